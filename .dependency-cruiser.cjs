@@ -1,0 +1,55 @@
+// The stages, from left to right. Each may import only those before it.
+const stages = ['errors', 'definition', 'registry', 'processors', 'plan', 'container', 'events']
+const core = `^src/(${stages.join('|')})/`
+
+// What each module beside the stages may import from the others.
+const beside = {
+  fp: [],
+  config: [],
+  messages: [],
+  node: ['config', 'messages'],
+  http: ['node'],
+  xml: ['config', 'node'],
+  inspect: [],
+  cli: ['inspect', 'config', 'node'],
+}
+
+const rule = (name, from, to) => ({ name, severity: 'error', from, to })
+
+module.exports = {
+  forbidden: [
+    rule('no-cycles', {}, { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } }),
+    ...stages.map((stage, at) =>
+      rule(
+        `${stage}-imports-leftwards`,
+        { path: `^src/${stage}/` },
+        { path: '^src/', pathNot: `^src/(${stages.slice(0, at + 1).join('|')})/` },
+      ),
+    ),
+    ...Object.entries(beside).map(([name, allowed]) =>
+      rule(
+        `${name}-stays-beside-the-stages`,
+        { path: `^src/${name}/` },
+        {
+          path: '^src/',
+          pathNot: [
+            '^src/index.ts',
+            '^src/(errors|definition|registry|processors|plan)/',
+            `^src/(${[name, ...allowed].join('|')})/`,
+          ],
+        },
+      ),
+    ),
+    rule(
+      'the-core-loads-no-package',
+      { path: core },
+      { pathNot: '^src/', dependencyTypesNot: ['type-only'] },
+    ),
+    rule(
+      'portable-modules-need-no-node',
+      { path: '^src/(fp|config|messages)/' },
+      { dependencyTypes: ['core'] },
+    ),
+  ],
+  options: { tsPreCompilationDeps: true, doNotFollow: { path: 'node_modules' } },
+}

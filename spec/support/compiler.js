@@ -1,0 +1,28 @@
+import { join } from 'node:path'
+import ts from 'typescript'
+import { ROOT } from './helpers.js'
+
+export const OPTIONS = ts.getParsedCommandLineOfConfigFile(
+  join(ROOT, 'spec/types/tsconfig.json'),
+  {},
+  {
+    ...ts.sys,
+    onUnRecoverableConfigFileDiagnostic() {},
+  },
+).options
+
+/** Checks sources that are given by path, as if they were files. */
+export function compile(sources, options = {}) {
+  const settings = { ...OPTIONS, ...options }
+  const host = ts.createCompilerHost(settings)
+  const { readFile, fileExists } = host
+  host.readFile = (path) => sources.get(path) ?? readFile(path)
+  host.fileExists = (path) => sources.has(path) || fileExists(path)
+  const program = ts.createProgram([...sources.keys()], settings, host)
+  const errors = ts.getPreEmitDiagnostics(program).map(({ file, start, messageText }) => ({
+    path: file?.fileName,
+    line: file ? file.getLineAndCharacterOfPosition(start).line + 1 : 0,
+    message: ts.flattenDiagnosticMessageText(messageText, '\n'),
+  }))
+  return { program, errors }
+}

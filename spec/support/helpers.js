@@ -1,0 +1,81 @@
+import { execFile } from 'node:child_process'
+import { fileURLToPath } from 'node:url'
+import { bean, plan } from 'haricot'
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
+
+/** Start options for each tier. The second generates code after a bean's first build. */
+export const TIERS = { interpreted: { compile: false }, generated: { compileAfter: 1 } }
+
+/** One test for each tier. */
+export function onBothTiers(t, title, body) {
+  for (const [tier, options] of Object.entries(TIERS))
+    t.test(`${title} (${tier})`, async (t) => body(t, options))
+}
+
+/** A promise with its `open` and `fail`. */
+export function gate() {
+  const controls = {}
+  const promise = new Promise((open, fail) => Object.assign(controls, { open, fail }))
+  return Object.assign(promise, controls)
+}
+
+export const tick = () => new Promise((resolve) => setImmediate(resolve))
+
+export const boom =
+  (message = 'boom') =>
+  () => {
+    throw new Error(message)
+  }
+
+/** What the function throws. */
+export function thrown(fn) {
+  try {
+    fn()
+  } catch (error) {
+    return error
+  }
+  throw new Error('Nothing was thrown')
+}
+
+/** What the promise rejects with. */
+export const rejection = (promise) => promise.then(boom('Nothing was rejected'), (error) => error)
+
+/** An error's first problem, as its tag and path. */
+export const summary = ({ problems: [{ _tag, path }] }) => [_tag, ...path]
+
+/** A registry's problems, each as its tag and path. */
+export const problemsOf = (app, options) =>
+  (plan(app, options).left ?? []).map(({ _tag, path }) => [_tag, ...path])
+
+/** Beans that log `+name` when they are built and `-name` when they are destroyed. */
+export function recorder() {
+  const log = []
+  const made = (name, needs) => (log.push(`+${name}`), { name, needs })
+  const gone = (name) => () => void log.push(`-${name}`)
+  return {
+    log,
+    logged: (name, ...needs) =>
+      bean(name)
+        .needs(...needs)
+        .factory((...values) => made(name, values))
+        .destroy(gone(name)),
+    slow: (name, wait, ...needs) =>
+      bean(name)
+        .needs(...needs)
+        .asyncFactory(async (...values) => (await wait, made(name, values)))
+        .destroy(gone(name)),
+  }
+}
+
+/** Runs Node in the project's folder, without the test runner's loaders. */
+export const node = (args, options = {}) =>
+  new Promise((resolve) => {
+    const env = { PATH: process.env.PATH, ...options.env }
+    execFile(
+      process.execPath,
+      args,
+      { cwd: ROOT, maxBuffer: 2 ** 26, ...options, env },
+      (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr }),
+    )
+  })

@@ -1,0 +1,216 @@
+// The first tier: builds a bean synchronously by walking its nodes.
+import { refuse } from '../errors/error.js'
+import type { Node, Step } from '../plan/node.js'
+import { generate } from './generate.js'
+import { CLOSED, ignore, type Owned, type Owner, type Root } from './owner.js'
+import { rollBack } from './teardown.js'
+import { circular, closed, through, Trail } from './trail.js'
+
+/** What has been made so far for one bean, and the asynchronous job that is making it, if any. */
+export type Made = Owned[] & { job?: unknown }
+
+export type Arguments = readonly unknown[] | undefined
+
+/** The states of a slot, besides `undefined` and an asynchronous job. */
+const BUILDING = 1
+export const BUILT = 2
+
+/** The nearest owner of the lifetime that a shared bean has. */
+export function ownerOf(node: Node, from: Owner): Owner | undefined {
+  if (node.isSingleton) return node.home.container as Root
+  const name = node.lifetime?.name
+  let owner: Owner | undefined = from
+  while (owner && owner.name !== name) owner = owner.parent
+  return owner
+}
+
+export function activeOwnerOf(node: Node, from: Owner): Owner {
+  const owner = ownerOf(node, from)
+  if (!owner) throw new Trail(node, { _tag: 'ScopeNotActive', scope: node.definition.scope })
+  return owner
+}
+
+/** For a bean that has no instance yet. */
+export function checkSupplied(node: Node): void {
+  if (node.form === 'supplied')
+    throw new Trail(node, { _tag: 'NotSupplied', scope: node.definition.scope })
+}
+
+/** The value of one need. */
+export function resolve(node: Node, scope: Owner, made: Made | undefined): unknown {
+  const { value } = node
+  if (value !== undefined) return value
+  return node.lifetime ? shared(node, scope) : build(node, scope, made, undefined)
+}
+
+/** The instance of a singleton or a scoped bean, which is built if there is none yet. */
+export function shared(node: Node, from: Owner): unknown {
+  const owner = activeOwnerOf(node, from)
+  const state = owner.slots[node.slot + 1]
+  if (state === BUILT) return owner.slots[node.slot]
+  if (state !== undefined) throw circular(node)
+  checkSupplied(node)
+  if (!node.isSingleton) return fillSlot(node, owner, undefined)
+  singletonsFirst(node, fillSlot)
+  return node.value
+}
+
+export function fillSlot(node: Node, owner: Owner, args?: Arguments): unknown {
+  const { slots } = owner
+  if (owner.state) throw closed(node)
+  slots[node.slot + 1] = BUILDING
+  try {
+    return store(node, slots, produce(node, owner, owner, args))
+  } catch (trail) {
+    slots[node.slot + 1] = undefined
+    throw trail
+  }
+}
+
+export function store(node: Node, slots: unknown[], value: unknown): unknown {
+  slots[node.slot] = value
+  slots[node.slot + 1] = BUILT
+  if (node.isSingleton) {
+    node.value = value
+    node.mayAwait = false
+  }
+  return value
+}
+
+const isUntouched = (singleton: Node): boolean =>
+  singleton.value === undefined &&
+  (singleton.home.container as Root).slots[singleton.slot + 1] === undefined
+
+const isReady = (need: Node): boolean => need.value !== undefined
+
+/**
+ * Visits a singleton and each untouched one below it, dependencies first. Building them in this
+ * order keeps the call stack flat, however long a chain of singletons is.
+ */
+export function singletonsFirst(top: Node, visit: (node: Node, owner: Owner) => unknown): void {
+  if (top.needs.every(isReady)) return void visit(top, top.home.container as Root)
+  const path = [top]
+  const cursors = [0]
+  const seen = new Set<Node>()
+  for (let node = path.at(-1); node; node = path.at(-1)) {
+    const need = node.needs[(cursors[cursors.length - 1] as number)++]
+    if (!need) {
+      path.pop()
+      cursors.pop()
+      try {
+        if (node.isSingleton && isUntouched(node)) visit(node, node.home.container as Root)
+      } catch (trail) {
+        throw through(path, trail)
+      }
+    } else if (need.isSingleton ? isUntouched(need) : !seen.has(need) && seen.add(need)) {
+      path.push(need)
+      cursors.push(0)
+    }
+  }
+}
+
+/** Builds a bean with its prototypes, and hands them all to the keeper, or none if one fails. */
+export function produce(
+  node: Node,
+  scope: Owner,
+  keeper: Owner | undefined,
+  args: Arguments,
+): unknown {
+  if (!node.owns) return run(node, scope, undefined, args)
+  const made: Made = []
+  try {
+    const value = run(node, scope, made, args)
+    if (keeper?.state === CLOSED) throw closed(node)
+    keep(made, keeper)
+    return value
+  } catch (trail) {
+    rollBack(made, scope, trail as Trail)
+    throw trail
+  }
+}
+
+export function keep(made: Made, keeper: Owner | undefined): void {
+  if (!keeper || made.length === 0) return
+  if (keeper.owned) for (const entry of made) keeper.owned.push(entry)
+  else keeper.owned = made
+}
+
+/** Builds on the tier that the bean has earned. */
+export function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
+  const generated = node.generated as typeof build | undefined
+  if (generated) return generated(node, scope, made, args)
+  const value = build(node, scope, made, args)
+  // After a build has succeeded, every singleton below the bean exists.
+  if (++node.builds >= (node.home.container as Root).compileAfter && !node.isSingleton)
+    node.generated = generate(node, TOOLS)
+  return value
+}
+
+function build(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
+  const { needs, create } = node
+  try {
+    // The usual shapes are spelled out, because a call with a spread is several times slower.
+    if (node.isPlain && needs.length < 5) {
+      const isClass = node.form === 'class'
+      if (needs.length === 0) return isClass ? new create() : create()
+      const a = resolve(needs[0] as Node, scope, made)
+      if (needs.length === 1) return isClass ? new create(a) : create(a)
+      const b = resolve(needs[1] as Node, scope, made)
+      if (needs.length === 2) return isClass ? new create(a, b) : create(a, b)
+      const c = resolve(needs[2] as Node, scope, made)
+      if (needs.length === 3) return isClass ? new create(a, b, c) : create(a, b, c)
+      const d = resolve(needs[3] as Node, scope, made)
+      return isClass ? new create(a, b, c, d) : create(a, b, c, d)
+    }
+    const values = new Array<unknown>(needs.length)
+    for (let at = 0; at < needs.length; at++) values[at] = resolve(needs[at] as Node, scope, made)
+    let instance = construct(node, scope, made, values, args)
+    track(node, instance, values, made)
+    for (const step of node.steps) instance = after(step, instance, call(step, instance, values))
+    return instance
+  } catch (thrown) {
+    throw through([node], thrown)
+  }
+}
+
+export function construct(
+  node: Node,
+  scope: Owner,
+  made: Made | undefined,
+  values: unknown[],
+  args: Arguments,
+): unknown {
+  const { create, form, from, to } = node
+  if (form === 'site') return create(scope.root.makeSite(node, scope, made?.job))
+  if (form === 'sequence') scope.isTangled = true
+  let own = to - from === values.length ? values : values.slice(from, to)
+  if (args) own = [...own, ...args]
+  return form === 'class' ? new create(...own) : create(...own)
+}
+
+/** An instance is owned from its construction on, so that a failing init does not leak it. */
+export function track(
+  node: Node,
+  instance: unknown,
+  values: unknown[],
+  made: Made | undefined,
+): void {
+  if (node.destroySteps.length > 0) made?.push({ node, instance, values, next: 0 })
+}
+
+export const call = ({ run, from, to }: Step, instance: unknown, values: unknown[]): unknown =>
+  from === to ? run(instance) : run(instance, ...values.slice(from, to))
+
+/** The bean after a step that gave the result. */
+export function after({ phase, isAsync }: Step, instance: unknown, result: unknown): unknown {
+  if (result === undefined || result === instance) return instance
+  if (!isAsync && result instanceof Promise) {
+    result.catch(ignore)
+    refuse(undefined, `Its ${phase} hook returned a promise that nothing awaits. Use asyncInit.`)
+  }
+  return phase === 'beforeInit' || phase === 'afterInit' ? result : instance
+}
+
+/** What generated code calls for all that it does not do itself. */
+const TOOLS = { shared, run, construct, after }
+export type Tools = typeof TOOLS

@@ -1,0 +1,45 @@
+import { nameOf, type Key } from '../definition/key.js'
+import { isSubtype, type Class } from '../definition/runtime-type.js'
+import { raise } from '../errors/error.js'
+import { preferPrimary, type Directory } from '../plan/directory.js'
+import type { Node } from '../plan/node.js'
+
+export type Query = string | Key | Class
+
+/** The one bean that a name, a key or a class stands for. */
+export function lookUp(directory: Directory, query: Query): Node {
+  const isClass = typeof query === 'function'
+  const name = isClass ? query.name : nameOf(query)
+  const named = isClass ? undefined : directory.beans.get(name)
+  if (named) return named
+  const found = isClass ? ofClass(directory, query) : directory.candidates(name)
+  return found.length === 1 ? (found[0] as Node) : raise(directory.problem([name], found))
+}
+
+function ofClass(directory: Directory, type: Class): readonly Node[] {
+  const own = [...directory.beans.values()].filter((node) => isSubtype(node.definition.type, type))
+  return own.length === 0 && directory.parent ? ofClass(directory.parent, type) : preferPrimary(own)
+}
+
+export interface Entry {
+  readonly key: unknown
+  readonly node: Node
+}
+
+/**
+ * A table from keys to nodes, indexed by a key's id. Its length is a power of two. A key that is
+ * not the one in its place is simply looked up by name, so ids need not be unique.
+ */
+export type Cache = Entry[]
+
+const MISS = { key: {}, node: undefined as unknown as Node }
+
+export const newCache = (): Cache => [MISS]
+
+/** The table grows when two keys collide, but only up to the limit. */
+export function remember(cache: Cache, key: Key, node: Node, limit: number): void {
+  const { length } = cache
+  if (length < limit && cache[key.id & (length - 1)] !== MISS)
+    for (let at = 0; at < length; at++) cache.push(cache[at] as Entry)
+  cache[key.id & (cache.length - 1)] = { key, node }
+}

@@ -1,0 +1,108 @@
+// The ways in: what `get`, `getAsync` and a provider do once they have the bean's node.
+import type { Link, Site } from '../definition/dependency.js'
+import type { Node } from '../plan/node.js'
+import { enterAsync, findBlocker, type Box, type Job } from './build-async.js'
+import { BUILT, produce, shared, type Arguments } from './build.js'
+import { CLOSED, type Owner, type Root } from './owner.js'
+import { circular, closed, through, toError, Trail } from './trail.js'
+
+/** The current scope, if that lies within the site; otherwise the site itself. */
+export function locate(node: Node, site: Owner): Owner {
+  if (site.name === node.definition.scope) return site
+  const base = site === site.root ? (node.home.container as Root) : site
+  const current = base.root.findScope?.() as Owner | undefined
+  for (let each = current; each; each = each.parent) if (each === base) return current as Owner
+  return site
+}
+
+/** Who destroys a prototype that was asked for. A container leaves that to the caller. */
+const keeperOf = (node: Node, site: Owner, scope: Owner): Owner | undefined =>
+  site !== site.root ? scope : node.definition.isTracked ? site : undefined
+
+export function checkSynchronous(node: Node, scope: Owner): void {
+  const path = findBlocker(node, scope)
+  if (path)
+    throw toError(
+      through(path.slice(0, -1), new Trail(path.at(-1) as Node, { _tag: 'NeedsAwait' })),
+    )
+}
+
+export function obtain(node: Node, site: Owner, args?: Arguments): unknown {
+  const scope = node.isBound ? locate(node, site) : site
+  try {
+    if (scope.state === CLOSED) throw closed(node)
+    // An async bean that the scope already has is the usual case, and needs no search.
+    if (
+      node.mayAwait &&
+      !(
+        scope.name === node.definition.scope &&
+        node.isBound &&
+        scope.slots[node.slot + 1] === BUILT
+      )
+    )
+      checkSynchronous(node, scope)
+    if (node.lifetime) return shared(node, scope)
+    if (node.isEntered) throw circular(node)
+    node.isEntered = true
+    try {
+      return produce(node, scope, keeperOf(node, site, scope), args)
+    } finally {
+      node.isEntered = false
+    }
+  } catch (trail) {
+    throw toError(trail)
+  }
+}
+
+export async function obtainAsync(
+  node: Node,
+  site: Owner,
+  args?: Arguments,
+  asker?: Job,
+): Promise<Box> {
+  if (!node.mayAwait) return { value: obtain(node, site, args) }
+  const scope = node.isBound ? locate(node, site) : site
+  try {
+    if (scope.state === CLOSED) throw closed(node)
+    return await enterAsync(node, scope, keeperOf(node, site, scope), args, asker)
+  } catch (trail) {
+    throw toError(trail)
+  }
+}
+
+/** The owner of a bean, as that bean's providers see it. */
+export class HolderSite implements Site {
+  readonly container: unknown
+  private readonly owner: Owner
+  private readonly job: Job | undefined
+
+  constructor(node: Node, owner: Owner, job: Job | undefined) {
+    this.container = node.home.container
+    this.owner = owner
+    this.job = job
+    if (node.deferred.length > 0) owner.isTangled = true
+  }
+
+  signal(): AbortSignal {
+    const controller = (this.owner.controller ??= new AbortController())
+    if (this.owner.state) controller.abort()
+    return controller.signal
+  }
+
+  get(target: Link, args?: Arguments): unknown {
+    return obtain(target as Node, this.owner, args)
+  }
+
+  getAsync(target: Link, args?: Arguments): Promise<Box> {
+    return obtainAsync(target as Node, this.owner, args, this.job)
+  }
+
+  awaits(target: Link): boolean {
+    const node = target as Node
+    return node.mayAwait && !!findBlocker(node, locate(node, this.owner))
+  }
+
+  postpone(task: () => unknown): boolean {
+    return !!(this.container as Root).postponed?.push(task)
+  }
+}

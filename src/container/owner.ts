@@ -1,0 +1,108 @@
+import type { Problem } from '../errors/problem.js'
+import { EMPTY, type Node } from '../plan/node.js'
+
+export const OPEN = 0
+/** Being destroyed. Providers still reach the beans that exist, and no shared one is built. */
+export const CLOSING = 1
+export const CLOSED = 2
+
+/** An instance that must be destroyed, with its needs, for the destroy hooks that have some. */
+export interface Owned {
+  readonly node: Node
+  readonly instance: unknown
+  readonly values: readonly unknown[]
+  /** The destroy step that runs next. */
+  next: number
+}
+
+/** Work that a close waits for. */
+export interface Pending {
+  readonly done: Promise<unknown>
+  /** The beans that it is waiting for right now. */
+  names(): string[]
+  /** The wait is over: hands what it has made so far to its owner. */
+  giveUp?(): void
+}
+
+/** One call of `close`, shared by everything that it closes. */
+export interface Closing {
+  readonly failures: Problem[]
+  /** In the terms of `Date.now()`. */
+  readonly deadline: number
+  /** The beans that missed the deadline. */
+  readonly late: string[]
+}
+
+/** What only a container has. */
+export interface Root extends Owner {
+  /** After how many builds a bean gets generated code. */
+  compileAfter: number
+  findScope: (() => unknown) | undefined
+  /** Tasks that wait for the start to finish. */
+  postponed: (() => unknown)[] | undefined
+  /** Makes what a provider holds. The builders reach it here, since it calls back into them. */
+  makeSite(node: Node, scope: Owner, job: unknown): unknown
+  /** Publishes the closing event. */
+  farewell: (() => unknown) | undefined
+}
+
+/** Where instances live and what destroys them: a container, a scope or an acquired handle. */
+export class Owner {
+  /** Its lifetime's name. A handle has none. */
+  readonly name: string | undefined
+  readonly parent: Owner | undefined
+  readonly root: Root
+  state: number = OPEN
+  /** Two for each shared bean: the instance, and how far its creation has come. */
+  slots: unknown[]
+  /** In order of creation. */
+  owned: Owned[] | undefined = undefined
+  /** Whether creation order may differ from dependency order, as with a provider. */
+  isTangled = false
+  pending: Set<Pending> | undefined = undefined
+  controller: AbortController | undefined = undefined
+  closing: Closing | undefined = undefined
+  closed: Promise<void> | undefined = undefined
+
+  // The open children form a linked list, so that opening one allocates nothing further.
+  lastChild: Owner | undefined = undefined
+  older: Owner | undefined = undefined
+  younger: Owner | undefined = undefined
+
+  constructor(name: string | undefined, size: number, parent: Owner | undefined, root?: Root) {
+    this.name = name
+    this.parent = parent
+    this.root = root ?? (this as Owner as Root)
+    this.slots = size > 0 ? new Array<unknown>(size) : EMPTY
+    if (parent) {
+      const older = (this.older = parent.lastChild)
+      if (older) older.younger = this
+      parent.lastChild = this
+    }
+  }
+}
+
+/** Makes its parent forget it. */
+export function detach(owner: Owner): void {
+  const { parent, older, younger } = owner
+  if (older) older.younger = younger
+  if (younger) younger.older = older
+  else if (parent?.lastChild === owner) parent.lastChild = older
+  owner.older = owner.younger = undefined
+}
+
+export const ignore = (): void => undefined
+
+/** Makes a close wait for the work, until that is done. */
+export function hold(owner: Owner, work: Pending): void {
+  const pending = (owner.pending ??= new Set())
+  const release = (): unknown => pending.delete(work)
+  pending.add(work)
+  work.done.then(release, release)
+}
+
+/** Refuses further shared beans, and tells the factories that are running. */
+export function seal(owner: Owner, reason?: unknown): void {
+  owner.state ||= CLOSING
+  owner.controller?.abort(reason)
+}

@@ -1,0 +1,187 @@
+import { checkType } from '../definition/bean.js'
+import { isKey, nameOf, refuseArgument, type Key } from '../definition/key.js'
+import { unbox } from '../definition/provider.js'
+import { isSubtype, type RuntimeType } from '../definition/runtime-type.js'
+import { raise, refuse, type HaricotError } from '../errors/error.js'
+import { outlives, unknownScope } from '../plan/lifetimes.js'
+import { EMPTY, type Node } from '../plan/node.js'
+import type { Survey } from '../plan/survey.js'
+import { fillSlot, store, type Arguments } from './build.js'
+import { lookUp, remember, type Cache, type Entry, type Query } from './lookup.js'
+import { checkSynchronous, locate, obtain, obtainAsync } from './obtain.js'
+import { CLOSED, detach, ignore, Owner, type Root } from './owner.js'
+import { close, closingIn, DONE, shut } from './teardown.js'
+import { toError } from './trail.js'
+import type { CloseOptions, Handle, Supply } from './types.js'
+
+export interface RunningRoot extends Root {
+  readonly '~survey': Survey
+}
+
+/** Pairs a supplied bean with its value, for `openScope`. */
+export const supply = <T>(key: Key<string, T>, value: NoInfer<T>): Supply => ({ key, value })
+
+/** The public face of an owner. types.ts has its types. */
+export class RunningScope extends Owner {
+  declare readonly root: RunningRoot
+  protected readonly cache: Cache
+
+  constructor(
+    name: string | undefined,
+    size: number,
+    parent: Owner | undefined,
+    cache: Cache,
+    root?: Root,
+  ) {
+    super(name, size, parent, root)
+    this.cache = cache
+  }
+
+  get container(): unknown {
+    return this.root
+  }
+
+  get(query: Query, ...args: unknown[]): unknown {
+    const { cache } = this
+    const entry = cache[((query as Key | undefined)?.id as number) & (cache.length - 1)] as Entry
+    if (entry.key !== query || this.state) return this.getChecked(query, args)
+    const { node } = entry
+    const { value } = node
+    return value !== undefined ? value : obtain(node, this)
+  }
+
+  async getAsync(query: Query, ...args: unknown[]): Promise<unknown> {
+    const node = this.find(query)
+    const box = await obtainAsync(node, this, argumentsFor(node, args))
+    checkResult(box.value, node, query, args)
+    return unbox(node.name, box)
+  }
+
+  resolver(query: Query): (...args: unknown[]) => unknown {
+    const node = this.find(query)
+    if (!isDirect(node, query)) return (...args) => this.getChecked(query, args)
+    return () =>
+      this.state ? this.find(query) : node.value !== undefined ? node.value : obtain(node, this)
+  }
+
+  async acquire(query: Query, ...args: unknown[]): Promise<Handle<unknown>> {
+    const node = this.find(query)
+    const handle = new RunningScope(
+      undefined,
+      0,
+      node.isBound ? locate(node, this) : this,
+      this.cache,
+      this.root,
+    )
+    try {
+      const { value } = await obtainAsync(node, handle, argumentsFor(node, args))
+      checkResult(value, node, query, args)
+      if (!handle.owned && !handle.isTangled && !handle.controller) detach(handle)
+      const close = (options?: CloseOptions): Promise<void> => handle.close(options)
+      return { value, close, [Symbol.asyncDispose]: () => close() }
+    } catch (error) {
+      await abandon(handle, error)
+      throw error
+    }
+  }
+
+  openScope(name: string, ...supplies: Supply[]): RunningScope {
+    const { lifetimes } = this.root['~survey']
+    const lifetime = lifetimes.get(name)
+    if (this.state) raise({ _tag: 'Closed', path: [name] })
+    if (!lifetime || name === 'singleton') raise(unknownScope(lifetimes, name, []))
+    for (let outer = this as Owner; outer !== this.root; outer = outer.parent as Owner)
+      if (outer.name && outlives(lifetimes, name, outer.name))
+        refuse(name, `This scope outlives '${outer.name}', so it cannot be opened within it.`)
+    const scope = new RunningScope(lifetime.name, lifetime.size, this, this.cache, this.root)
+    if (supplies.length > 0) scope.receive(supplies)
+    return scope
+  }
+
+  close(options?: CloseOptions): Promise<void> {
+    if (
+      this.owned ||
+      this.lastChild ||
+      this.pending ||
+      this.controller ||
+      this.state ||
+      this.root === (this as Owner)
+    )
+      return close(this, options?.timeout)
+    this.state = CLOSED
+    this.slots = EMPTY
+    detach(this)
+    return DONE
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+
+  private find(query: Query): Node {
+    if (this.state)
+      raise({ _tag: 'Closed', path: [typeof query === 'function' ? query.name : nameOf(query)] })
+    return lookUp(this.root['~survey'].directory, query)
+  }
+
+  private getChecked(query: Query, args: unknown[]): unknown {
+    const node = this.find(query)
+    const value = checkResult(obtain(node, this, argumentsFor(node, args)), node, query, args)
+    if (isKey(query) && (node.isSingleton || isDirect(node, query)))
+      remember(this.cache, query, node, 4 * this.root['~survey'].beans.length + 256)
+    return value
+  }
+
+  private receive(supplies: readonly Supply[]): void {
+    try {
+      const nodes = supplies.map((each) => {
+        const node = this.find(each?.key ?? refuseArgument(this.name, 'supply(key, value)', each))
+        if (node.form !== 'supplied' || node.lifetime?.name !== this.name)
+          refuse(node.name, `It is not defined with .supplied('${this.name}').`)
+        return node
+      })
+      nodes.forEach((node, at) => {
+        const { value } = supplies[at] as Supply
+        if (this.slots[node.slot + 1]) refuse(node.name, 'It was supplied twice.')
+        if (node.mayAwait) checkSynchronous(node, this)
+        if (node.definition.hooks.length > 0) fillSlot(node, this, [value])
+        else store(node, this.slots, value)
+      })
+    } catch (trail) {
+      const error = toError(trail)
+      void abandon(this, error)
+      throw error
+    }
+  }
+}
+
+/** Closes an owner because of an error, which collects whatever else goes wrong in that. */
+export const abandon = (
+  owner: Owner,
+  error: unknown,
+  timeout?: number,
+): Promise<unknown> | undefined =>
+  owner.closing
+    ? owner.closed?.catch(ignore)
+    : shut(owner, closingIn(timeout, (error as HaricotError).suppressed))?.done
+
+const argumentsFor = (node: Node, args: unknown[]): Arguments =>
+  node.definition.takesArguments ? args : undefined
+
+/** The class or codec that a key asks for. A definition's own class says nothing of an override. */
+const typeAskedBy = (query: Query): RuntimeType | undefined =>
+  (query as Key).kind === 'key' ? (query as Key).type : undefined
+
+/** Whether getting it involves no arguments and no check. */
+function isDirect(node: Node, query: Query): boolean {
+  const type = typeAskedBy(query)
+  return !node.definition.takesArguments && (!type || isSubtype(node.definition.type, type))
+}
+
+function checkResult(value: unknown, node: Node, query: Query, args: unknown[]): unknown {
+  const given = typeof query === 'string' && !node.definition.takesArguments && args.length > 0
+  const type = given ? (args[0] as RuntimeType) : typeAskedBy(query)
+  if (given && typeof type !== 'function' && !type?.is)
+    refuse(node.name, 'It takes no arguments. Define it with .takes(), or pass a class or a codec.')
+  return type ? checkType(value, node.name, type) : value
+}

@@ -1,0 +1,149 @@
+import type { Key } from '../definition/key.js'
+import type { Class, RuntimeType } from '../definition/runtime-type.js'
+import type { ArgumentsIn, ArgumentsOf, Literal, Wiring } from '../definition/wiring.js'
+import type { Names, ScopeNames, Table } from '../registry/checks.js'
+
+/** The key, if the registry has such a bean; otherwise a message. */
+export type Known<B, All, K extends Key> = K['name'] extends keyof B
+  ? Fitting<BeanType<B, K['name']>, K>
+  : Literal<K['name']> extends All
+    ? K
+    : `no bean provides '${K['name']}'`
+
+/** The key, if a bean of type `T` may be got by it; otherwise a message. */
+export type Fitting<T, K extends Key> = [T] extends [K['~type']]
+  ? K
+  : unknown extends T
+    ? K
+    : `bean '${K['name']}' has another type than this key`
+
+/** The type of the bean with that name, or `unknown`. */
+export type BeanType<B, N> = N extends keyof B ? (B[N] & Wiring)['type'] : unknown
+
+/** The call-time arguments of the bean with that name. */
+export type BeanArguments<B, N> = N extends keyof B
+  ? ArgumentsIn<(B[N] & Wiring)['facts']>
+  : unknown[]
+
+/** A value for a supplied bean. */
+export interface Supply {
+  readonly key: Key
+  readonly value: unknown
+}
+
+/** How to close. */
+export interface CloseOptions {
+  /** Milliseconds to wait in all. After that the remaining hooks run without being awaited. */
+  readonly timeout?: number | undefined
+}
+
+/** A bean, with the means to destroy it and the prototypes that were made for it. */
+export interface Handle<T> extends AsyncDisposable {
+  readonly value: T
+  /** Never destroys a shared bean. */
+  close(options?: CloseOptions): Promise<void>
+}
+
+/** Methods take the table of beans from `this`. Were it in their signatures, each call would copy it. */
+export interface Indexed<B, All> {
+  /** For the compiler only. */
+  readonly '~table': B
+  /** For the compiler only. */
+  readonly '~names': All
+}
+
+/** What containers and scopes have in common: beans come from it, and end with it. */
+export interface BeanFactory<W = Wiring> extends Indexed<Table<W>, Names<W>>, AsyncDisposable {
+  /** For the compiler only. */
+  readonly '~beans': W
+  /** The bean with that name, checked against a class or a codec. */
+  get<T>(name: string, type: RuntimeType<T>): T
+  /** The bean with that name: `unknown`, unless the registry's type knows the name. */
+  get<N extends string, B>(
+    this: Indexed<B, unknown>,
+    name: N,
+    ...args: BeanArguments<B, N>
+  ): BeanType<B, N>
+  /** The one bean that was declared with that class, or a subclass. */
+  get<T>(type: Class<T>): T
+  /** The bean for a key. */
+  get<K extends Key, B, All>(
+    this: Indexed<B, All>,
+    key: Known<B, All, K>,
+    ...args: ArgumentsOf<K>
+  ): K['~type']
+  /** Like `get`, for a bean that may need awaiting. */
+  getAsync<N extends string, B>(
+    this: Indexed<B, unknown>,
+    name: N,
+    ...args: BeanArguments<B, N>
+  ): Promise<BeanType<B, N>>
+  getAsync<K extends Key, B, All>(
+    this: Indexed<B, All>,
+    key: Known<B, All, K>,
+    ...args: ArgumentsOf<K>
+  ): Promise<K['~type']>
+  /** A function that gets the bean, with no look-up left in it. */
+  resolver<N extends string, B>(
+    this: Indexed<B, unknown>,
+    name: N,
+  ): (...args: BeanArguments<B, N>) => BeanType<B, N>
+  resolver<K extends Key, B, All>(
+    this: Indexed<B, All>,
+    key: Known<B, All, K>,
+  ): (...args: ArgumentsOf<K>) => K['~type']
+  /** Gets a prototype that the handle owns. */
+  acquire<N extends string, B>(
+    this: Indexed<B, unknown>,
+    name: N,
+    ...args: BeanArguments<B, N>
+  ): Promise<Handle<BeanType<B, N>>>
+  acquire<K extends Key, B, All>(
+    this: Indexed<B, All>,
+    key: Known<B, All, K>,
+    ...args: ArgumentsOf<K>
+  ): Promise<Handle<K['~type']>>
+  /** Opens a scope within this one, with values for its supplied beans. */
+  openScope(name: ScopeNames<W>, ...supplies: readonly Supply[]): Scope<W>
+  /** Destroys what it owns, dependents first. Every hook runs; their failures come together. */
+  close(options?: CloseOptions): Promise<void>
+}
+
+/** An open scope, such as one request. */
+export interface Scope<W = Wiring> extends BeanFactory<W> {
+  readonly name: string
+  readonly container: Container<W>
+}
+
+/** A started registry. */
+export interface Container<W = Wiring> extends BeanFactory<W> {
+  readonly parent: Container | undefined
+  /** Whether a bean answers to the name. Like the other questions, it builds nothing. */
+  has(nameOrKey: string | Key): boolean
+  isSingleton(nameOrKey: string | Key): boolean
+  isPrototype(nameOrKey: string | Key): boolean
+  /** The bean's other names. */
+  aliasesOf(nameOrKey: string | Key): string[]
+  /** Tells providers and scoped proxies how to find the current scope. `runInScope` calls it. */
+  findScopesWith(find: () => Pick<Scope, 'name'> | undefined): void
+  /** Lets a plan or a container be a parent. Its contents are not public. */
+  readonly '~survey': unknown
+}
+
+/** How to start. `P` is what the compiler knows of the parent. */
+export interface StartSyncOptions<P = never> {
+  /** Look-ups fall back to it, and it closes this container before itself. */
+  readonly parent?: Container<P> | undefined
+  /** Whether hot beans get generated code. By default they do on Node, Bun and Deno. */
+  readonly compile?: boolean | undefined
+  /** How many builds make a bean hot. The default is 200. */
+  readonly compileAfter?: number | undefined
+}
+
+/** How to start, with the ways to give up waiting. */
+export interface StartOptions<P = never> extends StartSyncOptions<P> {
+  /** Aborts the start. Factories see it through the `abortSignal` dependency. */
+  readonly signal?: AbortSignal | undefined
+  /** Milliseconds after which the start fails. */
+  readonly timeout?: number | undefined
+}

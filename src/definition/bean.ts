@@ -1,0 +1,229 @@
+import { raise, refuse } from '../errors/error.js'
+import type { Builder } from './builder.js'
+import type { Condition } from './condition.js'
+import { checkDependencies, type Dependency } from './dependency.js'
+import { isKey, nameOf, nextId, refuseArgument, type Key } from './key.js'
+import { NONE, type DefinitionRecord, type EventKey, type Hook } from './record.js'
+import { isInstance, type RuntimeType } from './runtime-type.js'
+
+type Fields = {
+  -readonly [F in Exclude<keyof DefinitionRecord, 'with' | '~type'>]: DefinitionRecord[F]
+}
+type Callback = (...args: never[]) => unknown
+
+const BLANK: Fields = {
+  kind: 'bean',
+  id: 0,
+  name: '',
+  type: undefined,
+  scope: 'singleton',
+  dependencies: NONE,
+  form: undefined,
+  create: undefined,
+  takesArguments: false,
+  hooks: NONE,
+  listeners: NONE,
+  prerequisites: NONE,
+  aliases: NONE,
+  contracts: NONE,
+  conditions: NONE,
+  rank: undefined,
+  isLazy: undefined,
+  isPrimary: false,
+  isScopePinned: false,
+  refusesSingletons: false,
+  isTracked: false,
+  factoryDefinition: undefined,
+  isSharedBy: undefined,
+  origin: undefined,
+}
+
+/** Refuses what is no function, and an async function if there is a step to use `instead`. */
+export function checkFunction<F>(fn: F, owner: string | undefined, instead?: string): F {
+  if (typeof fn !== 'function') refuseArgument(owner, 'a function', fn)
+  if (instead && (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction')
+    refuse(owner, `This function is async: use ${instead}.`)
+  return fn
+}
+
+/** Returns the value, or throws if it is not of the type. */
+export const checkType = (value: unknown, name: string, type: RuntimeType): unknown =>
+  isInstance(value, type) ? value : raise({ _tag: 'WrongType', path: [name], expected: type.name })
+
+/** The hooks that check a bean against its key, where the key can tell. */
+const checksFor = ({ kind, name, type }: Key): Hook[] =>
+  kind === 'key' && type
+    ? [{ phase: 'inject', run: (bean) => checkType(bean, name, type), dependencies: NONE }]
+    : []
+
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- the constructor sets every field
+interface Bean extends Fields {}
+
+/** Builders and definitions are one class at run time; builder.ts has their types. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- as above
+class Bean {
+  // Spelled out, because a generic copy of this many fields is ten times slower.
+  constructor(from: Fields) {
+    this.kind = from.kind
+    this.id = from.id
+    this.name = from.name
+    this.type = from.type
+    this.scope = from.scope
+    this.dependencies = from.dependencies
+    this.form = from.form
+    this.create = from.create
+    this.takesArguments = from.takesArguments
+    this.hooks = from.hooks
+    this.listeners = from.listeners
+    this.prerequisites = from.prerequisites
+    this.aliases = from.aliases
+    this.contracts = from.contracts
+    this.conditions = from.conditions
+    this.rank = from.rank
+    this.isLazy = from.isLazy
+    this.isPrimary = from.isPrimary
+    this.isScopePinned = from.isScopePinned
+    this.refusesSingletons = from.refusesSingletons
+    this.isTracked = from.isTracked
+    this.factoryDefinition = from.factoryDefinition
+    this.isSharedBy = from.isSharedBy
+    this.origin = from.origin
+  }
+
+  with(changes: Partial<Fields>): Bean {
+    const next = Object.assign(new Bean(this), changes)
+    for (const [field, value] of Object.entries(changes))
+      if (Array.isArray(value))
+        Object.assign(next, { [field]: Object.freeze(value.map(Object.freeze)) })
+    if (next.name !== this.name) next.id = nextId()
+    return Object.freeze(next)
+  }
+
+  needs(...list: Dependency[]): Bean {
+    const next = new Bean(this)
+    const all = this.dependencies.length > 0 ? [...this.dependencies, ...list] : list
+    next.dependencies = checkDependencies(all, this.name)
+    return Object.freeze(next)
+  }
+  takes(): Bean {
+    return this.with({ takesArguments: true, scope: 'prototype' })
+  }
+  factory(create: Callback): Bean {
+    return made(this, 'factory', checkFunction(create, this.name, 'asyncFactory'))
+  }
+  asyncFactory(create: Callback): Bean {
+    return made(this, 'asyncFactory', checkFunction(create, this.name))
+  }
+  construct(type: new () => unknown): Bean {
+    return made(this, 'class', checkFunction(type, this.name), type)
+  }
+  value(value: unknown): Bean {
+    return made(this, 'value', () => value)
+  }
+  supplied(scope: string): Bean {
+    return made(this.scoped(scope), 'supplied', (value: unknown) => value)
+  }
+
+  scoped(scope: string): Bean {
+    const next = new Bean(this)
+    next.scope =
+      typeof scope === 'string' ? scope : refuseArgument(this.name, 'a scope name', scope)
+    return Object.freeze(next)
+  }
+  lazy(isLazy = true): Bean {
+    return this.with({ isLazy })
+  }
+  init(run: Callback): Bean {
+    return hooked(this, 'init', checkFunction(run, this.name, 'asyncInit'))
+  }
+  asyncInit(run: Callback): Bean {
+    return hooked(this, 'init', run, [], true)
+  }
+  destroy(run: Callback): Bean {
+    return hooked(this, 'destroy', run)
+  }
+  inject(dependency: Dependency, setter: Callback): Bean {
+    return hooked(this, 'inject', checkFunction(setter, this.name, 'asyncInit'), [dependency])
+  }
+  dependsOn(...list: Dependency[]): Bean {
+    const prerequisites = [...this.prerequisites, ...checkDependencies(list, this.name)]
+    return this.with({ prerequisites })
+  }
+  on(event: EventKey, run: Callback, order?: number): Bean {
+    if (event?.kind !== 'event') refuseArgument(this.name, 'an event', event)
+    const listener = { event, run: checkFunction(run, this.name), order }
+    return this.with({ listeners: [...this.listeners, listener] })
+  }
+  alias(...names: string[]): Bean {
+    return this.with({
+      aliases: [...this.aliases, ...names.map((each) => nameOf(each, this.name))],
+    })
+  }
+  provides(...keys: Key[]): Bean {
+    return this.with({
+      contracts: [...this.contracts, ...keys.map((each) => nameOf(each, this.name))],
+      hooks: [...keys.flatMap(checksFor), ...this.hooks],
+    })
+  }
+  primary(): Bean {
+    return this.with({ isPrimary: true })
+  }
+  order(rank: number): Bean {
+    return this.with({ rank })
+  }
+  when(condition: Condition): Bean {
+    if (!condition?.test) refuseArgument(this.name, 'a condition, such as profile(name)', condition)
+    return this.with({ conditions: [...this.conditions, condition] })
+  }
+  named(name: string): Bean {
+    return this.with({ name: nameOf(name), aliases: NONE, isPrimary: false })
+  }
+  pinScope(): Bean {
+    return this.with({ isScopePinned: true })
+  }
+  refuseSingletons(): Bean {
+    return this.with({ refusesSingletons: true })
+  }
+}
+
+function made(
+  from: Bean,
+  form: Fields['form'],
+  create: Fields['create'],
+  type?: RuntimeType,
+): Bean {
+  const next = new Bean(from)
+  next.form = form
+  next.create = create
+  next.type = type ?? from.type
+  return Object.freeze(next)
+}
+
+function hooked(
+  from: Bean,
+  phase: Hook['phase'],
+  run: Callback,
+  needs: Dependency[] = [],
+  isAsync = false,
+): Bean {
+  const dependencies = checkDependencies(needs, from.name)
+  const hook = { phase, run: checkFunction(run, from.name), dependencies, isAsync }
+  return from.with({ hooks: [...from.hooks, hook] })
+}
+
+/** Begins the definition of a bean that has the key's name and type. */
+export function bean<N extends string, T>(key: Key<N, T>): Builder<N, T, 'singleton', never, []>
+/** Begins a definition. Only inner beans and templates can do without a name. */
+export function bean<N extends string = ''>(name?: N): Builder<N, unknown, 'singleton', never, []>
+export function bean(...args: [(string | Key)?]): unknown {
+  const [nameOrKey] = args
+  const next = new Bean(BLANK)
+  next.id = nextId()
+  next.name = args.length > 0 ? nameOf(nameOrKey as string) : ''
+  return isKey(nameOrKey)
+    ? next.with({
+        type: nameOrKey.kind === 'key' ? nameOrKey.type : undefined,
+        hooks: checksFor(nameOrKey),
+      })
+    : Object.freeze(next)
+}

@@ -1,0 +1,138 @@
+import type { Condition } from './condition.js'
+import type { Dependency, FactsOf, ValuesOf } from './dependency.js'
+import type { Key } from './key.js'
+import type { DefinitionRecord, EventKey } from './record.js'
+import type { Provides, Takes, Wiring } from './wiring.js'
+
+// Type parameters: N the name, T the declared type, S the scope, X a union of facts (see wiring.ts),
+// I the type of the instance that hooks get, and A the factory's arguments, or `never` once it is set.
+
+/** `unknown` if `R` is no promise; otherwise a message, which no function is assignable to. */
+export type NotAsync<R, Message> = [R] extends [never]
+  ? unknown
+  : R extends Promise<unknown>
+    ? Message
+    : unknown
+
+/** A key's type, if the bean has one; otherwise what its factory gives. */
+export type Declared<T, R> = unknown extends T ? R : T
+
+/** The builder or the definition that a step returns. */
+export type Next<N extends string, T, S extends string, X, I, A extends unknown[]> = [A] extends [
+  never,
+]
+  ? Definition<N, T, S, X, I>
+  : Builder<N, T, S, X, A>
+
+/** The steps that may come before or after the factory. Each returns a new, frozen record. */
+export interface Steps<
+  N extends string,
+  T,
+  S extends string,
+  X,
+  I,
+  A extends unknown[],
+> extends DefinitionRecord<N, T> {
+  /** `singleton` (the default), `prototype`, `request`, `session`, or a declared scope. */
+  scoped<S2 extends string>(scope: S2): Next<N, T, S2, X, I, A>
+  /** Builds a singleton at first use. `lazy(false)` keeps it eager, even under `lazyByDefault`. */
+  lazy(isLazy?: boolean): this
+  /** Runs before the bean is injected anywhere. */
+  init<R>(hook: ((instance: I) => R) & NotAsync<R, 'this function is async: use asyncInit'>): this
+  /** Is awaited before the bean is injected anywhere. */
+  asyncInit(hook: (instance: I) => unknown): this
+  /** Runs, and is awaited, when the owner closes; also when the bean's own init fails. */
+  destroy(hook: (instance: I) => unknown): this
+  /** Setter injection. Unlike `needs`, it may close a cycle of singletons. */
+  inject<D extends Dependency>(
+    dependency: D,
+    setter: (instance: I, value: D['~type']) => void,
+  ): Next<N, T, S, X | FactsOf<D>, I, A>
+  /** Beans that are built before this one and destroyed after it, without being injected. */
+  dependsOn<const D extends readonly Dependency[]>(
+    ...dependencies: D
+  ): Next<N, T, S, X | FactsOf<D[number]>, I, A>
+  /** Listens to an event. A lower `order` hears it sooner. */
+  on<P>(event: EventKey<P>, listener: (instance: T, payload: P) => unknown, order?: number): this
+  /** Wins among the beans that provide a contract. */
+  primary(): this
+  /** Its place in `all` and `allByName`, and among listeners: lowest first. */
+  order(rank: number): this
+  /** Counts only while the condition holds. Several must all hold. */
+  when<C = never>(condition: Condition<C>): Next<N, T, S, X | C, I, A>
+  /** A copy under another name, without the aliases and `primary`: this one is its template. */
+  named<N2 extends string>(name: N2): Next<N2, T, S, Exclude<X, { readonly alias: true }>, I, A>
+  /** Keeps `mapDefinitions` from changing the scope. */
+  pinScope(): this
+  /** Makes it a wiring problem for a singleton to hold this prototype. */
+  refuseSingletons(): this
+}
+
+/** A definition that has no factory yet. */
+export interface Builder<
+  N extends string,
+  T,
+  S extends string,
+  X,
+  A extends unknown[],
+> extends Steps<N, T, S, X, T, A> {
+  /** Adds dependencies, which the factory gets in this order. */
+  needs<const D extends readonly Dependency[]>(
+    ...dependencies: D
+  ): Builder<N, T, S, X | FactsOf<D[number]>, [...A, ...ValuesOf<D>]>
+  /** Makes a prototype whose factory gets the arguments of `get` after its dependencies. */
+  takes<B extends unknown[]>(): Omit<
+    Builder<N, T, 'prototype', X | Takes<B>, [...A, ...B]>,
+    'needs'
+  >
+  /** The bean is what the function returns. */
+  factory<R extends T | Promise<unknown>>(
+    create: ((...values: A) => R) & NotAsync<R, 'this function is async: use asyncFactory'>,
+  ): Definition<N, Declared<T, R>, S, X, R>
+  /** The bean is what the function's promise gives. */
+  asyncFactory<R extends T>(
+    create: (...values: A) => PromiseLike<R>,
+  ): Definition<N, Declared<T, R>, S, X, R>
+  /** The bean is a new instance of the class. */
+  construct<R extends T>(type: new (...values: A) => R): Definition<N, Declared<T, R>, S, X, R>
+  /** The bean is this value. */
+  value<R extends T>(value: R): Definition<N, Declared<T, R>, S, X, R>
+  /** The bean is given to `openScope`, with `supply`. */
+  supplied<S2 extends string>(scope: S2): Definition<N, T, S2, X, T>
+  /** For the compiler only. */
+  readonly '~wiring': never
+}
+
+/** A finished bean: a frozen record, and a key for itself. */
+export interface Definition<
+  N extends string = string,
+  T = unknown,
+  S extends string = string,
+  X = unknown,
+  I = T,
+> extends Steps<N, T, S, X, I, never> {
+  /** Further names for the bean. */
+  alias<L extends string>(
+    ...names: L[]
+  ): Definition<N, T, S, X | (Provides<L, T> & { readonly alias: true }), I>
+  /** Contracts that the bean satisfies. */
+  provides<const K extends readonly Key[]>(
+    ...contracts: K & Satisfied<K[number], I>
+  ): Definition<N, T, S, X | Contracts<K[number]>, I>
+  /** For the compiler only. */
+  readonly '~wiring': Wiring<N, T, S, X>
+}
+
+/** The facts that a bean provides these keys. */
+export type Contracts<K> = K extends Key<infer N, infer T> ? Provides<N, T> : never
+
+/** `unknown` if an `I` satisfies every key; otherwise a message. */
+export type Satisfied<K, I> = [Unsatisfied<K, I>] extends [never] ? unknown : Unsatisfied<K, I>
+
+/** A message for each key that an `I` does not satisfy. */
+export type Unsatisfied<K, I> =
+  K extends Key<infer N, infer T>
+    ? [I] extends [T]
+      ? never
+      : `this bean does not have the type of '${N}'`
+    : never

@@ -1,0 +1,125 @@
+// Dependencies that are computed from other beans when their holder is built.
+import {
+  checkDependencies,
+  injection,
+  type Dependency,
+  type FactsOf,
+  type Injection,
+  type ValuesOf,
+} from './dependency.js'
+import { nameOf, refuseArgument, type Key } from './key.js'
+import type { DefinitionRecord } from './record.js'
+import type { NeedMode, Needs } from './wiring.js'
+
+const identity = (value: unknown): unknown => value
+
+/** The bean, or `undefined` if nothing provides it. */
+export function optional<N extends string, T>(
+  key: Key<N, T>,
+): Injection<T | undefined, Needs<N, T, 'optional'>> {
+  const target = nameOf(key)
+  return injection({
+    kind: 'optional',
+    target,
+    link: (linker) =>
+      linker.combine('optional', linker.has(target) ? [linker.link(key)] : [], identity),
+  })
+}
+
+/** Every bean that provides the key, sorted by `order`. The holder itself is left out. */
+export function all<N extends string, T>(key: Key<N, T>): Injection<T[], Needs<N, T, 'optional'>> {
+  const target = nameOf(key)
+  return injection({
+    kind: 'all',
+    target,
+    link: (linker) => linker.combine('all', linker.all(target), (...values) => values),
+  })
+}
+
+/** Like `all`, as a map from each bean's name. */
+export function allByName<N extends string, T>(
+  key: Key<N, T>,
+): Injection<Map<string, T>, Needs<N, T, 'optional'>> {
+  const target = nameOf(key)
+  return injection({
+    kind: 'all',
+    target,
+    link: (linker) => {
+      const members = linker.all(target)
+      return linker.combine(
+        'all',
+        members,
+        (...values) => new Map(members.map(({ name }, at) => [name, values[at]])),
+      )
+    },
+  })
+}
+
+/** A value computed from other dependencies, anew for each holder. */
+export const computed = <T, X>(
+  kind: string,
+  parts: Dependency[],
+  compute: (...values: unknown[]) => T,
+): Injection<T, X> =>
+  injection({
+    kind,
+    parts: checkDependencies(parts),
+    link: (linker, self) =>
+      linker.combine(
+        kind,
+        (self.parts ?? []).map((part) => linker.link(part)),
+        compute,
+      ),
+  })
+
+/** An object of dependencies, for a factory that takes named arguments. */
+export function struct<D extends Readonly<Record<string, Dependency>>>(
+  fields: D,
+): Injection<ValuesOf<D>, FactsOf<D[keyof D]>> {
+  const names = Object.keys(fields)
+  for (const name of names)
+    if (!fields[name]) refuseArgument(undefined, `a key as field '${name}'`, fields[name])
+  return computed(
+    'struct',
+    Object.values(fields),
+    (...values) => Object.fromEntries(names.map((name, at) => [name, values[at]])) as ValuesOf<D>,
+  )
+}
+
+/** A bean that has no name in the registry, and lives and dies with its holder. */
+export function inner<T, X>(
+  definition: DefinitionRecord<string, T> & { readonly '~wiring': { readonly facts: X } },
+): Injection<T, Extract<X, Needs<string, unknown, NeedMode>>> {
+  if (!definition?.form) refuseArgument(undefined, 'a definition that has a factory', definition)
+  return injection({
+    kind: 'inner',
+    definition,
+    link: (linker, self) => linker.inner(self.definition ?? definition),
+  })
+}
+
+/** The parent container's bean, also where this container has one of the same name. */
+export function inherited<N extends string, T>(
+  key: Key<N, T>,
+): Injection<T, Needs<N, T, 'inherited'>> {
+  nameOf(key)
+  return injection({
+    kind: 'inherited',
+    link: (linker) => linker.combine('inherited', [linker.inherited(key)], identity),
+  })
+}
+
+/** The name of the bean that asks. */
+export const ownName: Injection<string, never> = /* @__PURE__ */ injection({
+  kind: 'ownName',
+  link: (linker) => {
+    const { name } = linker.holder
+    return linker.combine('ownName', [], () => name)
+  },
+})
+
+/** Aborted when the start fails, or when the container or scope that holds the bean closes. */
+export const abortSignal: Injection<AbortSignal, never> = /* @__PURE__ */ injection({
+  kind: 'abortSignal',
+  link: (linker) => linker.defer('abortSignal', [], (site) => site.signal()),
+})

@@ -1,0 +1,60 @@
+import { nameOf, type Key } from './key.js'
+import type { DefinitionRecord } from './record.js'
+import type { When } from './wiring.js'
+
+/** What is known when conditions are tried. Each post-processor knows a part. */
+export interface Circumstances {
+  readonly profiles?: readonly string[]
+  readonly setting?: (name: string) => string | undefined
+  readonly isProvided?: (name: string) => boolean
+}
+
+/** Decides whether a definition counts. `X` is what the compiler knows of it. */
+export interface Condition<X = unknown> {
+  /** `undefined` means that the circumstances do not tell. */
+  readonly test: (known: Circumstances, definition: DefinitionRecord) => boolean | undefined
+  /** For the compiler only. */
+  readonly '~facts'?: X
+}
+
+/** Holds if any of the profiles is active. `!name` negates; `default` is active when none is. */
+export const profile = <P extends string>(...names: [P, ...P[]]): Condition<When<P>> => ({
+  test: ({ profiles }) => {
+    if (!profiles) return undefined
+    const active = profiles.length > 0 ? profiles : ['default']
+    return names.some((name) =>
+      name.startsWith('!') ? !active.includes(name.slice(1)) : active.includes(name),
+    )
+  },
+})
+
+/**
+ * Holds if no other bean provides the key: by default, the definition's own name or any of its
+ * contracts. It makes a definition a library's default.
+ */
+export function notProvided(key?: Key): Condition<When<true>> {
+  const names = key && [nameOf(key)]
+  return {
+    test: ({ isProvided }, { name, contracts }) =>
+      isProvided && !(names ?? [name, ...contracts]).some(isProvided),
+  }
+}
+
+/** Drops the definitions that have a false condition, and from the others each true condition. */
+export function settle<D extends DefinitionRecord>(
+  definitions: readonly D[],
+  known: Circumstances,
+): D[] {
+  const kept: D[] = []
+  for (const definition of definitions) {
+    if (definition.conditions.length === 0) {
+      kept.push(definition)
+      continue
+    }
+    const answers = definition.conditions.map(({ test }) => test(known, definition))
+    if (answers.includes(false)) continue
+    const conditions = definition.conditions.filter((_, at) => !answers[at])
+    kept.push(answers.includes(true) ? definition.with({ conditions }) : definition)
+  }
+  return kept
+}

@@ -1,0 +1,58 @@
+import { bean } from './bean.js'
+import type { Definition } from './builder.js'
+import { injection, type Injection } from './dependency.js'
+import { key, nameOf, refuseArgument, type Key } from './key.js'
+import { NONE, type DefinitionRecord } from './record.js'
+import type { Provides, Wiring } from './wiring.js'
+
+/** An object whose job is to make a bean. */
+export interface FactoryBean<T = unknown> {
+  getObject(): T
+}
+
+/** The fact that a bean is made by a factory object of type `F`. */
+export type MadeBy<N extends string, F> = Provides<`&${N}`, F> & { readonly factory: F }
+
+/** The factory object of the bean that asks, under whatever name that bean ends up with. */
+export const ownFactory: Injection<unknown, never> = /* @__PURE__ */ injection({
+  kind: 'factory',
+  link: (linker) => linker.link(key(`&${linker.holder.name}`).of()),
+})
+
+/**
+ * Turns the definition of a factory object into that of its product, which takes over the name.
+ * The product is shared and made at first use; `.scoped('prototype')` makes one for each use.
+ */
+export function factoryBean<N extends string, F extends FactoryBean, S extends string, X>(factory: {
+  readonly '~wiring': Wiring<N, F, S, X>
+}): Definition<N, ReturnType<F['getObject']>, S, X | MadeBy<N, F>>
+/** With `async`, `getObject` is awaited, and a shared product is made at the start. */
+export function factoryBean<N extends string, F extends FactoryBean, S extends string, X>(
+  factory: { readonly '~wiring': Wiring<N, F, S, X> },
+  options: { readonly async: true },
+): Definition<N, Awaited<ReturnType<F['getObject']>>, S, X | MadeBy<N, F>>
+export function factoryBean(given: unknown, options?: { readonly async: true }): unknown {
+  const factory = given as DefinitionRecord
+  if (!factory?.form) refuseArgument(undefined, 'a definition that has a factory', factory)
+  const { name, scope, aliases, conditions, origin } = factory
+  return bean(name).with({
+    scope,
+    aliases,
+    conditions,
+    origin,
+    dependencies: [ownFactory],
+    form: options?.async ? 'asyncFactory' : 'factory',
+    create: (made: FactoryBean) => made.getObject(),
+    isLazy: options?.async ? factory.isLazy : true,
+    factoryDefinition: factory.with({ aliases: NONE, conditions: NONE }),
+  })
+}
+
+/** The type of the factory object behind a key, if the key tells. */
+export type FactoryOf<K> = K extends { readonly '~wiring': { readonly facts: infer X } }
+  ? Extract<X, { readonly factory: unknown }>['factory']
+  : FactoryBean<K extends Key<string, infer T> ? T : unknown>
+
+/** The key of the factory object behind a `factoryBean`. Its name is `&name`. */
+export const factoryOf = <K extends Key>(product: K): Key<`&${K['name']}`, FactoryOf<K>> =>
+  key(`&${nameOf(product)}` as `&${K['name']}`).of()

@@ -1,0 +1,59 @@
+// Dependencies that get their bean later, each time that they are used.
+import { refuse } from '../errors/error.js'
+import { checkType } from './bean.js'
+import { injection, type Injection, type Link, type Site } from './dependency.js'
+import { nameOf, type Key } from './key.js'
+import { isSubtype } from './runtime-type.js'
+import type { ArgumentsOf, Needs } from './wiring.js'
+
+/** The key's run-time check, where the bean's declaration does not settle it. */
+type Check = ((value: unknown) => unknown) | undefined
+
+export const deferred = <T, X>(
+  kind: string,
+  key: Key,
+  make: (site: Site, target: Link, check: Check) => unknown,
+): Injection<T, X> =>
+  injection({
+    kind,
+    target: nameOf(key),
+    link: (linker) => {
+      // Without its type, or the plan would put the check between the caller and the bean.
+      const target = linker.link({ ...key, type: undefined })
+      const { name, type } = key
+      const isSure = key.kind === 'bean' || !type || isSubtype(target.definition.type, type)
+      const check: Check = isSure ? undefined : (value) => checkType(value, name, type)
+      return linker.defer(kind, [target], (site) => make(site, target, check))
+    },
+  })
+
+/** Takes a bean out of its box for a promise to carry, which would call any `then` that it has. */
+export function unbox(name: string, { value }: { readonly value: unknown }): unknown {
+  if (typeof (value as PromiseLike<unknown> | undefined)?.then === 'function')
+    refuse(name, 'A promise cannot carry a bean that has a then method. Use get() or acquire().')
+  return value
+}
+
+/** A function that gets the bean: a new prototype each time, or the current scope's instance. */
+export const provider = <K extends Key>(
+  key: K,
+): Injection<(...args: ArgumentsOf<K>) => K['~type'], Needs<K['name'], K['~type'], 'deferred'>> =>
+  deferred('provider', key, (site, target, check) => {
+    const get = target.definition.takesArguments
+      ? (...args: unknown[]) => site.get(target, args)
+      : () => site.get(target)
+    return check ? (...args: unknown[]) => check(get(...args)) : get
+  })
+
+/** A provider of a bean that needs awaiting. */
+export const asyncProvider = <K extends Key>(
+  key: K,
+): Injection<
+  (...args: ArgumentsOf<K>) => Promise<K['~type']>,
+  Needs<K['name'], K['~type'], 'deferred'>
+> =>
+  deferred('provider', key, (site, target, check) => async (...args: unknown[]) => {
+    const box = await site.getAsync(target, target.definition.takesArguments ? args : undefined)
+    check?.(box.value)
+    return unbox(target.name, box)
+  })

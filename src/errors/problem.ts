@@ -1,0 +1,42 @@
+interface About<Tag extends string> {
+  readonly _tag: Tag
+  /** The beans involved, from the one that asked to the one at fault. */
+  readonly path: readonly string[]
+  /** Where the definition or setting was written, such as `beans.xml:12`. */
+  readonly origin?: string | undefined
+}
+
+/** A fault that is found without running any factory. */
+export type WiringProblem =
+  | (About<'Missing'> & { readonly suggestion: string | undefined })
+  | About<'Duplicate'>
+  | About<'Cycle'>
+  | (About<'Ambiguous'> & { readonly candidates: readonly string[] })
+  | (About<'UnknownScope'> & { readonly scope: string; readonly suggestion: string | undefined })
+  | (About<'Captive'> & { readonly scope: string; readonly heldScope: string })
+  | (About<'TooDeep'> & { readonly limit: number })
+  | (About<'Invalid'> & { readonly reason: string })
+
+/** A fault of a running container. */
+export type RuntimeProblem =
+  | (About<'CreationFailed'> & { readonly cause: unknown })
+  | (About<'DestroyFailed'> & { readonly cause: unknown })
+  | (About<'ListenerFailed'> & { readonly cause: unknown; readonly event: string })
+  | (About<'Aborted'> & { readonly cause: unknown })
+  | (About<'TimedOut'> & { readonly pending: readonly string[] })
+  | (About<'ScopeNotActive'> & { readonly scope: string })
+  | (About<'NotSupplied'> & { readonly scope: string })
+  | (About<'WrongType'> & { readonly expected: string })
+  | About<'CircularCreation'>
+  | About<'NeedsAwait'>
+  | About<'Closed'>
+
+/** Anything that can go wrong, as data. Switch on `_tag`. */
+export type Problem = WiringProblem | RuntimeProblem
+
+/** Bad input of any kind; `reason` says what is wrong and how to mend it. */
+export const invalid = (
+  name: string | undefined,
+  reason: string,
+  origin?: string,
+): WiringProblem => ({ _tag: 'Invalid', path: name === undefined ? [] : [name], reason, origin })

@@ -1,0 +1,80 @@
+import type { Problem } from './problem.js'
+
+const quoted = (names: readonly string[]): string => names.map((name) => `'${name}'`).join(', ')
+
+const chain = (path: readonly string[]): string =>
+  (path.length > 24 ? [...path.slice(0, 12), '…', ...path.slice(-11)] : path).join(' → ')
+
+/** The hint that follows an unknown name, or nothing. */
+export const didYouMean = (suggestion: string | undefined): string =>
+  suggestion === undefined ? '' : ` Did you mean '${suggestion}'?`
+
+/** The text of anything that was thrown, even if it cannot become a string. */
+export function messageOf(cause: unknown): string {
+  try {
+    return String((cause as Error | undefined)?.message ?? cause)
+  } catch {
+    return typeof cause
+  }
+}
+
+function explain(problem: Problem): string {
+  const { path } = problem
+  const first = `'${path[0]}'`
+  const last = `'${path.at(-1)}'`
+  const via = path.length > 1 ? `\n  ${chain(path)}` : ''
+  switch (problem._tag) {
+    case 'Missing':
+      return (
+        (via ? `${first} needs ${last}, which no bean provides.` : `No bean provides ${last}.`) +
+        (problem.suggestion === path.at(-1)
+          ? ' Its definition has no factory.'
+          : didYouMean(problem.suggestion))
+      )
+    case 'Duplicate':
+      return `${first} is defined more than once. Rename one, or use override().`
+    case 'Cycle':
+      return `${first} depends on itself:${via}\nBreak the cycle with provider(), or with .inject() on a singleton.`
+    case 'Ambiguous':
+      return `${via ? `${first} needs ` : 'Asked for '}${last}, which several beans provide: ${quoted(problem.candidates)}. Name one, or make one .primary().`
+    case 'UnknownScope':
+      return `${path.length ? `${first} has the` : 'Cannot open the'} unknown scope '${problem.scope}'.${didYouMean(problem.suggestion) || ' Declare it with scope().'}`
+    case 'Captive':
+      return `${first} (${problem.scope}) would keep ${last} (${problem.heldScope}) beyond its lifetime:${via}\nAsk for provider(${path.at(-1)}) or scopedProxy(${path.at(-1)}), or give ${first} ${problem.heldScope} scope.`
+    case 'TooDeep':
+      return `${first} nests more than ${problem.limit} beans that are not singletons. Make one a singleton.`
+    case 'Invalid':
+      return (path.length ? `${first}: ` : '') + problem.reason
+    case 'CreationFailed':
+      return `Creating ${last} failed: ${messageOf(problem.cause)}${via}`
+    case 'DestroyFailed':
+      return `Destroying ${last} failed: ${messageOf(problem.cause)}`
+    case 'ListenerFailed':
+      return `${last} failed on event '${problem.event}': ${messageOf(problem.cause)}`
+    case 'Aborted':
+      return `The start was aborted: ${messageOf(problem.cause)}`
+    case 'TimedOut':
+      return `Timed out waiting for ${quoted(problem.pending)}.`
+    case 'ScopeNotActive':
+      return `${last} needs an open ${problem.scope} scope. Get it from openScope('${problem.scope}'), or within runInScope().${via}`
+    case 'NotSupplied':
+      return `${last} was not supplied. Use openScope('${problem.scope}', supply(key, value)).${via}`
+    case 'WrongType':
+      return `${last} is not of type ${problem.expected}.${via}`
+    case 'CircularCreation':
+      return `${last} was asked for during its own creation. Ask for it later.${via}`
+    case 'NeedsAwait':
+      return `${last} needs awaiting. Use getAsync(), asyncProvider(), or start() in place of startSync().${via}`
+    case 'Closed':
+      return `Cannot use ${last}: its container or scope is closed.${via}`
+  }
+}
+
+/** Problems as a person should read them. */
+export function renderProblems(problems: readonly Problem[], action?: string): string {
+  const texts = problems.map((each) => (each.origin ? `${each.origin}: ` : '') + explain(each))
+  const count = `${texts.length} problem${texts.length === 1 ? '' : 's'}.`
+  return action === undefined
+    ? texts.join('\n\n')
+    : [`Cannot ${action}: ${count}`, ...texts.map((text) => text.replace(/^/gm, '  '))].join('\n\n')
+}

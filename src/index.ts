@@ -1,0 +1,74 @@
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export { bean } from './definition/bean.js'
+export type { Builder, Definition } from './definition/builder.js'
+export {
+  abortSignal,
+  all,
+  allByName,
+  inherited,
+  inner,
+  optional,
+  ownName,
+  struct,
+} from './definition/combinators.js'
+export { notProvided, profile, type Condition } from './definition/condition.js'
+export type { Dependency, Injection } from './definition/dependency.js'
+export { factoryBean, factoryOf, type FactoryBean, type MadeBy } from './definition/factory-bean.js'
+export { key, type Key } from './definition/key.js'
+export { asyncProvider, provider } from './definition/provider.js'
+export type { DefinitionRecord, EventKey, Hook } from './definition/record.js'
+export type { Class, RuntimeType } from './definition/runtime-type.js'
+export { scopedProxy } from './definition/scoped-proxy.js'
+export type { Fails, Needs, Provides, Takes, When, Wiring } from './definition/wiring.js'
+
+export type { Checked } from './registry/checks.js'
+export { alias, scope, type ScopeOptions } from './registry/declarations.js'
+export {
+  registry,
+  type BeanDefinitionRegistry,
+  type PostProcessor,
+  type WiringOf,
+} from './registry/registry.js'
+
+export { aroundMethods, decorate, type Decoration, type Invocation } from './processors/decorate.js'
+export { intercept, type Interceptor } from './processors/intercept.js'
+export {
+  filterDefinitions,
+  lazyByDefault,
+  mapDefinitions,
+  trackPrototypes,
+} from './processors/map-definitions.js'
+export { override } from './processors/override.js'
+export { profiles } from './processors/profiles.js'
+export { prune } from './processors/prune.js'
+
+export type { Edge } from './plan/edges.js'
+export { plan, type Plan, type PlannedBean, type PlanOptions } from './plan/plan.js'
+
+export {
+  beanNames,
+  dependenciesOf,
+  dependentsOf,
+  isTypeMatch,
+  ownContainer,
+  typeOf,
+} from './container/questions.js'
+export { supply } from './container/scope.js'
+export { start, startSync } from './container/start.js'
+export type {
+  BeanFactory,
+  CloseOptions,
+  Container,
+  Handle,
+  Scope,
+  StartOptions,
+  StartSyncOptions,
+  Supply,
+} from './container/types.js'
+
+export { closing, event, publisher, started, type Publisher } from './events/events.js'
+
+export { HaricotError } from './errors/error.js'
+export type { Problem, RuntimeProblem, WiringProblem } from './errors/problem.js'
+export { renderProblems } from './errors/render.js'

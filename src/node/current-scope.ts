@@ -1,0 +1,50 @@
+import { AsyncLocalStorage } from 'node:async_hooks'
+import type { Container, Scope } from '../index.js'
+
+/** The scopes that are current, innermost first. Several containers may each have one. */
+interface Frame {
+  readonly scope: Scope
+  readonly outer: Frame | undefined
+}
+
+// One for the process, because each AsyncLocalStorage slows every promise on Node 20.
+const frames = /* @__PURE__ */ new AsyncLocalStorage<Frame | undefined>()
+const connected = /* @__PURE__ */ new WeakSet<Container>()
+
+/** The innermost current scope of the container or one of its children. */
+function currentScopeOf(container: Container): Scope | undefined {
+  for (let frame = frames.getStore(); frame; frame = frame.outer)
+    for (let each: Container | undefined = frame.scope.container; each; each = each.parent)
+      if (each === container) return frame.scope
+  return undefined
+}
+
+function connect(container: Container | undefined): void {
+  if (!container || connected.has(container)) return
+  connected.add(container)
+  container.findScopesWith(() => currentScopeOf(container))
+  connect(container.parent)
+}
+
+/** Without the frames that a new scope of the container hides, which would otherwise pile up. */
+const without = (frame: Frame | undefined, container: Container): Frame | undefined =>
+  frame &&
+  (frame.scope.container === container
+    ? frame.outer
+    : { scope: frame.scope, outer: without(frame.outer, container) })
+
+/** Makes the scope current for the function and all that it starts. It does not close the scope. */
+export function runInScope<T>(scope: Scope, fn: () => T): T {
+  connect(scope.container)
+  return frames.run({ scope, outer: without(frames.getStore(), scope.container) }, fn)
+}
+
+/** A function that runs in the scope that is current now, whoever calls it later. */
+export function bindScope<This, A extends unknown[], T>(
+  fn: (this: This, ...args: A) => T,
+): (this: This, ...args: A) => T {
+  const frame = frames.getStore()
+  return function (...args) {
+    return frames.run(frame, () => fn.apply(this, args))
+  }
+}

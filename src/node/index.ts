@@ -1,0 +1,1 @@
+export { bindScope, runInScope } from './current-scope.js'

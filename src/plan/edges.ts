@@ -1,0 +1,34 @@
+import { inOrder } from '../definition/record.js'
+import type { Node } from './node.js'
+
+/** One bean's dependency on another. */
+export interface Edge {
+  readonly name: string
+  /** `needs`, `dependsOn`, a hook's phase such as `inject`, or a dependency's kind such as `provider`. */
+  readonly kind: string
+}
+
+/** Computed nodes that say nothing about how a bean is needed. */
+const TRANSPARENT = ['checked', 'missing', 'struct', 'collection']
+
+/** The beans that a bean refers to, seen through computed dependencies and inner beans. */
+export function edgesOf(bean: Node): (Edge & { readonly node: Node })[] {
+  const edges: (Edge & { node: Node })[] = []
+  const follow = (node: Node, kind: string): void => {
+    if (node.kind === 'missing' || !(node.kind || node.isInner))
+      edges.push({ name: node.name, kind, node })
+    else {
+      const via = TRANSPARENT.includes(node.kind ?? '') ? kind : (node.kind ?? 'inner')
+      for (const part of [...node.links, ...node.deferred]) follow(part, via)
+    }
+  }
+  // A setter cycle has rewritten the node's ranges, so they are counted from the definition.
+  const { prerequisites, dependencies } = bean.definition
+  const kinds = [
+    ...prerequisites.map(() => 'dependsOn'),
+    ...dependencies.map(() => 'needs'),
+    ...inOrder(bean.definition.hooks).flatMap((hook) => hook.dependencies.map(() => hook.phase)),
+  ]
+  bean.links.forEach((link, at) => follow(link, kinds[at] ?? 'needs'))
+  return edges
+}

@@ -1,0 +1,151 @@
+import { bean, checkType } from '../definition/bean.js'
+import type { Dependency, Injection, Linker, Site } from '../definition/dependency.js'
+import { isKey, type Key } from '../definition/key.js'
+import { inOrder, type DefinitionRecord } from '../definition/record.js'
+import { isSubtype } from '../definition/runtime-type.js'
+import { invalid, type WiringProblem } from '../errors/problem.js'
+import type { Directory } from './directory.js'
+import { EMPTY, Node, type Create, type Home, type Step } from './node.js'
+
+const COMPUTED = /* @__PURE__ */ bean().value(undefined)
+
+/** A node that computes a value from others. */
+export function computedNode(
+  home: Home,
+  kind: string,
+  needs: readonly Node[],
+  compute: (...values: never[]) => unknown,
+  name = kind,
+): Node {
+  const node = new Node(name, COMPUTED, home)
+  node.kind = kind
+  node.needs = node.links = [...needs]
+  node.to = needs.length
+  node.create = compute as Create
+  return node
+}
+
+/** Turns the dependencies of definitions into edges between nodes. */
+export class NodeLinker implements Linker {
+  holder!: Node
+  private readonly directory: Directory
+  private readonly home: Home
+  private readonly problems: WiringProblem[]
+
+  constructor(directory: Directory, home: Home, problems: WiringProblem[]) {
+    this.directory = directory
+    this.home = home
+    this.problems = problems
+  }
+
+  /** Gives a bean its needs and steps. */
+  fill(node: Node): void {
+    const { prerequisites, dependencies, hooks, takesArguments } = node.definition
+    const outer = this.holder
+    const needs: Node[] = (node.needs = node.links = [])
+    this.holder = node
+    node.from = this.append(needs, prerequisites)
+    node.to = this.append(needs, dependencies)
+    if (hooks.length > 0) {
+      const steps = inOrder(hooks).map((hook): Step => ({
+        phase: hook.phase,
+        run: hook.run as Step['run'],
+        isAsync: hook.isAsync ?? false,
+        from: needs.length,
+        to: this.append(needs, hook.dependencies),
+      }))
+      node.destroySteps = steps.filter(({ phase }) => /destroy/i.test(phase))
+      node.steps = steps.slice(0, steps.length - node.destroySteps.length)
+    }
+    node.isPlain = hooks.length + node.from === 0 && !takesArguments && node.form !== 'supplied'
+    this.holder = outer
+  }
+
+  listeners(): (readonly Node[])[] {
+    return this.directory.listeners
+  }
+
+  has(name: string): boolean {
+    return this.directory.candidates(name, this.holder).some((node) => node !== this.holder)
+  }
+
+  link(dependency: Dependency): Node {
+    return isKey(dependency)
+      ? this.find(dependency, this.directory)
+      : (dependency.link(this, dependency as Injection) as Node)
+  }
+
+  inherited(key: Key): Node {
+    const { parent } = this.directory
+    return parent
+      ? this.find(key, parent)
+      : this.refuse(`There is no parent to inherit '${key.name}' from.`)
+  }
+
+  all(name: string): Node[] {
+    return this.directory.all(name).filter((node) => node !== this.holder)
+  }
+
+  inner(definition: DefinitionRecord): Node {
+    const node = new Node(
+      `${this.holder.name}#${definition.name || 'inner'}`,
+      definition,
+      this.home,
+    )
+    node.isInner = true
+    this.fill(node)
+    return node
+  }
+
+  combine(kind: string, parts: readonly Node[], compute: (...values: never[]) => unknown): Node {
+    for (const part of parts) this.checkHeld(part)
+    return computedNode(this.home, kind, parts, compute)
+  }
+
+  defer(kind: string, targets: readonly Node[], make: (site: Site) => unknown): Node {
+    const node = computedNode(this.home, kind, EMPTY, make)
+    node.form = 'site'
+    node.isPlain = false
+    node.deferred = targets
+    return node
+  }
+
+  report(problem: WiringProblem): Node {
+    this.problems.push(problem)
+    return computedNode(this.home, 'missing', EMPTY, () => undefined, problem.path.at(-1))
+  }
+
+  private append(needs: Node[], dependencies: readonly Dependency[]): number {
+    for (let at = 0; at < dependencies.length; at++)
+      needs.push(this.checkHeld(this.link(dependencies[at] as Dependency)))
+    return needs.length
+  }
+
+  private find({ kind, name, type }: Key, directory: Directory): Node {
+    let node = directory.beans.get(name)
+    if (!node) {
+      const found = directory.candidates(name, this.holder)
+      const { definition, name: asker } = this.holder
+      if (found.length !== 1)
+        return this.report(
+          directory.problem([asker, name], found, definition.origin, this.problems.length),
+        )
+      node = found[0] as Node
+    }
+    return kind === 'key' && type && !isSubtype(node.definition.type, type)
+      ? this.combine('checked', [node], (value) => checkType(value, name, type))
+      : node
+  }
+
+  private checkHeld(node: Node): Node {
+    if (node.definition.takesArguments)
+      this.refuse(
+        `It cannot hold '${node.name}', which takes arguments. Ask for provider(${node.name}).`,
+      )
+    return node
+  }
+
+  private refuse(reason: string): Node {
+    return this.report(invalid(this.holder.name, reason, this.holder.definition.origin))
+  }
+}

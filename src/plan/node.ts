@@ -1,0 +1,107 @@
+import type { DefinitionRecord, Hook } from '../definition/record.js'
+
+/** Not frozen, so that the engine sees one kind of array on the hot path. Never written to. */
+export const EMPTY: never[] = []
+
+/** A hook, with the range of its node's needs that it gets. */
+export interface Step {
+  readonly phase: Hook['phase']
+  readonly run: (instance: unknown, ...values: unknown[]) => unknown
+  readonly isAsync: boolean
+  readonly from: number
+  readonly to: number
+}
+
+export type Create = ((...values: unknown[]) => unknown) & (new (...values: unknown[]) => unknown)
+
+/** A lifetime that instances are shared within. The container's own is `singleton`. */
+export interface Lifetime {
+  readonly name: string
+  /** The names of the lifetimes that directly outlive it. */
+  readonly inside: readonly string[]
+  /** How many slots a scope of this lifetime has. */
+  size: number
+}
+
+/**
+ * The one thing that a container can build: a factory over other nodes. A bean is a node, and so
+ * is each computed dependency, as a prototype that has a `kind`.
+ *
+ * The lifecycle, which every path follows: get all `needs`; `create`; hand the instance to its
+ * owner; run the `steps`; and at close, the `destroySteps`.
+ */
+export class Node {
+  readonly name: string
+  readonly definition: DefinitionRecord
+  /** The kind of dependency that it computes. Such a node is left out of error paths. */
+  kind: string | undefined = undefined
+  /** Undefined for a prototype. */
+  lifetime: Lifetime | undefined = undefined
+  isSingleton = false
+  isInner = false
+  /** Where its scope keeps the instance; the next slot keeps the state. */
+  slot = 0
+
+  /** The prerequisites, then the factory's arguments (`from`, `to`), then the hooks' arguments. */
+  needs: Node[] = EMPTY
+  from = 0
+  to = 0
+  /** The needs as they were declared. They differ only in a setter cycle. */
+  links: Node[] = EMPTY
+  /** What it may get later, as a provider does. */
+  deferred: readonly Node[] = EMPTY
+  /** The bean that it is, or builds a part of. */
+  source: Node = this
+  /** The node of `&name`. */
+  factory: Node | undefined = undefined
+
+  form: DefinitionRecord['form'] | 'site' | 'sequence'
+  create: Create
+  steps: Step[] = EMPTY
+  destroySteps: Step[] = EMPTY
+  /** All its needs go to the factory, and nothing else happens. */
+  isPlain = true
+
+  /** How many non-singletons nest in it; -1 until the plan has measured it. */
+  depth = -1
+  /** Building it may make something that must be destroyed. */
+  owns = false
+  /** It is scoped, or a prototype that holds such a bean, or one that refuses singletons. */
+  isBound = false
+  /** Building it may take an `await`. Cleared once that is over for good. */
+  mayAwait = false
+  mark = 0
+
+  // Each start makes its own plan, so its container keeps what it needs most right here.
+  readonly home: Home
+  /** A singleton's instance, once it is ready. */
+  value: unknown = undefined
+  /** Whether a caller is getting this prototype right now. */
+  isEntered = false
+  /** How many asynchronous builds of it are under way. */
+  jobs = 0
+  builds = 0
+  generated: ((node: Node, scope: never, made: never, args: never) => unknown) | undefined =
+    undefined
+
+  constructor(name: string, definition: DefinitionRecord, home: Home) {
+    this.name = name
+    this.definition = definition
+    this.form = definition.form
+    this.create = definition.create as Create
+    this.home = home
+  }
+}
+
+/** What the nodes of one plan have in common: the container that runs them, once there is one. */
+export interface Home {
+  container: unknown
+}
+
+/** Whether the node's own factory or hooks are awaited. */
+export const isAsync = (node: Node): boolean =>
+  node.form === 'asyncFactory' || (!node.isPlain && node.steps.some((step) => step.isAsync))
+
+/** The bean path that a path of nodes stands for. */
+export const namesOf = (path: readonly Node[]): string[] =>
+  path.filter((node) => !node.kind).map((node) => node.name)

@@ -1,0 +1,166 @@
+import { settle } from '../definition/condition.js'
+import { refuseArgument } from '../definition/key.js'
+import type { DefinitionRecord } from '../definition/record.js'
+import { invalid, type WiringProblem } from '../errors/problem.js'
+import type { BeanDefinitionRegistry } from '../registry/registry.js'
+import { Directory } from './directory.js'
+import { components, reach } from './graph.js'
+import { findCaptives, layOut, unknownScope, type Lifetimes } from './lifetimes.js'
+import { NodeLinker } from './linker.js'
+import { EMPTY, isAsync, Node, type Home } from './node.js'
+import { untangle } from './setter-cycle.js'
+
+/** The container recurses through beans that are not singletons, so their nesting has a limit. */
+const MAX_DEPTH = 500
+
+/** A registry's beans, linked. It can be run only if there are no problems. */
+export interface Survey {
+  readonly home: Home
+  readonly directory: Directory
+  readonly lifetimes: Lifetimes
+  /** In the registry's order. */
+  readonly beans: readonly Node[]
+  /** What publishes the container's own events, if any bean listens to anything. */
+  readonly announcer: ((event: string) => Node) | undefined
+  readonly problems: WiringProblem[]
+}
+
+/** Links and checks a registry. Runs no factory. */
+export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Survey): Survey {
+  if (registry?.kind !== 'registry') refuseArgument(undefined, 'a registry', registry)
+  const problems: WiringProblem[] = []
+  const home: Home = { container: undefined }
+  const directory = new Directory(parent?.directory)
+  const lifetimes = layOut(registry.declarations, parent?.lifetimes, problems)
+  const beans: Node[] = []
+  const duplicates = new Set<string>()
+
+  const duplicate = (name: string, origin?: string): void => {
+    if (!duplicates.has(name)) problems.push({ _tag: 'Duplicate', path: [name], origin })
+    duplicates.add(name)
+  }
+  const addAlias = (name: string, target: string, origin?: string): void => {
+    if ((directory.aliases.get(name) ?? target) !== target) duplicate(name, origin)
+    directory.aliases.set(name, target)
+  }
+  const addNode = (name: string, definition: DefinitionRecord): Node => {
+    const { scope, origin, form, takesArguments, contracts, factoryDefinition } = definition
+    const node = new Node(name, definition, home)
+    const lifetime = (node.lifetime = lifetimes.get(scope))
+    node.isSingleton = scope === 'singleton'
+    if (lifetime) node.slot = (lifetime.size += 2) - 2
+    else if (scope !== 'prototype') problems.push(unknownScope(lifetimes, scope, [name], origin))
+    if (takesArguments && lifetime)
+      problems.push(invalid(name, 'Only a prototype can take arguments.', origin))
+    if (form === 'supplied' && (node.isSingleton || scope === 'prototype'))
+      problems.push(
+        invalid(name, 'Only a scope that is opened can supply a bean. Use .value().', origin),
+      )
+
+    beans.push(node)
+    if (factoryDefinition) node.factory = addNode(`&${name}`, factoryDefinition)
+    for (let at = 0; at < contracts.length; at++) {
+      const providers = directory.contracts.get(contracts[at] as string) ?? []
+      if (providers.at(-1) !== node) providers.push(node)
+      directory.contracts.set(contracts[at] as string, providers)
+    }
+    if (definition.listeners.length > 0) directory.listeners[0].push(node)
+    return node
+  }
+  const add = (definition: DefinitionRecord): void => {
+    const { name, origin, aliases } = definition
+    if (!definition.form) return void directory.templates.push(name)
+    const { size } = directory.beans
+    if (directory.beans.set(name, addNode(name, definition)).size === size) duplicate(name, origin)
+    for (let at = 0; at < aliases.length; at++) addAlias(aliases[at] as string, name, origin)
+  }
+
+  for (const each of registry.declarations) {
+    if (each.kind === 'problem') problems.push(each.problem)
+    if (each.kind === 'alias') addAlias(each.name, each.target)
+  }
+  // Defaults come last, since they depend on what else there is.
+  const undecided: DefinitionRecord[] = []
+  for (const definition of settle(registry.definitions, { profiles: [] })) {
+    if (definition.conditions.length > 0) undecided.push(definition)
+    else add(definition)
+  }
+  const isProvided = (name: string): boolean => directory.candidates(name).length > 0
+  for (const definition of settle(undecided, { isProvided })) {
+    if (definition.conditions.length === 0) add(definition)
+    else
+      problems.push(
+        invalid(definition.name, 'Its condition needs the placeholders() post-processor.'),
+      )
+  }
+
+  checkAliases(directory, duplicate, problems)
+  const linker = new NodeLinker(directory, home, problems)
+  for (const node of beans) linker.fill(node)
+  analyse(beans, lifetimes, problems)
+
+  // Any event key can link a publisher, so a program without events bundles none of this.
+  const publisher = directory.listeners.flat()[0]?.definition.listeners[0]?.event.publisher
+  const announcer = publisher && ((event: string) => publisher(linker, event) as Node)
+  return { home, directory, lifetimes, beans, announcer, problems }
+}
+
+function checkAliases(
+  directory: Directory,
+  duplicate: (name: string) => void,
+  problems: WiringProblem[],
+): void {
+  const { aliases } = directory
+  const inCycle = new Set<string>()
+  for (const [name, target] of aliases) {
+    if (directory.beans.has(name)) duplicate(name)
+    else if (!aliases.has(directory.canonical(name))) {
+      if (directory.candidates(name).length === 0)
+        problems.push(directory.problem([name, target], EMPTY))
+    } else if (!inCycle.has(name)) {
+      const ring = [...reach([name], (each) => [aliases.get(each) as string]).keys()]
+      for (const each of ring) inCycle.add(each)
+      problems.push({
+        _tag: 'Cycle',
+        path: [...ring, aliases.get(ring.at(-1) as string) as string],
+      })
+    }
+  }
+}
+
+/** Finds cycles and captives, and works out what the container should know of each node. */
+function analyse(beans: readonly Node[], lifetimes: Lifetimes, problems: WiringProblem[]): void {
+  const suspects: Node[] = []
+  const cycles: Node[][] = []
+  const unmeasured = (node: Node): readonly Node[] => (node.depth < 0 ? node.needs : EMPTY)
+  const measure = (node: Node): void => {
+    if (node.depth >= 0) return
+    let depth = 0
+    let holdsBound = false
+    node.owns = node.destroySteps.length > 0
+    node.mayAwait = isAsync(node)
+    for (const need of node.needs) {
+      if (!need.isSingleton && need.depth > depth) depth = need.depth
+      if (!need.lifetime && need.owns) node.owns = true
+      if (need.mayAwait) node.mayAwait = true
+      if (need.isBound) holdsBound = true
+    }
+    node.depth = depth + (node.kind || node.isSingleton ? 0 : 1)
+    node.isBound =
+      !node.isSingleton && (holdsBound || !!node.lifetime || node.definition.refusesSingletons)
+    if (holdsBound && node.source.lifetime && !node.kind) suspects.push(node.source)
+    if (node.depth === MAX_DEPTH + 1 && !node.kind)
+      problems.push({ _tag: 'TooDeep', path: [node.name], limit: MAX_DEPTH })
+  }
+
+  components(beans, unmeasured, (group) => {
+    const node = group[0] as Node
+    if (group.length > 1 || node.needs.includes(node)) cycles.push(group)
+    else if (cycles.length === 0) measure(node)
+  })
+  if (cycles.length > 0) {
+    for (const cycle of cycles) untangle(cycle, problems)
+    components([...beans, ...cycles.flat()], unmeasured, (group) => group.forEach(measure))
+  }
+  for (const node of new Set(suspects)) findCaptives(node, lifetimes, problems)
+}

@@ -1,0 +1,77 @@
+import { checkFunction } from '../definition/bean.js'
+import {
+  checkDependencies,
+  type Dependency,
+  type FactsOf,
+  type ValuesOf,
+} from '../definition/dependency.js'
+import type { DefinitionRecord, Hook } from '../definition/record.js'
+import type { Wiring } from '../definition/wiring.js'
+import type { BeanDefinitionRegistry } from '../registry/registry.js'
+import { mapEach, reachable, rewrite } from '../registry/traverse.js'
+
+/** Gets an instance, its definition and the interceptor's dependencies. */
+export type InterceptorHook<A extends readonly unknown[]> = (
+  instance: unknown,
+  definition: DefinitionRecord,
+  ...dependencies: A
+) => unknown
+
+/** Hooks for many beans: Spring's BeanPostProcessor. */
+export interface Interceptor<D extends readonly Dependency[] = []> {
+  /** Runs after the setters. It may return a replacement. */
+  readonly beforeInit?: InterceptorHook<ValuesOf<D>>
+  /** Runs after the init hooks. It may return a replacement. */
+  readonly afterInit?: InterceptorHook<ValuesOf<D>>
+  /** Runs before the destroy hooks, with the original instance. */
+  readonly beforeDestroy?: InterceptorHook<ValuesOf<D>>
+  /** Chooses the beans. The default is all, inner beans included. */
+  readonly where?: (definition: DefinitionRecord) => boolean
+  /** Among interceptors, lower runs first. The default is 0. */
+  readonly order?: number
+  /** Its own dependencies. They, and what they need, are not intercepted by it. */
+  readonly needs?: D
+  /** Whether `beforeInit` and `afterInit` are awaited. */
+  readonly async?: boolean
+}
+
+/** The needs `X` of a post-processor, under a name that no bean can be asked for by. */
+export type Requiring<Name extends string, X> = [X] extends [never]
+  ? never
+  : Wiring<`${Name}()`, never, 'prototype', X>
+
+/** Folds the hooks into each matching definition of the registry. */
+export function intercept<const D extends readonly Dependency[] = []>(
+  interceptor: Interceptor<D>,
+): <W>(
+  registry: BeanDefinitionRegistry<W>,
+) => BeanDefinitionRegistry<W | Requiring<'intercept', FactsOf<D[number]>>> {
+  const { where, order, needs = [], async: isAsync } = interceptor
+  const dependencies = checkDependencies([...needs], 'intercept')
+  const hooksFor = (['beforeInit', 'afterInit', 'beforeDestroy'] as const).flatMap((phase) => {
+    if (!interceptor[phase]) return []
+    const instead = isAsync || phase === 'beforeDestroy' ? undefined : 'the option async: true'
+    const hook = checkFunction(interceptor[phase], 'intercept', instead) as InterceptorHook<
+      unknown[]
+    >
+    return (definition: DefinitionRecord): Hook => ({
+      phase,
+      order,
+      isAsync,
+      dependencies,
+      run:
+        dependencies.length > 0
+          ? (instance, ...values) => hook(instance, definition, ...values)
+          : (instance) => hook(instance, definition),
+    })
+  })
+  const definition = (each: DefinitionRecord): DefinitionRecord =>
+    (where?.(each) ?? true)
+      ? each.with({ hooks: [...each.hooks, ...hooksFor.map((hookFor) => hookFor(each))] })
+      : each
+
+  return (registry) => {
+    const exempt = reachable(registry, dependencies)
+    return mapEach(registry, (each) => (exempt.has(each) ? each : rewrite(each, { definition })))
+  }
+}

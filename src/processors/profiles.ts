@@ -1,0 +1,39 @@
+import { settle } from '../definition/condition.js'
+import { nameOf } from '../definition/key.js'
+import type { Literal, When, Wiring } from '../definition/wiring.js'
+import type { RuledOut } from '../registry/checks.js'
+import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
+
+/** The beans that may be left while the profiles `P` are active, with that question settled. */
+export type InProfiles<W, P extends string> =
+  W extends Wiring<infer N, infer T, infer S, infer X>
+    ? [string extends P ? never : RuledOut<X, P>] extends [never]
+      ? Wiring<N, T, S, Exclude<X, When<string>>>
+      : never
+    : W
+
+/** The active profiles, or `string` where the compiler cannot tell them exactly. */
+export type Active<P extends readonly string[]> = P extends readonly []
+  ? 'default'
+  : number extends P['length']
+    ? string
+    : P[number] extends infer All extends string
+      ? { [I in keyof P]: IsOne<P[I]> }[number] extends true
+        ? All
+        : string
+      : never
+
+/** Whether `S` is one literal, and no union. */
+export type IsOne<S extends string, Whole = S> = S extends unknown
+  ? [Whole] extends [Literal<S>]
+    ? true
+    : false
+  : never
+
+/** Makes these profiles the active ones. Without it, `default` is. */
+export function profiles<const P extends readonly string[]>(
+  ...active: P
+): <W>(registry: BeanDefinitionRegistry<W>) => BeanDefinitionRegistry<InProfiles<W, Active<P>>> {
+  const known = { profiles: active.map((each) => nameOf(each)) }
+  return ({ definitions, declarations }) => assemble(settle(definitions, known), declarations)
+}

@@ -1,0 +1,23 @@
+import { invalid } from '../errors/problem.js'
+import { didYouMean } from '../errors/render.js'
+import { suggest } from '../errors/suggest.js'
+import type { BeanDefinitionRegistry, Declaration } from '../registry/registry.js'
+
+/** The problem that a post-processor leaves for `plan` when it is given a name that no bean has. */
+export function unknownName(
+  { definitions }: BeanDefinitionRegistry<unknown>,
+  name: string,
+  verb: string,
+  origin?: string,
+): Declaration {
+  const hint = didYouMean(
+    suggest(
+      name,
+      definitions.map((each) => each.name),
+    ),
+  )
+  return {
+    kind: 'problem',
+    problem: invalid(name, `There is no such bean to ${verb}.${hint}`, origin),
+  }
+}

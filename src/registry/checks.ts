@@ -1,0 +1,164 @@
+// The compile-time checks. Each costs a constant amount for a bean, because names are looked up in
+// one table that is built once. No tuple or object type here may mention a whole registry or table:
+// the compiler would copy all of it at each use.
+import type {
+  Literal,
+  NeedMode,
+  Needs,
+  Provides,
+  Takes,
+  When,
+  Wiring,
+} from '../definition/wiring.js'
+import type { BeanDefinitionRegistry } from './registry.js'
+
+/** A bean under each further name that it answers to. */
+export type FurtherOffers<X, S extends string> =
+  X extends Provides<infer N, infer T> ? Wiring<N, T, S, never> : never
+
+/** Every bean, under each of its names. */
+export type Offers<W> = W extends Wiring ? W | FurtherOffers<W['facts'], W['scope']> : never
+
+/** The beans by name. Names that are only known at run time are left out. */
+export type Table<W> = Fixed<{ [O in Offers<W> as Literal<O['name']>]: O }>
+
+/** The same type. The compiler works out the keys of a type with `as` anew at each use; not so here. */
+export type Fixed<T> = { [K in keyof T]: T[K] }
+
+/** Every name that the registry answers to: `string`, if it was built at run time. */
+export type Names<W> = Offers<W>['name']
+
+/** The scopes that a registry can open. */
+export type ScopeNames<W> =
+  | 'request'
+  | 'session'
+  | (string extends Names<W> ? string : ScopeOf<Extract<Names<W>, `scope(${string})`>>)
+
+/** The scope that such a name declares. */
+export type ScopeOf<N> = N extends `scope(${infer S})` ? S : never
+
+/** Something about the need for `N` that its holder must answer for. */
+export interface Finding<N extends string, What extends string> {
+  readonly name: N
+  /** A fault, or the scope of the bean that would be held. */
+  readonly what: What
+}
+
+/** What there is to say about a need that the bean `O` meets. */
+export type Met<N extends string, T, M, O> =
+  O extends Wiring<string, T, 'singleton'> ? never : O extends Wiring ? Doubtful<N, T, M, O> : never
+
+/** The same, where `O` is not simply a singleton of the right type. */
+export type Doubtful<N extends string, T, M, O extends Wiring> = [O['type']] extends [T]
+  ? M extends 'deferred'
+    ? never
+    : 'singleton' extends O['scope']
+      ? never
+      : [Extract<O['facts'], Takes<readonly unknown[]>>] extends [never]
+        ? 'prototype' extends O['scope']
+          ? never
+          : Finding<N, O['scope']>
+        : Finding<N, ':arguments'>
+  : unknown extends O['type']
+    ? never
+    : Finding<N, ':type'>
+
+/** What there is to say about a need, given a table and all its names. */
+export type LookUp<N extends string, T, M, Known, AllNames> = N extends keyof Known
+  ? Met<N, T, M, Known[N]>
+  : M extends 'optional'
+    ? never
+    : Literal<N> extends AllNames
+      ? never
+      : Finding<N, M extends 'inherited' ? ':parent' : ':missing'>
+
+/** Does not depend on the holder, so that the compiler works it out once for all who share a need. */
+export type Findings<X, Known, AllNames, Parent, ParentNames> =
+  X extends Needs<string, unknown, NeedMode>
+    ? X['mode'] extends 'inherited'
+      ? LookUp<X['needs'], X['type'], X['mode'], Parent, ParentNames>
+      : LookUp<X['needs'], X['type'], X['mode'], Known, AllNames>
+    : never
+
+/** The message for each finding `F` about the bean `H` of scope `S`. */
+export type Messages<F, H extends string, S> =
+  F extends Finding<infer N, infer What>
+    ? What extends ':missing' | ':parent'
+      ? `bean '${H}' needs '${N}', which no bean ${What extends ':parent' ? 'of the parent ' : ''}provides`
+      : What extends ':type'
+        ? `bean '${H}' needs '${N}' as another type than that bean has`
+        : What extends ':arguments'
+          ? `bean '${H}' cannot hold '${N}', which takes arguments: use provider()`
+          : [S] extends ['singleton']
+            ? `singleton '${H}' would keep ${What}-scoped '${N}' for ever: use provider() or scopedProxy()`
+            : [S, What] extends ['session', 'request']
+              ? `session-scoped '${H}' would outlive request-scoped '${N}': use provider() or scopedProxy()`
+              : never
+    : never
+
+/** The beans that are no library's default. */
+export type Firm<W> = W extends Wiring ? (When<true> extends W['facts'] ? never : W) : never
+
+/** Whether the profile `C` may hold while `P` are active. */
+export type MayHold<C extends string, P extends string> = C extends `!${infer Not}`
+  ? Exclude<true, Not extends P ? true : never>
+  : Literal<C> extends P
+    ? true
+    : never
+
+/** `true` for each of the facts `X` that is a profile which cannot hold while `P` are active. */
+export type RuledOut<X, P extends string> =
+  X extends When<infer C extends string> ? ([MayHold<C, P>] extends [never] ? true : never) : never
+
+/** `true` if the bean `B` will not be there: its profile is off, or it is a default that is displaced. */
+export type Absent<B extends Wiring, X, FirmNames> =
+  X extends When<true>
+    ? [Extract<Names<B>, FirmNames>] extends [never]
+      ? never
+      : true
+    : RuledOut<X, 'default'>
+
+/** The messages for each bean `B`, paired with it. */
+export type Faulty<B, Known, AllNames, Parent, ParentNames, Scopes> = B extends Wiring
+  ? | Blame<
+        B,
+        Messages<Findings<B['facts'], Known, AllNames, Parent, ParentNames>, B['name'], B['scope']>
+      >
+    | (B['scope'] extends Scopes
+        ? never
+        : Blame<B, `bean '${B['name']}' has the unknown scope '${Literal<B['scope']>}'`>)
+  : never
+
+/** A bean with each of its messages. */
+export type Blame<B, Message> = Message extends string ? [B, Message] : never
+
+/** The messages about the beans that will be there, given the names that are no defaults. */
+export type Present<Blamed, FirmNames> = Blamed extends [infer B extends Wiring, infer Message]
+  ? [Absent<B, B['facts'], FirmNames>] extends [never]
+    ? Message
+    : never
+  : never
+
+/** The beans of a registry `W`, and those of its parent `P` that it does not shadow. */
+export type Visible<W, P> = [P] extends [never]
+  ? W
+  : W | Exclude<P, { readonly name: Literal<Names<W>> }>
+
+/** A message for each wiring mistake in a registry `W` with a parent `P`. */
+export type Problems<W, P = never> = Present<
+  Faulty<
+    W,
+    Table<Visible<W, P>>,
+    Names<W | P>,
+    Table<P>,
+    Names<P>,
+    'singleton' | 'prototype' | ScopeNames<W | P>
+  >,
+  Names<Firm<W | P>>
+>
+
+/** `Good` if there is no message; otherwise the messages, so that the compiler prints them. */
+export type Unless<Faults, Good> = [Faults] extends [never] ? Good : `${Faults & string}`
+
+/** The registry, if it is wired correctly; otherwise what is wrong with it. */
+export type Checked<W, P = never> = Unless<Problems<W, P>, BeanDefinitionRegistry<W>>

@@ -1,0 +1,116 @@
+import { refuseArgument } from '../definition/key.js'
+import type { Definition } from '../definition/builder.js'
+import type { DefinitionRecord } from '../definition/record.js'
+import type { Wiring } from '../definition/wiring.js'
+import type { WiringProblem } from '../errors/problem.js'
+
+/** What a registry holds besides definitions. A `problem` is a post-processor's, for `plan` to report. */
+export type Declaration =
+  | { readonly kind: 'alias'; readonly name: string; readonly target: string }
+  | {
+      readonly kind: 'scope'
+      readonly name: string
+      readonly inside: readonly string[]
+      readonly around: readonly string[]
+    }
+  | { readonly kind: 'problem'; readonly problem: WiringProblem }
+
+/** An immutable set of definitions. `W` is what the compiler knows of them. */
+export interface BeanDefinitionRegistry<W = Wiring> extends Iterable<Definition> {
+  readonly kind: 'registry'
+  /** In the order in which they were first added. */
+  readonly definitions: readonly Definition[]
+  readonly declarations: readonly Declaration[]
+  /** Applies post-processors, from left to right. */
+  pipe<A>(a: (registry: BeanDefinitionRegistry<W>) => A): A
+  pipe<A, B>(a: (registry: BeanDefinitionRegistry<W>) => A, b: (a: A) => B): B
+  pipe<A, B, C>(a: (registry: BeanDefinitionRegistry<W>) => A, b: (a: A) => B, c: (b: B) => C): C
+  pipe<A, B, C, D>(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+    c: (b: B) => C,
+    d: (c: C) => D,
+  ): D
+  pipe<A, B, C, D, E>(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+    c: (b: B) => C,
+    d: (c: C) => D,
+    e: (d: D) => E,
+  ): E
+  pipe<A, B, C, D, E, F>(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+    c: (b: B) => C,
+    d: (c: C) => D,
+    e: (d: D) => E,
+    f: (e: E) => F,
+  ): F
+  pipe(...postProcessors: readonly PostProcessor[]): BeanDefinitionRegistry<W>
+  /** For the compiler only. */
+  readonly '~wiring': W
+}
+
+/** A pure transform of a registry, which leaves the compiler's knowledge of it as it is. */
+export type PostProcessor = <W>(registry: BeanDefinitionRegistry<W>) => BeanDefinitionRegistry<W>
+
+/** A definition or a registry. */
+export interface Wired {
+  readonly '~wiring': unknown
+}
+
+/** A definition, a registry, or a list of them. */
+export type RegistryItem = Wired | readonly RegistryItem[]
+
+/** What the compiler knows of a union of items. */
+export type WiringOf<I> = I extends Wired
+  ? I['~wiring']
+  : I extends readonly (infer Each)[]
+    ? RegistryItem extends Each
+      ? Wiring
+      : WiringOf<Each>
+    : never
+
+type Registry = BeanDefinitionRegistry<never>
+
+const methods = {
+  kind: 'registry',
+  pipe(this: Registry, ...steps: ((registry: Registry) => Registry)[]): Registry {
+    return steps.reduce((result, step) => step(result), this)
+  },
+  [Symbol.iterator](this: Registry): Iterator<Definition> {
+    return this.definitions[Symbol.iterator]()
+  },
+}
+
+/** The border between records and their types: the caller vouches for `W`. */
+export const assemble = <W>(
+  definitions: Iterable<DefinitionRecord>,
+  declarations: Iterable<Declaration>,
+): BeanDefinitionRegistry<W> =>
+  Object.freeze({
+    __proto__: methods,
+    definitions: Object.freeze([...definitions]),
+    declarations: Object.freeze([...declarations]),
+  }) as unknown as BeanDefinitionRegistry<W>
+
+/** Composes definitions, registries and lists of them, in any order. What comes twice counts once. */
+export function registry<const I extends readonly RegistryItem[]>(
+  ...items: I
+): BeanDefinitionRegistry<WiringOf<I[number]>> {
+  const definitions = new Set<DefinitionRecord>()
+  const declarations = new Set<Declaration>()
+  const addAll = (list: readonly unknown[]): void => {
+    for (let at = 0; at < list.length; at++) {
+      const item = list[at] as DefinitionRecord | Registry | undefined
+      if (item?.kind === 'bean') definitions.add(item)
+      else if (item?.kind === 'registry') {
+        addAll(item.definitions)
+        for (const each of item.declarations) declarations.add(each)
+      } else if (Array.isArray(item)) addAll(item)
+      else refuseArgument(undefined, `a definition or a registry as item ${at + 1}`, item)
+    }
+  }
+  addAll(items)
+  return assemble(definitions, declarations)
+}

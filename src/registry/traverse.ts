@@ -1,0 +1,125 @@
+// Walks over the dependencies of definitions, for post-processors.
+import type { Dependency, Injection } from '../definition/dependency.js'
+import { isKey } from '../definition/key.js'
+import type { DefinitionRecord } from '../definition/record.js'
+import { assemble, type BeanDefinitionRegistry } from './registry.js'
+
+/** The same list if no element changes, so that an untouched definition keeps its identity. */
+function mapList<T>(list: readonly T[], change: (each: T) => T): readonly T[] {
+  const changed = list.map(change)
+  return changed.every((each, at) => each === list[at]) ? list : changed
+}
+
+export interface Rewrite {
+  /** Gets each definition, inner beans and factory objects too, after those within it. */
+  readonly definition?: (
+    definition: DefinitionRecord,
+    path: readonly DefinitionRecord[],
+  ) => DefinitionRecord
+  readonly dependency?: (dependency: Injection) => Dependency
+}
+
+/** Rewrites a definition and everything within it. `path` holds the definitions around it. */
+export function rewrite(
+  original: DefinitionRecord,
+  how: Rewrite,
+  path: readonly DefinitionRecord[] = [],
+): DefinitionRecord {
+  const within = [...path, original]
+  const dependency = (each: Dependency): Dependency => {
+    if (isKey(each)) return each
+    const parts = each.parts && mapList(each.parts, dependency)
+    const definition = each.definition && rewrite(each.definition, how, within)
+    const isSame = parts === each.parts && definition === each.definition
+    const result = isSame ? each : (Object.freeze({ ...each, parts, definition }) as Injection)
+    return how.dependency?.(result) ?? result
+  }
+  const fields = {
+    dependencies: mapList(original.dependencies, dependency),
+    prerequisites: mapList(original.prerequisites, dependency),
+    hooks: mapList(original.hooks, (hook) => {
+      const dependencies = mapList(hook.dependencies, dependency)
+      return dependencies === hook.dependencies ? hook : { ...hook, dependencies }
+    }),
+    factoryDefinition:
+      original.factoryDefinition && rewrite(original.factoryDefinition, how, within),
+  }
+  const isSame = Object.entries(fields).every(
+    ([field, value]) => original[field as keyof typeof fields] === value,
+  )
+  const result = isSame ? original : original.with(fields)
+  return how.definition?.(result, path) ?? result
+}
+
+/** The registry with each definition changed. The caller vouches for its new type. */
+export const mapEach = <W>(
+  { definitions, declarations }: BeanDefinitionRegistry<unknown>,
+  change: (definition: DefinitionRecord) => DefinitionRecord,
+): BeanDefinitionRegistry<W> =>
+  assemble(
+    definitions.map((each) => change(each)),
+    declarations,
+  )
+
+/** Finds definitions by name, alias or contract, as the plan will once conditions are settled. */
+export function finder({
+  definitions,
+  declarations,
+}: BeanDefinitionRegistry<unknown>): (dependency: Dependency) => DefinitionRecord[] {
+  const index = (
+    names: (definition: DefinitionRecord) => readonly string[],
+  ): ((name: string) => DefinitionRecord[]) => {
+    const found = new Map<string, DefinitionRecord[]>()
+    for (const definition of definitions)
+      for (const name of names(definition)) {
+        if (!found.has(name)) found.set(name, [])
+        found.get(name)?.push(definition)
+      }
+    return (name) => found.get(name) ?? []
+  }
+  const named = index(({ name, aliases }) => [name, `&${name}`, ...aliases])
+  const providing = index(({ contracts }) => contracts)
+  const listening = index(({ listeners }) => listeners.map(({ event }) => event.name))
+  const aliases = new Map(
+    declarations.flatMap((each) => (each.kind === 'alias' ? [[each.name, each.target]] : [])),
+  )
+
+  return (dependency) => {
+    let name = isKey(dependency) ? dependency.name : dependency.target
+    if (name === undefined) return []
+    if (dependency.kind === 'event') return listening(name)
+    for (let left = aliases.size; left > 0; left--) name = aliases.get(name) ?? name
+    if (dependency.kind === 'all') return [...named(name), ...providing(name)]
+    const isCertain = ({ conditions }: DefinitionRecord): boolean => conditions.length === 0
+    if (named(name).some(isCertain)) return named(name)
+    const primaries = providing(name).filter(({ isPrimary }) => isPrimary)
+    return [...named(name), ...(primaries.some(isCertain) ? primaries : providing(name))]
+  }
+}
+
+function referencesOf(definition: DefinitionRecord): Dependency[] {
+  const { dependencies, prerequisites, hooks, factoryDefinition } = definition
+  const direct = [...dependencies, ...prerequisites, ...hooks.flatMap((hook) => hook.dependencies)]
+  return [...direct.flatMap(flatten), ...(factoryDefinition ? referencesOf(factoryDefinition) : [])]
+}
+
+const flatten = (dependency: Dependency): Dependency[] =>
+  isKey(dependency)
+    ? [dependency]
+    : [
+        dependency,
+        ...(dependency.parts ?? []).flatMap(flatten),
+        ...(dependency.definition ? referencesOf(dependency.definition) : []),
+      ]
+
+/** The definitions that the dependencies lead to, directly or not. */
+export function reachable(
+  registry: BeanDefinitionRegistry<unknown>,
+  roots: readonly Dependency[],
+): Set<DefinitionRecord> {
+  const find = finder(registry)
+  const found = new Set(roots.flatMap(flatten).flatMap(find))
+  for (const definition of found)
+    for (const each of referencesOf(definition).flatMap(find)) found.add(each)
+  return found
+}
