@@ -1,4 +1,7 @@
 import { execFile } from 'node:child_process'
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { bean, plan } from 'haricot'
 
@@ -79,3 +82,21 @@ export const node = (args, options = {}) =>
       (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr }),
     )
   })
+
+/** A folder with these files, which is removed when the test ends. */
+export function folderWith(t, files) {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'haricot-')))
+  t.teardown(() => rmSync(folder, { recursive: true }))
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true })
+    writeFileSync(join(folder, name), content)
+  }
+  return folder
+}
+
+/** Listens on loopback until the test ends, and gives the address. */
+export async function listen(t, server) {
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve))
+  t.teardown(() => (server.closeAllConnections(), void server.close()))
+  return `http://127.0.0.1:${server.address().port}`
+}

@@ -52,8 +52,8 @@ expectTypeOf(startSync(registry(bean('n').value(1))).get('n')).toEqualTypeOf<num
 
 // @ts-expect-error bean 'cart' needs 'db', which no bean provides
 start(registry(cart))
-// @ts-expect-error bean 'a' needs 'cart', which no bean provides
 startSync(
+  // @ts-expect-error bean 'a' needs 'cart', which no bean provides
   registry(
     bean('a')
       .needs(struct({ get: provider(cart) }))
@@ -70,8 +70,8 @@ bean('a').factory((it: Db) => it)
 bean(Clock).value({ now: () => 1 })
 // @ts-expect-error bean 'cart' needs 'db' as another type than that bean has
 start(registry(cart, bean('db').value('text')))
-// @ts-expect-error singleton 'a' would keep request-scoped 'cart' for ever
 start(
+  // @ts-expect-error singleton 'a' would keep request-scoped 'cart' for ever
   registry(
     app,
     bean('a')
@@ -79,8 +79,8 @@ start(
       .factory(() => 1),
   ),
 )
-// @ts-expect-error session-scoped 'a' would outlive request-scoped 'cart'
 start(
+  // @ts-expect-error session-scoped 'a' would outlive request-scoped 'cart'
   registry(
     app,
     bean('a')
@@ -149,8 +149,8 @@ expectTypeOf(contracts.get('store')).toEqualTypeOf<Db>()
 start(registry(system, user))
 // @ts-expect-error this bean does not have the type of 'clock'
 db.provides(Clock)
-// @ts-expect-error bean 'a' needs 'time', which no bean provides
 start(
+  // @ts-expect-error bean 'a' needs 'time', which no bean provides
   registry(
     system.named('b'),
     bean('a')
@@ -175,8 +175,8 @@ expectTypeOf(withJobs.get(jobs)).toEqualTypeOf<
 >()
 // @ts-expect-error 'string' is not assignable
 withJobs.get(job, 'one')
-// @ts-expect-error cannot hold 'job', which takes arguments
 start(
+  // @ts-expect-error cannot hold 'job', which takes arguments
   registry(
     db,
     job,
@@ -213,8 +213,8 @@ await start(registry(shadow), { parent: container })
 start(registry(shadow))
 // @ts-expect-error bean 'made' needs 'db', which no bean provides
 start(registry(made))
-// @ts-expect-error singleton 'a' would keep request-scoped 'cart' for ever
 start(
+  // @ts-expect-error singleton 'a' would keep request-scoped 'cart' for ever
   registry(
     bean('a')
       .needs(cart)
@@ -227,7 +227,7 @@ export const Placed = h.event('placed').of<{ id: number }>()
 export const ear = db.on(Placed, (it, payload) =>
   expectTypeOf([it, payload] as const).toEqualTypeOf<readonly [Db, { id: number }]>(),
 )
-// @ts-expect-error 'string' is not assignable to type 'number'
 bean('a')
   .needs(h.publisher(Placed))
+  // @ts-expect-error 'string' is not assignable to type 'number'
   .factory((publish) => void publish({ id: '1' }))

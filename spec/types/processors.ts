@@ -33,8 +33,8 @@ const container = await start(
 )
 expectTypeOf(container.get('db')).toEqualTypeOf<Db>()
 expectTypeOf(container.get('added')).toBeNumber()
-// @ts-expect-error bean 'cart' needs 'db', which no bean provides
 start(
+  // @ts-expect-error bean 'cart' needs 'db', which no bean provides
   registry(cart).pipe(
     h.lazyByDefault,
     h.mapDefinitions((each) => each),

@@ -1,0 +1,111 @@
+// Measures one library in one scenario, and prints the nanoseconds that an operation takes.
+import assert from 'node:assert/strict'
+import { canRun, LIBRARIES } from './libraries.js'
+import { SCENARIOS } from './scenarios.js'
+import { median } from './tools.js'
+
+const [libraryName, scenarioName] = process.argv.slice(2)
+const library = LIBRARIES[libraryName]
+const lib = await library.load()
+
+const classOf = ({ name, needs, hooks }) => `class ${name}_ {
+  constructor(${needs.map((_, at) => `d${at}`)}) { this.calls = 0; ${needs.map((_, at) => `this.d${at} = d${at};`).join('')} }
+  ${hooks ? 'init() { this.calls++; return this } dispose() { this.calls++ }' : 'touch() { this.calls++; return this }'}
+}`
+
+/** A function that wires the scenario and gives `run(count)`, which returns its last result. */
+function prepare(title, scenario) {
+  const { beans, roots, kind } = scenario
+  const wiring = library.wire(beans, scenario)
+  const isAsync = beans.some((bean) => bean.async)
+  const get = (from) => library.get(from, 'keys[at]', isAsync)
+  const loop = (body) =>
+    `for (let i = 0, at = 0; i < count; i++, at = at + 1 < keys.length ? at + 1 : 0) { ${body} }`
+  const close = typeof library.close === 'function' ? library.close(isAsync) : library.close
+  const run = {
+    get: () => `(count) => { ${loop(`sink = ${get('c')}`)} return sink }`,
+    start: () => `(count) => { ${loop(`sink = ${get('c')}`)} return sink }`,
+    provider: () =>
+      `((provide) => (count) => { ${loop('sink = provide()')} return sink })(${library.provider ?? `() => ${library.get('c', library.key('root'))}`})`,
+    proxy: () =>
+      `((proxy) => (count) => ${library.proxy.within(`() => { ${loop('sink = proxy.touch()')} return sink }`)})(${library.proxy.value})`,
+    // Some libraries close asynchronously, so every 100 requests the promises may catch up.
+    request: () => `async (total) => {
+      for (let left = total; left > 0; left -= 100) {
+        const count = Math.min(left, 100)
+        ${loop(`${library.open(beans)}; sink = ${isAsync ? 'await ' : ''}${get('s')}; ${close}`)}
+        await null
+      }
+      return sink
+    }`,
+  }[kind]()
+  return new Function(
+    'lib',
+    `// ${title}
+    ${beans.map(classOf).join('\n')}
+    const touch = (it) => it.touch()
+    let sink
+    // In parentheses, so that it is compiled before any clock starts.
+    return (function () { ${wiring}; const keys = [${roots.map((name) => library.key(name))}]; return ${run} })`,
+  )(lib)
+}
+
+/** Two results must have the right classes, and share exactly their singletons. */
+function check({ beans }, name, one, two) {
+  const bean = beans.find((each) => each.name === name)
+  assert.equal(one.constructor.name, `${name}_`)
+  assert.equal(one === two, bean.scope === 'singleton', `sharing of ${name}`)
+  if (bean.hooks || bean.intercepted)
+    assert.equal(one.calls, bean.hooks ? 2 : 1, `hooks of ${name}`)
+  bean.needs.forEach((need, at) => check({ beans }, need, one[`d${at}`], two[`d${at}`]))
+}
+
+async function verify(scenario, run) {
+  const results = [await run(scenario.roots.length), await run(scenario.roots.length)]
+  await new Promise((resolve) => setImmediate(resolve))
+  check(scenario, scenario.roots.at(-1), ...results)
+}
+
+async function time(action) {
+  const before = process.hrtime.bigint()
+  await action()
+  return Number(process.hrtime.bigint() - before)
+}
+
+/** Doubles the count until a batch takes that long. */
+async function warm(run, milliseconds) {
+  let count = 16
+  while ((await time(() => run(count))) < milliseconds * 1e6) count *= 2
+  return count
+}
+
+const scenario = SCENARIOS[scenarioName]
+// The others run first, so that the library's call sites have seen many shapes. Those that need
+// AsyncLocalStorage do not: once it is on, it slows every promise in the process.
+for (const [title, other] of Object.entries(SCENARIOS)) {
+  if (
+    scenario.isFirst ||
+    other === scenario ||
+    ['start', 'proxy'].includes(other.kind) ||
+    !canRun(library, other)
+  )
+    continue
+  const run = prepare(title, other)()
+  for (let round = 0; round < 10; round++) await run(other.kind === 'request' ? 50 : 500)
+}
+
+const wire = prepare(scenarioName, scenario)
+let run, nanoseconds
+if (scenario.kind === 'start') {
+  globalThis.gc()
+  nanoseconds = await time(() => (run = wire())(scenario.roots.length))
+} else {
+  run = wire()
+  await warm(run, 40)
+  const count = await warm(run, 10)
+  const samples = []
+  for (let left = 9; left > 0; left--) samples.push((await time(() => run(count))) / count)
+  nanoseconds = median(samples)
+}
+await verify(scenario, run)
+console.log(nanoseconds)

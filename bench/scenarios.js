@@ -1,0 +1,71 @@
+// What is measured, as data. Every library builds the same graphs from the same classes.
+
+const define =
+  (scope) =>
+  (name, needs = [], more = {}) => ({ name, scope, needs, ...more })
+const [singleton, prototype, scoped] = ['singleton', 'prototype', 'request'].map(define)
+const times = (count, make) => Array.from({ length: count }, (_, at) => make(at))
+const names = (beans) => beans.map((each) => each.name)
+
+function complex(more = {}, shared = {}) {
+  const singletons = times(3, (at) => singleton(`s${at}`, [], shared))
+  const parts = times(3, (at) => prototype(`p${at}`, [`s${at}`], more))
+  return [...singletons, ...parts, prototype('root', names([...singletons, ...parts]), more)]
+}
+
+const request = (more = {}, first = more) => [
+  singleton('s0'),
+  singleton('s1'),
+  scoped('r0', [], first),
+  scoped('r1', [], more),
+  scoped('root', ['r0', 'r1', 's0', 's1'], more),
+]
+
+const pair = [singleton('s'), prototype('p'), prototype('root', ['s', 'p'])]
+const rotation = times(64, (at) => singleton(`s${at}`))
+const wide = times(10, (at) => prototype(`p${at}`))
+const roots = times(200, (at) => prototype(`root${at}`, ['s', `p${at}`]))
+
+function coldStart(count, more) {
+  const needs = (at) => [...new Set(at ? [at >> 1, at >> 2, at >> 3] : [])].map((n) => `s${n}`)
+  const beans = times(count, (at) => singleton(`s${at}`, needs(at)))
+  return { kind: 'start', beans, roots: names(beans), ...more }
+}
+
+/**
+ * `kind` is the operation: `get` a root, open a `request` and get it there, call a `provider`, call
+ * through a `proxy`, or `start`. `peer` and `hand` are the targets: the most that Haricot may take,
+ * as a share of the fastest peer's time and of hand-written code's.
+ */
+export const SCENARIOS = {
+  'one singleton': { beans: [singleton('root')], peer: 0.8 },
+  '64 singletons in rotation': { beans: rotation, roots: names(rotation), peer: 0.6, hand: 2 },
+  'bare prototype': { beans: [prototype('root')], peer: 0.6 },
+  'prototype of two': { beans: pair, peer: 0.5, hand: 2 },
+  complex: { beans: complex(), peer: 0.25, hand: 1.5 },
+  'chain of 10': {
+    beans: times(10, (at) => prototype(at === 9 ? 'root' : `p${at}`, at ? [`p${at - 1}`] : [])),
+    peer: 0.25,
+    hand: 1.5,
+  },
+  '10 wide': { beans: [...wide, prototype('root', names(wide))], peer: 0.25, hand: 1.5 },
+  request: { kind: 'request', beans: request(), peer: 0.2 },
+  'request with init and destroy': { kind: 'request', beans: request({ hooks: true }), peer: 1 },
+  'request with an async bean': { kind: 'request', beans: request({}, { async: true }), peer: 1 },
+  'complex with an interceptor': { beans: complex({ intercepted: true }), peer: 1 },
+  'complex in a child container': { beans: complex({}, { inParent: true }), peer: 1 },
+  provider: { kind: 'provider', beans: pair, peer: 1 },
+  'scoped proxy': { kind: 'proxy', beans: [scoped('root')] },
+  '200 hot roots': {
+    beans: [singleton('s'), ...times(200, (at) => prototype(`p${at}`)), ...roots],
+    roots: names(roots),
+    peer: 1,
+  },
+  'cold start of 1,000': coldStart(1000),
+  'cold start of 10,000': coldStart(10_000, { peer: 1 }),
+  'cold start of 10,000, nothing run before': coldStart(10_000, { isFirst: true }),
+}
+for (const scenario of Object.values(SCENARIOS)) {
+  scenario.kind ??= 'get'
+  scenario.roots ??= ['root']
+}

@@ -1,0 +1,44 @@
+// Sets a property that a file names. A file reaches only what a user's own classes define.
+import { refuse } from '../errors/error.js'
+
+/** Whether a file may not use the name, on any object. */
+export const isForbidden = (name: string): boolean =>
+  name === 'prototype' || name in Object.prototype
+
+/** The member, unless it is absent or comes from `Object` or `Function`. */
+export function memberOf(target: unknown, name: string): unknown {
+  if (target === null || target === undefined || isForbidden(name)) return undefined
+  if (typeof target === 'function' && name in Function.prototype) return undefined
+  return (target as Record<string, unknown>)[name]
+}
+
+export const accessor = (verb: 'get' | 'set', name: string): string =>
+  verb + name.charAt(0).toUpperCase() + name.slice(1)
+
+/** Calls `getX` where there is one, or else reads `x`. */
+export function read(target: unknown, name: string): unknown {
+  const getter = memberOf(target, accessor('get', name))
+  return typeof getter === 'function' ? getter.call(target) : memberOf(target, name)
+}
+
+/** The object that holds the last segment of a dotted path, and that segment. */
+export function holderOf(root: unknown, path: string): [holder: object, name: string] {
+  const segments = path.split('.')
+  if (segments.some((each) => each === '' || isForbidden(each)))
+    refuse(undefined, `The property '${path}' cannot be set from a file.`)
+  const name = segments.pop() as string
+  const holder = segments.reduce(
+    (target, segment) => (typeof target === 'object' ? read(target, segment) : undefined),
+    root,
+  )
+  if (typeof holder !== 'object' || holder === null)
+    refuse(undefined, `Cannot set '${path}', because what should hold '${name}' is no object.`)
+  return [holder, name]
+}
+
+/** Calls `setX` where there is one, or else assigns `x`. */
+export function write(holder: object, name: string, value: unknown): void {
+  const setter = memberOf(holder, accessor('set', name))
+  if (typeof setter === 'function') setter.call(holder, value)
+  else (holder as Record<string, unknown>)[name] = value
+}

@@ -1,0 +1,118 @@
+import { refuseArgument } from '../definition/key.js'
+import { refuse } from '../errors/error.js'
+import { Layer } from './layer.js'
+import type { PlaceholderSyntax } from './placeholder.js'
+import { HIDDEN } from './secrets.js'
+import { Settings } from './settings.js'
+import { sourceOf, variablesOf, type Source } from './source.js'
+
+/** Immutable settings from layered sources. Printing one shows no secret. */
+export interface Environment {
+  /** The active profiles: as given, or else the setting `profiles.active`. */
+  readonly profiles: readonly string[]
+  /** The text, with its placeholders resolved. Throws if one cannot be. */
+  get(name: string): string | undefined
+  has(name: string): boolean
+  /** Where the winning value was written, such as `app.yaml:12`. */
+  originOf(name: string): string | undefined
+  /** Whether the value is a secret, or was built from one. */
+  isSecret(name: string): boolean
+  /** The names in its files and objects. Variables are not listed. */
+  names(): string[]
+  /** Resolves the placeholders in any text. */
+  resolve(text: string): string
+  /** The listed settings, with secrets hidden. */
+  toJSON(): Record<string, string>
+}
+
+/** How sources combine. */
+export interface EnvironmentOptions {
+  /** Environment variables. */
+  readonly env?: Readonly<Record<string, string | undefined>> | undefined
+  /** Whether variables `override` the sources (the default), are their `fallback`, or `never` count. */
+  readonly envMode?: 'override' | 'fallback' | 'never' | undefined
+  readonly profiles?: readonly string[] | undefined
+  /** Further secrets: names, each with all that begins with it, or patterns. */
+  readonly secrets?: readonly (string | RegExp)[] | undefined
+  readonly syntax?: PlaceholderSyntax | undefined
+}
+
+const INTERNALS = Symbol.for('haricot.settings')
+
+/** What binding needs of an environment beyond its public face. */
+export const settingsOf = (environment: Environment): Settings =>
+  (environment as { [INTERNALS]?: () => Settings } | undefined)?.[INTERNALS]?.() ??
+  refuseArgument(undefined, 'an Environment (was it awaited?)', environment)
+
+export function layered(sources: readonly Source[], options: EnvironmentOptions): Environment {
+  const { env = {}, envMode = 'override', syntax = {}, secrets = [] } = options
+  const variables = variablesOf(env)
+  const ordered = {
+    override: [...sources, variables],
+    fallback: [variables, ...sources],
+    never: sources,
+  }[envMode]
+  if (!ordered)
+    refuse(undefined, `The envMode '${envMode}' is none of override, fallback and never.`)
+  if ([syntax.prefix, syntax.suffix, syntax.separator].includes(''))
+    refuse(undefined, 'The prefix, suffix and separator of placeholders cannot be empty.')
+  const settings = new Settings(
+    ordered.map((source) => new Layer(source)).reverse(),
+    { ...syntax },
+    [...secrets],
+  )
+
+  const valueOf = (name: string): ReturnType<Settings['valueOf']> | undefined => {
+    const setting = settings.find(name)
+    return setting && settings.valueOf(setting)
+  }
+  const isSecret = (name: string): boolean =>
+    settings.isSecretName(name) || !!valueOf(name)?.isSecret
+  const shown = (name: string): string => {
+    try {
+      return isSecret(name) ? HIDDEN : (valueOf(name)?.text ?? '')
+    } catch {
+      return '(unresolved)'
+    }
+  }
+  const names = (): string[] => [...new Set(settings.names())].sort()
+  const toJSON = (): Record<string, string> =>
+    Object.fromEntries(names().map((name) => [name, shown(name)]))
+  const listed = (): string[] => {
+    const found = valueOf('profiles.active')?.text.split(',') ?? []
+    for (
+      let at = 0;
+      !settings.find('profiles.active') && settings.find(`profiles.active[${at}]`);
+      at++
+    )
+      found.push(valueOf(`profiles.active[${at}]`)?.text ?? '')
+    return found.map((each) => each.trim()).filter(Boolean)
+  }
+
+  return Object.freeze({
+    profiles: Object.freeze([...(options.profiles ?? listed())]),
+    get: (name: string) => valueOf(name)?.text,
+    has: (name: string) => !!settings.find(name),
+    originOf: (name: string) => settings.find(name)?.origin,
+    isSecret,
+    names,
+    resolve: (text: string) => settings.resolve(text).text,
+    toJSON,
+    [Symbol.for('nodejs.util.inspect.custom')]: toJSON,
+    // A function, so that no inspection can walk into the values.
+    [INTERNALS]: () => settings,
+  })
+}
+
+/** An environment from plain, possibly nested objects. Later ones win. */
+export function environmentOf(
+  data: object | readonly object[],
+  options: EnvironmentOptions = {},
+): Environment {
+  const sources = ([data].flat() as unknown[]).map((each, at) =>
+    typeof each === 'object' && each !== null
+      ? sourceOf(each, `settings object ${at + 1}`)
+      : refuseArgument(undefined, 'an object of settings', each),
+  )
+  return layered(sources, options)
+}

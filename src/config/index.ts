@@ -1,0 +1,6 @@
+export type { StandardSchema } from './bind-schema.js'
+export { byteSize, date, duration, integer, port, url } from './codecs.js'
+export { environmentOf, type Environment, type EnvironmentOptions } from './environment.js'
+export { propertyOverrides } from './overrides.js'
+export type { PlaceholderSyntax } from './placeholder.js'
+export { placeholders, properties, property, propertyIs, type Decoder } from './property.js'

@@ -1,0 +1,64 @@
+import { NONE, type DefinitionRecord, type Hook } from '../definition/record.js'
+import { refuse } from '../errors/error.js'
+import { didYouMean } from '../errors/render.js'
+import { suggest } from '../errors/suggest.js'
+import { unknownName } from '../processors/unknown-name.js'
+import { assemble, type Declaration, type PostProcessor } from '../registry/registry.js'
+import { finder } from '../registry/traverse.js'
+import { key } from '../definition/key.js'
+import { accessor, holderOf, memberOf, read, write } from './assign.js'
+import type { Environment } from './environment.js'
+import { booleanOf, numberOf } from './text.js'
+
+/** Sets the property, to a number or a boolean if that is what it holds. */
+function overwrite(
+  instance: unknown,
+  path: string,
+  text: string,
+  origin: string | undefined,
+): void {
+  const [holder, name] = holderOf(instance, path)
+  if (!(name in holder) && !memberOf(holder, accessor('set', name)))
+    refuse(
+      undefined,
+      `It has no property '${path}'.${didYouMean(suggest(name, Object.keys(holder)))}`,
+      origin,
+    )
+  const type = typeof read(holder, name)
+  const value = type === 'number' ? numberOf(text) : type === 'boolean' ? booleanOf(text) : text
+  write(
+    holder,
+    name,
+    value ?? refuse(undefined, `The override of '${path}' is not a ${type}.`, origin),
+  )
+}
+
+/** Treats each setting `prefix.bean.property` as the value for that property, set before init. */
+export function propertyOverrides(environment: Environment, prefix = ''): PostProcessor {
+  const lead = prefix === '' ? '' : prefix.replace(/\.?$/, '.')
+  return (registry) => {
+    const find = finder(registry)
+    const hooks = new Map<DefinitionRecord, Hook[]>()
+    const problems: Declaration[] = []
+    for (const setting of environment.names().filter((each) => each.startsWith(lead))) {
+      const [name = '', ...segments] = setting.slice(lead.length).split('.')
+      const origin = environment.originOf(setting)
+      const targets = find(key(name).of())
+      if (targets.length === 0)
+        problems.push(unknownName(registry, name, 'set a property of', origin))
+      const run = (instance: unknown): void =>
+        overwrite(instance, segments.join('.'), environment.get(setting) ?? '', origin)
+      for (const each of targets)
+        hooks.set(each, [
+          ...(hooks.get(each) ?? each.hooks),
+          { phase: 'inject', order: Infinity, run, dependencies: NONE },
+        ])
+    }
+    return assemble(
+      registry.definitions.map((each) =>
+        hooks.has(each) ? each.with({ hooks: hooks.get(each) as Hook[] }) : each,
+      ),
+      [...registry.declarations, ...problems],
+    )
+  }
+}

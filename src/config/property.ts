@@ -1,0 +1,159 @@
+import type * as t from 'io-ts'
+import { settle, type Condition } from '../definition/condition.js'
+import { injection, type Injection, type Link, type Linker } from '../definition/dependency.js'
+import { nameOf, refuseArgument } from '../definition/key.js'
+import { HaricotError, refuse } from '../errors/error.js'
+import { invalid, type WiringProblem } from '../errors/problem.js'
+import { didYouMean, messageOf } from '../errors/render.js'
+import { assemble, type Declaration, type PostProcessor } from '../registry/registry.js'
+import { rewrite } from '../registry/traverse.js'
+import { bindCodec } from './bind-codec.js'
+import { bindSchema, type StandardSchema } from './bind-schema.js'
+import { settingsOf, type Environment } from './environment.js'
+import { canonical } from './layer.js'
+import { Reading, type Place } from './reading.js'
+import { booleanOf } from './text.js'
+
+/** An io-ts codec or a Standard Schema that gives a `T`. */
+export type Decoder<T> = t.Decoder<unknown, T> | t.Decoder<string, T> | StandardSchema<T>
+
+interface Binding extends Injection {
+  readonly bind: (reading: Reading) => unknown
+}
+
+export function decode(reading: Reading, place: Place, decoder: Decoder<unknown>): unknown {
+  try {
+    return '~standard' in decoder
+      ? bindSchema(reading, place, decoder)
+      : bindCodec(reading, place, decoder as t.Decoder<unknown, unknown>)
+  } catch (error) {
+    const isSafe = error instanceof HaricotError || !reading.hasReadSecret
+    return reading.reject(place.name, `its codec threw${isSafe ? ` "${messageOf(error)}"` : ''}`)
+  }
+}
+
+function binding<T>(
+  name: string,
+  decoder: Decoder<unknown>,
+  fallback: unknown[],
+): Injection<T, never> {
+  if (!decoder || !('~standard' in Object(decoder) || 'decode' in Object(decoder)))
+    refuseArgument(undefined, `an io-ts codec or a Standard Schema for '${name}'`, decoder)
+  const fields: Omit<Binding, '~type' | '~facts'> = {
+    kind: 'property',
+    link: (linker) =>
+      linker.report(
+        invalid(
+          linker.holder.name,
+          `Setting '${name}' is not bound. Apply .pipe(placeholders(environment)).`,
+        ),
+      ),
+    bind: (reading) => {
+      const place = reading.at(name)
+      const value = decode(reading, place, decoder)
+      if (fallback.length === 0 || reading.hasFoundAny) return value
+      reading.problems.length = 0
+      return fallback[0]
+    },
+  }
+  return injection(fields)
+}
+
+/** One setting, as a dependency. */
+export function property<T>(name: string, decoder: Decoder<T>): Injection<T, never>
+/** The default applies only where the setting is absent; a wrong value is still a problem. */
+export function property<T, D extends T | undefined>(
+  name: string,
+  decoder: Decoder<T>,
+  fallback: D,
+): Injection<T | D, never>
+export function property(
+  name: string,
+  decoder: Decoder<unknown>,
+  ...fallback: unknown[]
+): Injection {
+  return binding(nameOf(name), decoder, fallback)
+}
+
+/** The settings below a prefix, as one object. The prefix may be empty. */
+export const properties = <T extends object>(
+  prefix: string,
+  decoder: Decoder<T>,
+): Injection<T, never> => binding(nameOf(prefix).replace(/\.$/, ''), decoder, [])
+
+/** Holds if the setting has that text, reads as that boolean, or passes that test. */
+export const propertyIs = (
+  name: string,
+  expected: string | boolean | ((text: string | undefined) => boolean),
+): Condition<never> => ({
+  test: ({ setting }) => {
+    if (!setting) return undefined
+    const text = setting(name)
+    if (typeof expected === 'function') return !!expected(text)
+    if (typeof expected === 'string' || text === undefined) return text === expected
+    return (
+      (booleanOf(text) ??
+        refuse(
+          undefined,
+          `Setting '${name}' is not valid: expected true, false, yes, no, on or off.`,
+        )) === expected
+    )
+  },
+})
+
+/** Fills each `property` and `properties`, and settles each `propertyIs`. Failures wait for `plan`. */
+export function placeholders(environment: Environment): PostProcessor {
+  const settings = settingsOf(environment)
+  return ({ definitions, declarations }) => {
+    const readings: Reading[] = []
+    // A name that any bean reads is no slip, however much it looks like one.
+    const nearMisses = (reading: Reading): WiringProblem[] =>
+      reading.nearMisses
+        .filter(({ name }) => !readings.some((each) => each.asked.has(canonical(name))))
+        .map(({ name, meant, origin }) =>
+          invalid(undefined, `Setting '${name}' is unknown.${didYouMean(meant)}`, origin),
+        )
+
+    const filled = new Map<Injection, Injection>()
+    const fill = (dependency: Injection): Injection => {
+      const { bind } = dependency as Partial<Binding>
+      if (!bind) return dependency
+      const reading = new Reading(settings)
+      const value = bind(reading)
+      readings.push(reading)
+      // The value stays in this closure, where printing a definition cannot show it.
+      const link = (linker: Linker): Link => {
+        for (const problem of [...reading.problems, ...nearMisses(reading)])
+          linker.report({ ...problem, path: [linker.holder.name] })
+        return linker.combine('property', [], () => value)
+      }
+      return injection({ kind: 'property', link })
+    }
+    const dependency = (each: Injection): Injection =>
+      filled.get(each) ?? (filled.set(each, fill(each)).get(each) as Injection)
+
+    const problems: Declaration[] = []
+    const kept = definitions.flatMap((definition) => {
+      let origin: string | undefined
+      const setting = (name: string): string | undefined => (
+        (origin = environment.originOf(name)),
+        environment.get(name)
+      )
+      try {
+        return settle([definition], { setting })
+      } catch (error) {
+        if (!(error instanceof HaricotError)) throw error
+        for (const each of error.problems as WiringProblem[])
+          problems.push({
+            kind: 'problem',
+            problem: { ...each, path: [definition.name], origin: each.origin ?? origin },
+          })
+        return []
+      }
+    })
+    return assemble(
+      kept.map((each) => rewrite(each, { dependency })),
+      [...declarations, ...problems],
+    )
+  }
+}

@@ -1,0 +1,93 @@
+import * as E from '#fp/Either'
+import type { Monoid } from '#fp/Monoid'
+import * as O from '#fp/Option'
+import * as TE from '#fp/TaskEither'
+import * as haricot from '../index.js'
+import type {
+  BeanDefinitionRegistry,
+  BeanFactory,
+  Checked,
+  Container,
+  Fails,
+  HaricotError,
+  Key,
+  Scope,
+  StartOptions,
+  Supply,
+  Wiring,
+} from '../index.js'
+import type { ScopeNames, Visible } from '../registry/checks.js'
+import { LeftError } from './factories.js'
+
+/** Why a container failed: a factory gave a `Left` of `L`, or anything else went wrong. */
+export type Failure<L = never> =
+  | { readonly _tag: 'FactoryLeft'; readonly left: L; readonly error: HaricotError }
+  | { readonly _tag: 'ContainerError'; readonly error: HaricotError }
+
+/** The `Left`s that the factories of a registry may give. */
+export type LeftsOf<W> = W extends Wiring ? Extract<W['facts'], Fails<unknown>>['fails'] : never
+
+function toFailure<L>(thrown: unknown): Failure<L> {
+  const error = thrown as HaricotError
+  return error.cause instanceof LeftError
+    ? { _tag: 'FactoryLeft', left: error.cause.left as L, error }
+    : { _tag: 'ContainerError', error }
+}
+
+/** Starts a new container each time that the task runs. */
+export const start = <W, P = never>(
+  registry: Checked<W, P>,
+  options?: StartOptions<P>,
+): TE.TaskEither<Failure<LeftsOf<W | P>>, Container<Visible<W, P>>> =>
+  TE.tryCatch(() => haricot.start<W, P>(registry, options), toFailure<LeftsOf<W | P>>)
+
+/** The bean, or `none` if the container has none for the key. */
+export const lookup =
+  <T>(key: Key<string, T>) =>
+  (from: Container | Scope): O.Option<T> =>
+    ('container' in from ? from.container : from).has(key) ? O.some(from.get(key)) : O.none
+
+/** Unlike `TE.bracket`, it closes when `use` throws, and a failed close does not hide a `Left`. */
+const bracket =
+  <R extends Pick<BeanFactory, 'close'>, F, L, A>(
+    open: TE.TaskEither<Failure<F>, R>,
+    use: (resource: R) => TE.TaskEither<L, A>,
+  ): TE.TaskEither<Failure<F> | L, A> =>
+  async () => {
+    const opened = await open()
+    if (E.isLeft(opened)) return opened
+    const close = TE.tryCatch(() => opened.right.close(), toFailure<F>)
+    try {
+      const result = await use(opened.right)()
+      const closed = await close()
+      return E.isRight(result) && E.isLeft(closed) ? closed : result
+    } catch (error) {
+      await close()
+      throw error
+    }
+  }
+
+/** Starts a container, uses it, and closes it whatever happens. */
+export const withContainer = <W, L, A, P = never>(
+  registry: Checked<W, P>,
+  use: (container: Container<Visible<W, P>>) => TE.TaskEither<L, A>,
+  options?: StartOptions<P>,
+): TE.TaskEither<Failure<LeftsOf<W | P>> | L, A> => bracket(start<W, P>(registry, options), use)
+
+/** Opens a scope, uses it, and closes it whatever happens. */
+export const withScope = <W, L, A>(
+  parent: BeanFactory<W>,
+  name: ScopeNames<W>,
+  use: (scope: Scope<W>) => TE.TaskEither<L, A>,
+  ...supplies: readonly Supply[]
+): TE.TaskEither<Failure | L, A> =>
+  bracket(
+    () => Promise.resolve(E.tryCatch(() => parent.openScope(name, ...supplies), toFailure<never>)),
+    use,
+  )
+
+/** Composition of registries. */
+export const registryMonoid: Monoid<BeanDefinitionRegistry> = {
+  empty: /* @__PURE__ */ haricot.registry(),
+  concat: (a, b) => haricot.registry(a, b),
+}

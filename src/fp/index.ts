@@ -1,0 +1,9 @@
+export {
+  lookup,
+  registryMonoid,
+  start,
+  withContainer,
+  withScope,
+  type Failure,
+} from './container.js'
+export { eitherFactory, readerFactory, taskEitherFactory } from './factories.js'

@@ -1,0 +1,112 @@
+import { IntlMessageFormat } from 'intl-messageformat'
+import { refuse } from '../errors/error.js'
+import { didYouMean, messageOf } from '../errors/render.js'
+import { suggest } from '../errors/suggest.js'
+
+/** Messages by code, for each locale such as `de` or `de-AT`. The locale `''` is the default. */
+export type Bundle = Readonly<Record<string, Readonly<Record<string, string>>>>
+
+/** Values for `{name}`, or a list of them for `{0}`. */
+export type MessageArguments = Readonly<Record<string, unknown>> | readonly unknown[]
+
+/** Texts by code and locale: Spring's MessageSource. */
+export interface MessageSource {
+  /** The formatted text. Without `args` it is given as written. Throws for an unknown code. */
+  message(code: string, locale?: string, args?: MessageArguments): string
+  has(code: string, locale?: string): boolean
+}
+
+/** How a message source falls back. */
+export interface MessageOptions {
+  /** Asked for the codes that no bundle has. */
+  readonly parent?: MessageSource | undefined
+  /** For a call that gives no locale. The default is `en`, and never the machine's. */
+  readonly defaultLocale?: string | undefined
+}
+
+/** Locales may come from requests, so the formats that are kept for them have a limit. */
+const MAX_FORMATS = 2000
+
+const normal = (locale: string): string => locale.replaceAll('_', '-').toLowerCase()
+
+/** `de-at`, `de`, and then the default. */
+function fallbacks(locale: string): string[] {
+  const subtags = normal(locale).split('-', 8)
+  return [...subtags.map((_, at) => subtags.slice(0, subtags.length - at).join('-')), '']
+}
+
+/** A message source over bundles. As in Spring, an earlier bundle wins, in whichever locale. */
+export function messageSource(
+  bundles: Bundle | readonly Bundle[],
+  options: MessageOptions = {},
+): MessageSource {
+  const { parent, defaultLocale = 'en' } = options
+  const tables = ([bundles].flat() as Bundle[]).map(
+    (bundle) =>
+      new Map(
+        Object.entries(bundle).map(([locale, texts]) => [
+          normal(locale),
+          new Map(Object.entries(texts)),
+        ]),
+      ),
+  )
+  const searched = (locale: string): Map<string, string>[] =>
+    tables.flatMap((table) => fallbacks(locale).flatMap((each) => table.get(each) ?? []))
+  const find = (code: string, locale: string): string | undefined =>
+    searched(locale)
+      .find((texts) => texts.has(code))
+      ?.get(code)
+
+  const formats = new Map<string, IntlMessageFormat>()
+  const format = (text: string, locale: string, args: MessageArguments): string => {
+    const id = `${locale}\0${text}`
+    if (formats.size >= MAX_FORMATS) formats.clear()
+    if (!formats.has(id))
+      formats.set(
+        id,
+        new IntlMessageFormat(text, usable(locale) ?? defaultLocale, undefined, {
+          ignoreTag: true,
+        }),
+      )
+    const result = formats.get(id)?.format({ ...args } as Record<string, string>)
+    return Array.isArray(result) ? result.join('') : String(result)
+  }
+
+  return Object.freeze({
+    has: (code: string, locale = defaultLocale) =>
+      find(code, locale) !== undefined || !!parent?.has(code, locale),
+    message(code: string, locale = defaultLocale, args?: MessageArguments) {
+      const text = find(code, locale)
+      if (text === undefined) {
+        if (parent?.has(code, locale)) return parent.message(code, locale, args)
+        const hint = didYouMean(
+          suggest(
+            code,
+            searched(locale).flatMap((texts) => [...texts.keys()]),
+          ),
+        )
+        refuse(
+          undefined,
+          `There is no message '${code}' for the locale '${locale}'.${hint || ' Add it to a bundle.'}`,
+        )
+      }
+      try {
+        return args === undefined ? text : format(text, locale, args)
+      } catch (error) {
+        refuse(
+          undefined,
+          `The message '${code}' for the locale '${locale}' cannot be formatted: ${messageOf(error)}`,
+        )
+      }
+    },
+  })
+}
+
+/** The locale, if `Intl` can work with it. */
+function usable(locale: string): string | undefined {
+  try {
+    return Intl.NumberFormat.supportedLocalesOf(normal(locale))[0]
+  } catch {
+    return undefined
+  }
+}
