@@ -288,7 +288,7 @@ t.test('neither a problem nor a definition shows a secret', async (t) => {
       const app = bound(property(name, codec), settings)
       t.notMatch(inspect([app, plan(app)], { depth: 20 }), 'hunter2')
     }
-  t.match(reasons(property('plain', Chatty), settings), ['got visible'])
+  t.match(reasons(property('plain', Chatty), settings), ["Setting 'plain' is not valid: got …."])
 })
 
 t.test('a property can be a condition', async (t) => {

@@ -117,6 +117,15 @@ t.test('the problems of all files come together', async (t) => {
     { origin: /:2$/, reason: 'not valid utf-8' },
     { reason: 'utf-32' },
   ])
+  const cyrillic = {
+    cwd: folderWith(t, { 'a.yaml': Buffer.from('a: \xc2\xe8\xe2\xe0', 'latin1') }),
+    env: {},
+  }
+  t.match((await rejection(loadEnvironment('a.yaml', cyrillic))).message, 'give its encoding')
+  t.equal(
+    (await loadEnvironment('a.yaml', { ...cyrillic, encoding: 'windows-1251' })).get('a'),
+    'Вива',
+  )
   t.equal(
     (await loadEnvironment('mixed.properties', { cwd, env: {}, encoding: 'iso-8859-7' })).get('b'),
     'ι',

@@ -100,3 +100,8 @@ export async function listen(t, server) {
   t.teardown(() => (server.closeAllConnections(), void server.close()))
   return `http://127.0.0.1:${server.address().port}`
 }
+
+/** Waits for something that happens on its own. The test's timeout ends a wait that is in vain. */
+export async function until(isMet) {
+  while (!isMet()) await new Promise((resolve) => setTimeout(resolve, 2))
+}

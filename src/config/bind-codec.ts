@@ -181,7 +181,7 @@ export function bindCodec(
     if (!parents.has(`${name}\0`))
       reading.reject(
         name,
-        message && !reading.hasReadSecret ? message : `expected ${PLAIN_NAMES.get(type) ?? type}`,
+        reading.quote(name, message) ?? `expected ${PLAIN_NAMES.get(type) ?? type}`,
       )
   return undefined
 }

@@ -181,10 +181,10 @@ export function bindSchema(reading: Reading, place: Place, schema: StandardSchem
   const outcome = validate(root.value())
   for (const [trial, last] of [...byTrial(outcome)].reverse()) {
     const issues = [...trial.issues, last]
-    const { message } = issues.find((each) => !isWrongType(each)) ?? (issues[0] as Issue)
+    const { message } = issues.find((each) => !isWrongType(each)) ?? issues[0]
     reading.reject(
       trial.place.name,
-      reading.hasReadSecret ? 'its schema refuses it' : message.replace(/\.$/, ''),
+      reading.quote(trial.place.name, message) ?? 'its schema refuses it',
     )
   }
   return outcome.value

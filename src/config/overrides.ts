@@ -56,7 +56,7 @@ export function propertyOverrides(environment: Environment, prefix = ''): PostPr
     }
     return assemble(
       registry.definitions.map((each) =>
-        hooks.has(each) ? each.with({ hooks: hooks.get(each) as Hook[] }) : each,
+        hooks.has(each) ? each.with({ hooks: hooks.get(each) }) : each,
       ),
       [...registry.declarations, ...problems],
     )

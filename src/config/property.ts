@@ -27,8 +27,10 @@ export function decode(reading: Reading, place: Place, decoder: Decoder<unknown>
       ? bindSchema(reading, place, decoder)
       : bindCodec(reading, place, decoder as t.Decoder<unknown, unknown>)
   } catch (error) {
-    const isSafe = error instanceof HaricotError || !reading.hasReadSecret
-    return reading.reject(place.name, `its codec threw${isSafe ? ` "${messageOf(error)}"` : ''}`)
+    return reading.reject(
+      place.name,
+      reading.quote(place.name, messageOf(error)) ?? 'its codec threw an error',
+    )
   }
 }
 

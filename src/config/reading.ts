@@ -28,8 +28,8 @@ export class Reading {
   readonly nearMisses: NearMiss[] = []
   /** The canonical names that it has asked for. */
   readonly asked = new Set<string>()
-  hasReadSecret = false
   hasFoundAny = false
+  private hasReadSecret = false
   private readonly settings: Settings
   private readonly places = new Map<string, Place>()
   /** Names that already have a problem. */
@@ -101,6 +101,17 @@ export class Reading {
         origin: this.originWithin(name),
       })
     }
+  }
+
+  /** What a codec said of the value, without the value; nothing at all where a secret was read. */
+  quote(name: string, message: string | undefined): string | undefined {
+    if (this.hasReadSecret || message === undefined) return undefined
+    const text = this.places.get(name)?.text?.trim()
+    const literal =
+      text && message.includes(text) && text.slice(0, 1000).replace(/[^\w\s]/g, '\\$&')
+    return (
+      literal ? message.replace(new RegExp(`(?<!\\w)${literal}(?!\\w)`, 'g'), '…') : message
+    ).replace(/\.$/, '')
   }
 
   /** Records that the value is absent, or not what was `expected`. */

@@ -34,11 +34,7 @@ export class Settings {
   private readonly resolved = new Map<Setting, Resolved>()
   private suggestions = 0
 
-  constructor(
-    layers: readonly Layer[],
-    syntax: Rules,
-    secrets: readonly (string | RegExp)[],
-  ) {
+  constructor(layers: readonly Layer[], syntax: Rules, secrets: readonly (string | RegExp)[]) {
     this.layers = layers
     this.syntax = syntax
     this.secrets = secrets
@@ -62,7 +58,9 @@ export class Settings {
     const near = this.suggestions++ < MAX_SUGGESTIONS ? suggest(name, this.names()) : undefined
     // db.port is no slip for db.host, though few of their letters differ.
     const [ours, theirs = []] = [name.split('.'), near?.split('.')]
-    const isSlip = ours.length !== theirs.length || ours.every((each, at) => suggest(each, theirs.slice(at, at + 1)) !== undefined)
+    const isSlip =
+      ours.length !== theirs.length ||
+      ours.every((each, at) => suggest(each, theirs.slice(at, at + 1)) !== undefined)
     return isSlip ? didYouMean(near) : ''
   }
 
@@ -135,7 +133,7 @@ export class Settings {
       }
 
     const { isLenient, prefix = '${', suffix = '}' } = this.syntax
-    if (isLenient) return { text: prefix + name.text + suffix, isSecret: name.isSecret }
+    if (isLenient) return { text: prefix + inside + suffix, isSecret: false }
 
     // In a secret such as pa${ss}word, what looks like a name may be a part of the secret.
     const { name: holder, text } = chain.at(-1) as Setting

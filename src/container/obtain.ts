@@ -84,9 +84,7 @@ export class HolderSite implements Site {
   }
 
   signal(): AbortSignal {
-    const controller = (this.owner.controller ??= new AbortController())
-    if (this.owner.state) controller.abort()
-    return controller.signal
+    return this.owner.signal
   }
 
   get(target: Link, args?: Arguments): unknown {

@@ -80,6 +80,12 @@ export class Owner {
       parent.lastChild = this
     }
   }
+
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController()
+    if (this.state) this.controller.abort()
+    return this.controller.signal
+  }
 }
 
 /** Makes its parent forget it. */

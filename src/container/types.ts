@@ -56,6 +56,8 @@ export interface Indexed<B, All> {
 export interface BeanFactory<W = Wiring> extends Indexed<Table<W>, Names<W>>, AsyncDisposable {
   /** For the compiler only. */
   readonly '~beans': W
+  /** Aborted when it begins to destroy its beans. */
+  readonly signal: AbortSignal
   /** The bean with that name, checked against a class or a codec. */
   get<T>(name: string, type: RuntimeType<T>): T
   /** The bean with that name: `unknown`, unless the registry's type knows the name. */

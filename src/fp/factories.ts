@@ -40,9 +40,7 @@ export const taskEitherFactory =
   <N extends string, T, S extends string, X>(
     builder: Builder<N, T, S, X, A> & Accepting<T, R>,
   ): Definition<N, Declared<T, R>, S, X | Fails<L>, R> =>
-    builder.asyncFactory(
-      (...values) => create(...values)().then(orThrow) as Promise<never>,
-    ) as never
+    builder.asyncFactory((...values) => create(...values)().then(orThrow) as Promise<never>)
 
 /** A factory that is a `Reader` of the named dependencies. */
 export const readerFactory =

@@ -41,15 +41,17 @@ export function messageSource(
   options: MessageOptions = {},
 ): MessageSource {
   const { parent, defaultLocale = 'en' } = options
-  const tables = ([bundles].flat() as Bundle[]).map(
-    (bundle) =>
-      new Map(
-        Object.entries(bundle).map(([locale, texts]) => [
-          normal(locale),
-          new Map(Object.entries(texts)),
-        ]),
-      ),
-  )
+  const tables = [bundles]
+    .flat<(Bundle | readonly Bundle[])[]>()
+    .map(
+      (bundle) =>
+        new Map(
+          Object.entries(bundle).map(([locale, texts]) => [
+            normal(locale),
+            new Map(Object.entries(texts)),
+          ]),
+        ),
+    )
   const searched = (locale: string): Map<string, string>[] =>
     tables.flatMap((table) => fallbacks(locale).flatMap((each) => table.get(each) ?? []))
   const find = (code: string, locale: string): string | undefined =>

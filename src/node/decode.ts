@@ -28,8 +28,10 @@ export function decodeText(bytes: Uint8Array, file: string, declared?: string): 
       refuse(undefined, `The encoding ${encoding} cannot be read. Save the file as UTF-8.`, file)
   }
   const damaged = decodeAs(encoding, bytes, false)
-  // A code page seldom makes valid UTF-8 by chance, so a file that has some is a mixture.
-  if (!known && !/[^\0-\x7f\ufffd]/.test(damaged)) return decodeAs('windows-1252', bytes, false)
+  // A file that also has valid UTF-8 is a mixture, and one with whole words of such bytes has
+  // another alphabet. Neither is guessed at.
+  const western = decodeAs('windows-1252', bytes, false)
+  if (!known && !/[^\0-\x7f\ufffd]/.test(damaged) && !/[^\0-\x7f]{4}/.test(western)) return western
   const origin = `${file}:${lineAt(damaged, damaged.indexOf('\ufffd'))}`
   refuse(
     undefined,

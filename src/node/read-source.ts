@@ -36,16 +36,16 @@ export async function readSource(
 export class Attempts {
   readonly problems: Problem[] = []
 
-  async each<A, B>(items: readonly A[], action: (item: A) => Promise<B | B[]>): Promise<B[]> {
+  async each<A, B>(items: readonly A[], action: (item: A) => B | Promise<B | B[]>): Promise<B[]> {
     const results: (B | B[])[] = []
-    for (const item of items) results.push(await action(item).catch((error) => this.note(error)))
+    for (const item of items)
+      try {
+        results.push(await action(item))
+      } catch (error) {
+        if (!(error instanceof HaricotError)) throw error
+        this.problems.push(...error.problems)
+      }
     return results.flat() as B[]
-  }
-
-  note(error: unknown): never[] {
-    if (!(error instanceof HaricotError)) throw error
-    this.problems.push(...error.problems)
-    return []
   }
 
   /** Throws if anything failed. `action` completes "Cannot …". */

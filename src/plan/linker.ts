@@ -72,7 +72,7 @@ export class NodeLinker implements Linker {
   link(dependency: Dependency): Node {
     return isKey(dependency)
       ? this.find(dependency, this.directory)
-      : (dependency.link(this, dependency as Injection) as Node)
+      : (dependency.link(this, dependency) as Node)
   }
 
   inherited(key: Key): Node {
@@ -112,7 +112,8 @@ export class NodeLinker implements Linker {
 
   report(problem: WiringProblem): Node {
     this.problems.push(problem)
-    return computedNode(this.home, 'missing', EMPTY, () => undefined, problem.path.at(-1))
+    const kind = problem._tag === 'Invalid' ? 'invalid' : 'missing'
+    return computedNode(this.home, kind, EMPTY, () => undefined, problem.path.at(-1))
   }
 
   private append(needs: Node[], dependencies: readonly Dependency[]): number {
@@ -130,7 +131,7 @@ export class NodeLinker implements Linker {
         return this.report(
           directory.problem([asker, name], found, definition.origin, this.problems.length),
         )
-      node = found[0] as Node
+      node = found[0]
     }
     return kind === 'key' && type && !isSubtype(node.definition.type, type)
       ? this.combine('checked', [node], (value) => checkType(value, name, type))

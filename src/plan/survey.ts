@@ -34,6 +34,7 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
   const lifetimes = layOut(registry.declarations, parent?.lifetimes, problems)
   const beans: Node[] = []
   const duplicates = new Set<string>()
+  const aliasOrigins = new Map<string, string | undefined>()
 
   const duplicate = (name: string, origin?: string): void => {
     if (!duplicates.has(name)) problems.push({ _tag: 'Duplicate', path: [name], origin })
@@ -42,6 +43,7 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
   const addAlias = (name: string, target: string, origin?: string): void => {
     if ((directory.aliases.get(name) ?? target) !== target) duplicate(name, origin)
     directory.aliases.set(name, target)
+    aliasOrigins.set(name, origin)
   }
   const addNode = (name: string, definition: DefinitionRecord): Node => {
     const { scope, origin, form, takesArguments, contracts, factoryDefinition } = definition
@@ -77,7 +79,7 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
 
   for (const each of registry.declarations) {
     if (each.kind === 'problem') problems.push(each.problem)
-    if (each.kind === 'alias') addAlias(each.name, each.target)
+    if (each.kind === 'alias') addAlias(each.name, each.target, each.origin)
   }
   // Defaults come last, since they depend on what else there is.
   const undecided: DefinitionRecord[] = []
@@ -94,7 +96,7 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
       )
   }
 
-  checkAliases(directory, duplicate, problems)
+  checkAliases(directory, aliasOrigins, duplicate, problems)
   const linker = new NodeLinker(directory, home, problems)
   for (const node of beans) linker.fill(node)
   analyse(beans, lifetimes, problems)
@@ -107,21 +109,24 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
 
 function checkAliases(
   directory: Directory,
-  duplicate: (name: string) => void,
+  origins: ReadonlyMap<string, string | undefined>,
+  duplicate: (name: string, origin?: string) => void,
   problems: WiringProblem[],
 ): void {
   const { aliases } = directory
   const inCycle = new Set<string>()
   for (const [name, target] of aliases) {
-    if (directory.beans.has(name)) duplicate(name)
+    const origin = origins.get(name)
+    if (directory.beans.has(name)) duplicate(name, origin)
     else if (!aliases.has(directory.canonical(name))) {
       if (directory.candidates(name).length === 0)
-        problems.push(directory.problem([name, target], EMPTY))
+        problems.push(directory.problem([name, target], EMPTY, origin))
     } else if (!inCycle.has(name)) {
       const ring = [...reach([name], (each) => [aliases.get(each) as string]).keys()]
       for (const each of ring) inCycle.add(each)
       problems.push({
         _tag: 'Cycle',
+        origin,
         path: [...ring, aliases.get(ring.at(-1) as string) as string],
       })
     }

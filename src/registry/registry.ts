@@ -6,7 +6,12 @@ import type { WiringProblem } from '../errors/problem.js'
 
 /** What a registry holds besides definitions. A `problem` is a post-processor's, for `plan` to report. */
 export type Declaration =
-  | { readonly kind: 'alias'; readonly name: string; readonly target: string }
+  | {
+      readonly kind: 'alias'
+      readonly name: string
+      readonly target: string
+      readonly origin?: string
+    }
   | {
       readonly kind: 'scope'
       readonly name: string

@@ -1,0 +1,102 @@
+import { writeFile } from 'node:fs/promises'
+import { basename } from 'node:path'
+import { refuse } from '../errors/error.js'
+import { messageOf, renderProblems } from '../errors/render.js'
+import type { BeanDefinitionRegistry } from '../index.js'
+import {
+  htmlReport,
+  timedStart,
+  toDot,
+  toMermaid,
+  unusedBeans,
+  whyNeeded,
+  type Graph,
+  type Timeline,
+} from '../inspect/index.js'
+
+export interface Request {
+  readonly file: string
+  readonly registry: BeanDefinitionRegistry
+  readonly graph: Graph
+  readonly bean: string
+  readonly root?: string[]
+  readonly format?: string
+  readonly out?: string
+  readonly start?: boolean
+}
+
+export interface Answer {
+  readonly text: string
+  readonly json: unknown
+  /** Whether there is something to mend, besides wiring problems. */
+  readonly isFailure?: boolean
+}
+
+const UNSEEN = 'Look-ups by name at run time cannot be seen: name such beans with --root.'
+
+async function startOnce(
+  registry: BeanDefinitionRegistry,
+): Promise<{ timeline?: Timeline; error?: string }> {
+  let timeline: Timeline | undefined
+  try {
+    const started = await timedStart(registry)
+    timeline = started.timeline
+    await started.container.close()
+    return { timeline }
+  } catch (error) {
+    return { timeline, error: messageOf(error) }
+  }
+}
+
+export const COMMANDS: Readonly<Record<string, (request: Request) => Answer | Promise<Answer>>> = {
+  check({ graph: { beans, problems } }) {
+    const count = beans.filter(({ source }) => source === 'registry').length
+    return {
+      text:
+        problems.length > 0
+          ? renderProblems(problems, 'start')
+          : `No problems in ${count} bean${count === 1 ? '' : 's'}.`,
+      json: { beans: count, problems },
+    }
+  },
+
+  graph: ({ graph, format }) => ({
+    text: (format === 'dot' ? toDot : toMermaid)(graph).trimEnd(),
+    json: graph,
+  }),
+
+  unused({ graph, root = [] }) {
+    const unused = unusedBeans(graph, root)
+    return {
+      text: unused.length > 0 ? `${unused.join('\n')}\n\n${UNSEEN}` : 'Every bean is used.',
+      json: { unused, note: UNSEEN },
+      isFailure: unused.length > 0,
+    }
+  },
+
+  why({ graph, bean, root }) {
+    const chains = whyNeeded(graph, bean, root)
+    const lines = chains.map((edges) =>
+      edges.length === 0
+        ? `${bean} is itself a root.`
+        : edges.reduce(
+            (line, { to, kind }) => `${line} → ${to}${kind === 'needs' ? '' : ` (${kind})`}`,
+            edges[0]?.from ?? '',
+          ),
+    )
+    return { text: lines.join('\n') || `No root leads to ${bean}. ${UNSEEN}`, json: { chains } }
+  },
+
+  async report({ file, registry, graph, out = 'haricot-report.html', start }) {
+    const { timeline, error } =
+      start && graph.problems.length === 0 ? await startOnce(registry) : {}
+    await writeFile(out, htmlReport(graph, { title: basename(file), timeline })).catch((cause) =>
+      refuse(undefined, `It cannot be written: ${messageOf(cause)}`, out),
+    )
+    return {
+      text: `${error ? `${error}\n\n` : ''}Wrote ${out}.`,
+      json: { file: out, problems: graph.problems, timeline, error },
+      isFailure: !!error,
+    }
+  },
+}

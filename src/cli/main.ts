@@ -1,0 +1,109 @@
+#!/usr/bin/env node
+import { parseArgs } from 'node:util'
+import { refuse } from '../errors/error.js'
+import { didYouMean, messageOf } from '../errors/render.js'
+import { suggest } from '../errors/suggest.js'
+import { profiles } from '../index.js'
+import { graphOf } from '../inspect/index.js'
+import { COMMANDS } from './commands.js'
+import { loadRegistry } from './load-registry.js'
+
+const HELP = `Usage: haricot <command> <module> [options]
+
+The module, JavaScript or TypeScript, exports a registry. No bean is built without --start.
+
+Commands:
+  check <module>        Report every wiring problem
+  graph <module>        Print the graph
+  unused <module>       List the beans that no --root leads to
+  why <bean> <module>   Show what needs the bean
+  report <module>       Write one HTML file that works offline
+
+Options:
+  --export <name>       The export to use; by default, the default or the only registry
+  --profile <names>     Active profiles; also sets PROFILES_ACTIVE for the module
+  --root <name>         unused, why: a bean that the program gets itself; may be repeated
+  --format <name>       graph: mermaid (the default) or dot
+  --out <file>          report: where to write; by default, haricot-report.html
+  --start               report: start and close the beans, and add the timeline
+  --json                Print JSON
+  -h, --help            Print this
+
+Exit code: 0 if all is well; 1 for wiring problems, unused beans or a failed start;
+2 if the command could not do its work.`
+
+const OPTIONS = {
+  export: { type: 'string' },
+  profile: { type: 'string', multiple: true },
+  root: { type: 'string', multiple: true },
+  format: { type: 'string' },
+  out: { type: 'string' },
+  start: { type: 'boolean' },
+  json: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+} as const
+
+const ONLY_FOR = { root: ['unused', 'why'], format: ['graph'], out: ['report'], start: ['report'] }
+
+function usage(reason: string): never {
+  refuse(undefined, `${reason} See haricot --help.`)
+}
+
+async function run(args: string[]): Promise<{ output: string; warning?: string; code: number }> {
+  const { values, positionals } = parseArgs({ args, options: OPTIONS, allowPositionals: true })
+  const [name, ...operands] = positionals
+  if (values.help) return { output: HELP, code: 0 }
+  if (name === undefined) refuse(undefined, HELP)
+  const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined
+  if (!command)
+    usage(`There is no command '${name}'.${didYouMean(suggest(name, Object.keys(COMMANDS)))}`)
+  if (operands.length !== (name === 'why' ? 2 : 1))
+    usage(`'${name}' takes ${name === 'why' ? 'a bean and ' : ''}a module.`)
+  for (const [option, commands] of Object.entries(ONLY_FOR))
+    if (option in values && !commands.includes(name)) usage(`'${name}' has no --${option}.`)
+  if (!['mermaid', 'dot', undefined].includes(values.format))
+    usage('The format must be mermaid or dot.')
+  if (name === 'unused' && !values.root) usage("'unused' needs at least one --root.")
+
+  const active = values.profile?.flatMap((each) => each.split(','))
+  if (active) process.env.PROFILES_ACTIVE = active.join()
+  const file = operands.at(-1) as string
+  const loaded = await loadRegistry(file, values.export)
+  const registry = active ? loaded.pipe(profiles(...active)) : loaded
+  const graph = graphOf(registry)
+  const { text, json, isFailure } = await command({
+    ...values,
+    file,
+    registry,
+    graph,
+    bean: operands[0] as string,
+  })
+  const isBroken = graph.problems.length > 0
+  return {
+    output: values.json ? JSON.stringify(json, undefined, 2) : text,
+    warning:
+      isBroken && name !== 'check'
+        ? 'The registry has wiring problems. Run haricot check.'
+        : undefined,
+    code: isFailure || isBroken ? 1 : 0,
+  }
+}
+
+const print = (stream: NodeJS.WriteStream, text: string | undefined): Promise<unknown> =>
+  new Promise((resolve) =>
+    text === undefined
+      ? resolve(undefined)
+      : stream.on('error', resolve).write(`${text}\n`, resolve),
+  )
+
+// What the module logs goes to stderr, so that stdout holds only the answer.
+globalThis.console = new console.Console(process.stderr)
+const args = process.argv.slice(2)
+const { output, warning, code } = await run(args).catch((error: unknown) => ({
+  output: args.includes('--json') ? JSON.stringify({ error: messageOf(error) }) : undefined,
+  warning: messageOf(error),
+  code: 2,
+}))
+await Promise.all([print(process.stdout, output), print(process.stderr, warning)])
+// The module may have left a timer or a socket open.
+process.exit(code)

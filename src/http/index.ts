@@ -1,0 +1,5 @@
+export { fastifyScope } from './fastify.js'
+export { honoScope, type HonoContext } from './hono.js'
+export { httpRequest, keepScopeOpen, scopeOf, type RequestScopeOptions } from './lease.js'
+export { expressScope, httpScope } from './node-http.js'
+export { sessionScopes, type SessionOptions, type Sessions, type Visit } from './sessions.js'

@@ -1,0 +1,115 @@
+import { renderProblems } from '../errors/render.js'
+import type { BeanDefinitionRegistry, PlanOptions, WiringProblem } from '../index.js'
+import { edgesOf } from '../plan/edges.js'
+import { survey, type Survey } from '../plan/survey.js'
+
+/** A bean, or a name that a bean needs. */
+export interface GraphBean {
+  readonly name: string
+  /** `missing` and `parent` stand for beans that the registry does not define. */
+  readonly source: 'registry' | 'parent' | 'missing'
+  readonly scope: string | undefined
+  readonly isLazy: boolean
+  readonly aliases: readonly string[]
+  readonly contracts: readonly string[]
+  /** The events that it listens to. */
+  readonly events: readonly string[]
+  readonly origin: string | undefined
+  /** Whether it is on the path of a problem. */
+  readonly isFaulty: boolean
+}
+
+/** A dependency. `kind` is as in a plan's `Edge`. */
+export interface GraphEdge {
+  readonly from: string
+  readonly to: string
+  readonly kind: string
+  readonly isFaulty: boolean
+}
+
+/** A registry's wiring as plain data. It holds no bean and no setting's value. */
+export interface Graph {
+  readonly beans: readonly GraphBean[]
+  readonly edges: readonly GraphEdge[]
+  readonly problems: readonly (WiringProblem & { readonly message: string })[]
+}
+
+/** The kinds of edge whose bean is got later, if ever. */
+export const isDeferred = ({ kind }: GraphEdge): boolean =>
+  ['provider', 'scopedProxy', 'event', 'idref'].includes(kind)
+
+/** The graph of any registry, broken or not. No factory runs. */
+export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: PlanOptions): Graph {
+  const {
+    beans: nodes,
+    problems,
+    directory,
+    home,
+  } = survey(registry, options?.parent?.['~survey'] as Survey | undefined)
+  // An inner bean is drawn as a part of its holder.
+  const defined = new Set(nodes.map(({ name }) => name))
+  const holderOf = (name: string): string =>
+    defined.has(name) || !name.includes('#') ? name : holderOf(name.slice(0, name.lastIndexOf('#')))
+  const paths = problems.map(({ _tag, path }) =>
+    path.map((name, at) => (_tag === 'Missing' && at === path.length - 1 ? name : holderOf(name))),
+  )
+  const faulty = new Set(paths.flat())
+  const faultyEdges = new Set(
+    paths.flatMap((path) => path.slice(1).map((to, at) => JSON.stringify([path[at], to]))),
+  )
+  const aliases = new Map<string, string[]>()
+  for (const alias of directory.aliases.keys())
+    aliases.set(directory.canonical(alias), [
+      ...(aliases.get(directory.canonical(alias)) ?? []),
+      alias,
+    ])
+
+  const beans = new Map<string, GraphBean>()
+  const edges = new Map<string, GraphEdge>()
+  const add = (node: (typeof nodes)[number]): void => {
+    const { name, kind, definition } = node
+    const isKnown = kind !== 'missing'
+    if (beans.has(name)) return
+    beans.set(name, {
+      name,
+      source: !isKnown ? 'missing' : node.home === home ? 'registry' : 'parent',
+      scope: isKnown ? definition.scope : undefined,
+      isLazy: !!definition.isLazy,
+      aliases: aliases.get(name) ?? [],
+      contracts: definition.contracts,
+      events: definition.listeners.map(({ event }) => event.name),
+      origin: definition.origin,
+      isFaulty: faulty.has(name),
+    })
+  }
+  nodes.forEach(add)
+  for (const holder of nodes)
+    for (const { name: to, kind, node } of edgesOf(holder)) {
+      const from = holder.name
+      add(node)
+      edges.set(JSON.stringify([from, to, kind]), {
+        from,
+        to,
+        kind,
+        isFaulty: faultyEdges.has(JSON.stringify([from, to])),
+      })
+    }
+  return {
+    beans: [...beans.values()],
+    edges: [...edges.values()],
+    problems: problems.map((problem) => ({ ...problem, message: renderProblems([problem]) })),
+  }
+}
+
+/** A function from a bean's name to its edges, outgoing or incoming. */
+export function edgesBy(
+  edges: readonly GraphEdge[],
+  end: 'from' | 'to',
+): (name: string) => GraphEdge[] {
+  const found = new Map<string, GraphEdge[]>()
+  for (const edge of edges) {
+    if (!found.has(edge[end])) found.set(edge[end], [])
+    found.get(edge[end])?.push(edge)
+  }
+  return (name) => found.get(name) ?? []
+}

@@ -1,0 +1,58 @@
+import untyped from '@dagrejs/dagre'
+import { components } from '../plan/graph.js'
+import { captionOf } from './diagrams.js'
+import { edgesBy, type Graph } from './graph.js'
+
+/** A bean's centre and size. */
+export interface Box {
+  readonly x: number
+  readonly y: number
+  readonly width: number
+  readonly height: number
+}
+
+interface Picture {
+  setGraph(options: object): Picture
+  setNode(id: string, size: object): void
+  setEdge(from: string, to: string, label: object): void
+  node(id: string): Box
+}
+
+// The library's own declarations do not resolve under Node's module rules.
+const dagre = untyped as { graphlib: { Graph: new () => Picture }; layout(picture: Picture): void }
+
+export const shortened = (name: string): string => (name.length > 40 ? `…${name.slice(-39)}` : name)
+
+/**
+ * A box for each bean, dependents on the left. The library gets only the edges between neighbouring
+ * columns: it would add a node for each column that another edge crosses, and take minutes.
+ */
+export function layOut({ beans, edges }: Graph): Box[] {
+  const vertices = new Map(
+    beans.map(({ name }, at) => [name, { name, id: `b${at}`, mark: 0, column: -1 }]),
+  )
+  type Vertex = typeof vertices extends Map<string, infer V> ? V : never
+  const incoming = edgesBy(edges, 'to')
+  const usersOf = ({ name }: Vertex): Vertex[] =>
+    incoming(name).flatMap(({ from }) => vertices.get(from) ?? [])
+  const picture = new dagre.graphlib.Graph().setGraph({
+    rankdir: 'LR',
+    ranker: 'tight-tree',
+    nodesep: 14,
+    ranksep: 70,
+  })
+  beans.forEach((bean, at) => {
+    const letters = Math.max(shortened(bean.name).length, 0.8 * shortened(captionOf(bean)).length)
+    picture.setNode(`b${at}`, { width: 24 + 7.8 * letters, height: 40 })
+  })
+  components(vertices.values(), usersOf, (group) => {
+    for (const vertex of group) {
+      const users = usersOf(vertex).filter(({ column }) => column >= 0)
+      vertex.column = users.reduce((most, { column }) => Math.max(most, column + 1), 0)
+      for (const user of users)
+        if (user.column === vertex.column - 1) picture.setEdge(user.id, vertex.id, {})
+    }
+  })
+  dagre.layout(picture)
+  return beans.map((_, at) => picture.node(`b${at}`))
+}

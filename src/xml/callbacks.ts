@@ -1,0 +1,189 @@
+// Spring's callback interfaces, recognised by method name, as hooks and definitions.
+import { memberOf } from '../config/assign.js'
+import { computed } from '../definition/combinators.js'
+import { ownFactory } from '../definition/factory-bean.js'
+import { NONE, sortedBy } from '../definition/record.js'
+import { refuse } from '../errors/error.js'
+import {
+  bean,
+  inner,
+  intercept,
+  key,
+  ownContainer,
+  type BeanDefinitionRegistry,
+  type DefinitionRecord,
+  type Dependency,
+  type Hook,
+  type Wiring,
+} from '../index.js'
+import { mapEach, reachable, rewrite } from '../registry/traverse.js'
+import { methodOf, own, type Method } from './catalogue.js'
+import type { BeanModel } from './model.js'
+import type { ClassEntry } from './options.js'
+
+export const AWARE = ['setBeanName', 'setBeanFactory', 'setApplicationContext']
+
+const BEFORE = 'postProcessBeforeInitialization'
+const AFTER = 'postProcessAfterInitialization'
+
+/** The instance's method, which may have come from a proxy or a field. */
+export function methodOn(instance: unknown, name: string): Method | undefined {
+  const member = memberOf(instance, name)
+  return typeof member === 'function' ? (member as Method) : undefined
+}
+
+export function requiredMethod(instance: unknown, name: string): Method {
+  return (
+    methodOn(instance, name) ??
+    refuse(undefined, `It has no method '${name}' that a file may call.`)
+  )
+}
+
+/** Refuses a promise from a method that the catalogue does not mark as async. */
+export function unawaited(result: unknown, name: string): unknown {
+  if (!(result instanceof Promise)) return result
+  result.catch(() => undefined)
+  refuse(
+    undefined,
+    `'${name}' is async. Mark it in its class's entry: methods: { ${name}: { async: true } }.`,
+  )
+}
+
+/** The hooks from `setBeanName` to the destroy method. Without a prototype, each instance is asked. */
+export function lifecycleHooks(
+  model: BeanModel,
+  prototype: object | undefined,
+  entry: ClassEntry | undefined,
+): Hook[] {
+  const mayHave = (name: string): boolean => !prototype || !!methodOf(prototype, name)
+  const calling = (
+    phase: Hook['phase'],
+    name: string,
+    dependencies: readonly Dependency[] = NONE,
+    fixed?: string,
+  ): Hook[] => {
+    if (!mayHave(name)) return []
+    const isAsync = phase === 'destroy' || (phase === 'init' && !!own(entry?.methods, name)?.async)
+    const run = (instance: unknown, value?: unknown): unknown => {
+      const method = methodOn(instance, name)
+      const result =
+        phase === 'inject' ? method?.call(instance, fixed ?? value) : method?.call(instance)
+      return isAsync ? result : void unawaited(result, name)
+    }
+    return [{ phase, run, dependencies, isAsync: isAsync && phase === 'init' }]
+  }
+
+  const { init, destroy } = model
+  const named = [init, destroy].flatMap((method) =>
+    method?.name && !method.isDefault && method.name !== INFERRED ? method.name : [],
+  )
+  const check: Hook = {
+    phase: 'inject',
+    run: (instance) => named.forEach((name) => requiredMethod(instance, name)),
+    dependencies: NONE,
+  }
+  const inferred: Hook = {
+    phase: 'destroy',
+    run: (instance) =>
+      (methodOn(instance, 'destroy')
+        ? undefined
+        : (methodOn(instance, 'close') ?? methodOn(instance, 'shutdown'))
+      )?.call(instance),
+    dependencies: NONE,
+  }
+  return [
+    ...(prototype || named.length === 0 ? [] : [check]),
+    ...calling('inject', 'setBeanName', NONE, model.name),
+    ...AWARE.slice(1).flatMap((name) => calling('inject', name, [ownContainer])),
+    ...[...new Set(['afterPropertiesSet', init?.name || []].flat())].flatMap((name) =>
+      calling('init', name),
+    ),
+    ...[...new Set(['destroy', destroy?.name || []].flat())].flatMap((name) =>
+      name === INFERRED ? inferred : calling('destroy', name),
+    ),
+  ]
+}
+
+export const INFERRED = '(inferred)'
+
+export const isPostProcessor = (prototype: object | undefined): boolean =>
+  [BEFORE, AFTER].some((name) => methodOf(prototype, name))
+
+export const isFactoryBean = (prototype: object | undefined): boolean =>
+  !!methodOf(prototype, 'getObject')
+
+/** Those with a `getOrder` come first, lowest first. */
+const inProcessorOrder = (...processors: unknown[]): unknown[] =>
+  sortedBy(processors, (each) => methodOn(each, 'getOrder')?.call(each) as number | undefined)
+
+const processing =
+  (method: string) =>
+  (instance: unknown, name: string, processors: unknown): unknown =>
+    (processors as unknown[]).reduce(
+      (result, each) =>
+        unawaited(methodOn(each, method)?.call(each, result, name), method) ?? result,
+      instance,
+    )
+
+const processBefore = processing(BEFORE)
+const processAfter = processing(AFTER)
+
+/** The product of a FactoryBean. Only the factory can say whether it is shared, so that is done here. */
+export function productOf(given: DefinitionRecord, isInner: boolean): DefinitionRecord {
+  // A post-processor may replace the factory, but only with another.
+  const check: Hook = {
+    phase: 'afterInit',
+    order: Infinity,
+    run: (made) => void requiredMethod(made, 'getObject'),
+    dependencies: NONE,
+  }
+  const factory = given.with({ hooks: [...given.hooks, check] })
+  const products = new WeakMap<object, unknown>()
+  const isSharedBy = (made: object): boolean => methodOn(made, 'isSingleton')?.call(made) !== false
+  const create = (made: object, chain: unknown = NONE): unknown => {
+    if (products.has(made)) return products.get(made)
+    const product = processAfter(
+      unawaited(requiredMethod(made, 'getObject').call(made), 'getObject'),
+      factory.name,
+      chain,
+    )
+    if (isSharedBy(made)) products.set(made, product)
+    return product
+  }
+  return bean(factory.name).with({
+    scope: 'prototype',
+    origin: factory.origin,
+    form: 'factory',
+    create,
+    dependencies: [isInner ? inner(factory as never) : ownFactory],
+    factoryDefinition: isInner ? undefined : factory,
+    isSharedBy,
+  })
+}
+
+/** Lets the post-processors see every bean but themselves and those that they need. */
+export function withPostProcessors(
+  app: BeanDefinitionRegistry,
+  names: readonly string[],
+): BeanDefinitionRegistry {
+  if (names.length === 0) return app
+  const chain = computed(
+    'collection',
+    names.map((name) => key(name).of()),
+    inProcessorOrder,
+  )
+  const exempt = reachable(app, [chain])
+  // A product is made without init, and may come from a cache: it calls the chain itself.
+  const definition = (each: DefinitionRecord): DefinitionRecord =>
+    each.isSharedBy ? each.with({ dependencies: [...each.dependencies, chain] }) : each
+  return mapEach<Wiring>(app, (each) =>
+    exempt.has(each) ? each : rewrite(each, { definition }),
+  ).pipe(
+    intercept({
+      needs: [chain],
+      where: (each) => !each.isSharedBy,
+      beforeInit: (instance, { name }, processors) => processBefore(instance, name, processors),
+      afterInit: (instance, { name }, processors) => processAfter(instance, name, processors),
+    }),
+  )
+}

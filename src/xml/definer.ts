@@ -1,0 +1,273 @@
+import { isForbidden } from '../config/assign.js'
+import { MAX_NESTING } from '../config/source.js'
+import { computed } from '../definition/combinators.js'
+import { refuse } from '../errors/error.js'
+import {
+  bean,
+  inner,
+  key,
+  scopedProxy,
+  type Definition,
+  type DefinitionRecord,
+  type Dependency,
+} from '../index.js'
+import {
+  INFERRED,
+  isFactoryBean,
+  isPostProcessor,
+  lifecycleHooks,
+  productOf,
+  requiredMethod,
+  unawaited,
+} from './callbacks.js'
+import { entryOf, methodNames, methodOf, own } from './catalogue.js'
+import type { Checker } from './checker.js'
+import { UNRESOLVED } from './configurers.js'
+import type { Documents } from './documents.js'
+import { Inheritance } from './inheritance.js'
+import { argumentsOf, propertyHooks } from './injections.js'
+import type { BeanModel } from './model.js'
+import type { ClassEntry, Signature } from './options.js'
+import { Values } from './values.js'
+
+/** Templates can multiply inner beans, so their number has a limit of its own. */
+const MAX_INNER_BEANS = 200_000
+
+/** How a bean comes to be, as far as the catalogue tells. */
+interface Recipe {
+  readonly fields: Partial<Pick<DefinitionRecord, 'form' | 'create' | 'type'>>
+  /** The factory bean, for an instance factory. */
+  readonly first?: Dependency
+  /** Undefined if the class is unknown, which has been reported. */
+  readonly signature?: Signature | undefined
+  readonly entry?: ClassEntry | undefined
+  /** Known only where a constructor makes the bean. */
+  readonly prototype?: object | undefined
+}
+
+const NO_RECIPE: Recipe = { fields: { form: 'value', create: () => undefined } }
+
+/** Turns models into definitions. */
+export class Definer {
+  readonly values: Values
+  /** The names of the beans that are post-processors. */
+  readonly processors: string[] = []
+  private readonly checker: Checker
+  private readonly documents: Documents
+  private readonly inheritance: Inheritance
+  private depth = 0
+  private innerBeans = 0
+
+  constructor(checker: Checker, documents: Documents) {
+    this.checker = checker
+    this.documents = documents
+    this.values = new Values(checker, documents.configuration, (model) => this.inner(model))
+    this.inheritance = new Inheritance(checker, (written, origin) => {
+      const name = this.values.name(written, origin)
+      const hint = (): string =>
+        checker.hint(name, documents.beans.keys()) ||
+        ' It must be in the files that are read together.'
+      return (
+        this.find(name) ??
+        (name === UNRESOLVED
+          ? undefined
+          : checker.report(origin, `There is no parent bean '${name}'.${hint()}`))
+      )
+    })
+  }
+
+  /** The bean's definition, and with a scoped proxy, its target's as well. */
+  define(written: BeanModel): DefinitionRecord[] {
+    const model = this.inheritance.merge(written)
+    if (!model) return []
+    const { name, origin } = model
+    if (model.isAbstract) {
+      // Spring knows the name of an abstract bean, though it cannot build it.
+      const create = (): never => refuse(undefined, 'It is abstract, so it can only be a parent.')
+      return [
+        bean(name).with({
+          form: 'factory',
+          create,
+          isLazy: true,
+          origin,
+          scope: model.scope === 'prototype' ? model.scope : 'singleton',
+        }),
+      ]
+    }
+    const recipe = this.recipe(model)
+    const target = this.plain(model, recipe, false)
+    const contracts = model.isHidden
+      ? []
+      : [...(recipe.signature?.provides ?? []), ...model.qualifiers.map((each) => key(each).of())]
+    const exposed = (definition: DefinitionRecord): DefinitionRecord =>
+      contracts.length > 0 || model.isPrimary
+        ? definition.with({
+            contracts: contracts.map((each) => each.name),
+            isPrimary: !!model.isPrimary,
+          })
+        : definition
+    if (isPostProcessor(recipe.prototype)) {
+      this.processors.push(name)
+      return [exposed(target.with({ scope: 'singleton', isLazy: false }))]
+    }
+    if (!model.isProxied) return [exposed(target)]
+    const hidden = target.with({ name: `scopedTarget.${name}` }) as DefinitionRecord<string, object>
+    return [
+      exposed(
+        bean(name)
+          .needs(scopedProxy(hidden))
+          .factory((proxy) => proxy)
+          .with({ origin }),
+      ),
+      hidden,
+    ]
+  }
+
+  private inner(written: BeanModel): Dependency {
+    const model = this.inheritance.merge(written)
+    const fault =
+      this.depth >= MAX_NESTING || ++this.innerBeans > MAX_INNER_BEANS
+        ? 'Inner beans nest too deep, or there are too many. Is one of them the child of the bean that holds it?'
+        : written.isProxied &&
+          'An inner bean cannot have a scoped proxy. Give it an id, and refer to that.'
+    if (fault) this.checker.report(written.origin, fault)
+    if (!model || fault) return computed('constant', [], () => undefined)
+    this.depth++
+    const named = { ...model, name: model.name || '(inner bean)' }
+    const definition = this.plain(named, this.recipe(named), true)
+    this.depth--
+    return inner(definition as Definition)
+  }
+
+  private plain(model: BeanModel, recipe: Recipe, isInner: boolean): DefinitionRecord {
+    const { checker, values } = this
+    const { name, origin } = model
+    const { first, signature, prototype } = recipe
+    for (const method of [model.init, model.destroy])
+      if (prototype && method?.name && !method.isDefault && method.name !== INFERRED)
+        this.checkMethod(model, prototype, method.name)
+    const definition = bean(name).with({
+      ...recipe.fields,
+      origin,
+      scope: model.scope === undefined ? 'singleton' : values.name(model.scope, origin),
+      isLazy: model.isLazy,
+      prerequisites: model.dependsOn.map((each) => key(values.name(each, origin)).of()),
+      dependencies: [...(first ? [first] : []), ...argumentsOf(model, signature, values, checker)],
+      hooks: model.value
+        ? []
+        : [
+            ...propertyHooks(model, signature, prototype, values, checker),
+            ...lifecycleHooks(model, prototype, recipe.entry),
+          ],
+    })
+    return isFactoryBean(prototype) ? productOf(definition, isInner) : definition
+  }
+
+  private recipe(model: BeanModel): Recipe {
+    const { name, origin } = model
+    if (model.value)
+      return {
+        fields: { form: 'factory', create: (value: unknown) => value },
+        first: this.values.dependency(model.value),
+      }
+    const [className, factoryBean, method] = [
+      model.className,
+      model.factoryBean,
+      model.factoryMethod,
+    ].map((each) => each && this.values.name(each, origin))
+    const factory = (
+      entry: ClassEntry | undefined,
+      call: (...values: unknown[]) => unknown,
+    ): Recipe['fields'] =>
+      own(entry?.methods, method ?? '')?.async
+        ? { form: 'asyncFactory', create: call }
+        : {
+            form: 'factory',
+            create: (...values: unknown[]) => unawaited(call(...values), method ?? ''),
+          }
+
+    if (factoryBean && method) {
+      const maker = this.find(factoryBean)
+      const merged = maker && this.inheritance.merge(maker)
+      const entry =
+        merged?.className && !merged.factoryBean
+          ? entryOf(
+              this.checker,
+              this.values.name(merged.className, merged.origin),
+              merged.origin,
+              merged.name,
+            )
+          : undefined
+      const prototype = merged?.factoryMethod ? undefined : prototypeOf(entry)
+      if (isForbidden(method)) this.checkMethod(model, {}, method)
+      else if (prototype && !isFactoryBean(prototype)) this.checkMethod(model, prototype, method)
+      const fields = factory(entry, (target, ...args) =>
+        requiredMethod(target, method).apply(target, args),
+      )
+      return {
+        fields,
+        first: key(factoryBean).of(),
+        signature: own(entry?.methods, method) ?? {},
+        entry,
+      }
+    }
+    if (!className || factoryBean)
+      return (
+        this.checker.report(
+          origin,
+          factoryBean
+            ? 'A factory-bean needs a factory-method.'
+            : 'It needs a class, a parent that has one, or abstract="true".',
+          name,
+        ) ?? NO_RECIPE
+      )
+
+    const entry = entryOf(this.checker, className, origin, name)
+    if (!entry) return NO_RECIPE
+    if (method) {
+      this.checkMethod(model, entry.class, method)
+      const call = methodOf(entry.class, method)
+      const fields = factory(entry, (...args) => call?.apply(entry.class, args))
+      return {
+        fields,
+        signature: {
+          properties: entry.properties,
+          provides: entry.provides,
+          ...own(entry.methods, method),
+        },
+        entry,
+      }
+    }
+    const prototype = prototypeOf(entry)
+    if (!prototype)
+      return (
+        this.checker.report(
+          origin,
+          `'${className}' is no class, so it needs a factory-method.`,
+          name,
+        ) ?? NO_RECIPE
+      )
+    const type = entry.class as new () => unknown
+    return { fields: { form: 'class', create: type, type }, signature: entry, entry, prototype }
+  }
+
+  private checkMethod({ name, origin }: BeanModel, target: object, method: string): void {
+    if (method !== UNRESOLVED && !methodOf(target, method))
+      this.checker.report(
+        origin,
+        `There is no method '${method}' that a file may call.${this.checker.hint(method, methodNames(target))}`,
+        name,
+      )
+  }
+
+  private find(given: string): BeanModel | undefined {
+    const { aliases, beans } = this.documents
+    let name = given
+    for (let left = aliases.size; left > 0 && aliases.has(name); left--)
+      name = aliases.get(name)?.target ?? name
+    return beans.get(name)
+  }
+}
+
+const prototypeOf = (entry: ClassEntry | undefined): object | undefined =>
+  typeof entry?.class === 'function' ? (entry.class.prototype as object | undefined) : undefined

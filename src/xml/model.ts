@@ -1,0 +1,90 @@
+// What the files say, before placeholders, inheritance and classes are applied.
+
+export interface Text {
+  readonly kind: 'text'
+  readonly text: string
+  /** It comes from a properties file, so it holds no placeholders. */
+  readonly isFinal?: boolean
+  /** A Java type, such as `int`. */
+  readonly type?: string | undefined
+  readonly origin: string
+}
+
+export interface Collection {
+  readonly kind: 'list' | 'set' | 'map' | 'props'
+  /** Those of a map and of props have keys. */
+  readonly items: readonly Item[]
+  readonly merges: boolean
+  readonly origin: string
+}
+
+export interface Item {
+  readonly key?: Value
+  readonly value: Value
+}
+
+export type Value =
+  | Text
+  | Collection
+  | { readonly kind: 'null'; readonly origin: string }
+  | { readonly kind: 'ref' | 'parent' | 'idref'; readonly name: string; readonly origin: string }
+  | { readonly kind: 'bean'; readonly bean: BeanModel; readonly origin: string }
+
+export interface Argument {
+  readonly index?: number | undefined
+  readonly name?: string | undefined
+  readonly value: Value
+}
+
+export interface Method {
+  readonly name: string
+  /** A default from `<beans>` applies only to the beans that have such a method. */
+  readonly isDefault: boolean
+}
+
+/** What a child takes from its parent, unless it says otherwise. */
+export interface Heritage {
+  readonly className?: string | undefined
+  readonly scope?: string | undefined
+  readonly factoryMethod?: string | undefined
+  readonly factoryBean?: string | undefined
+  readonly init?: Method | undefined
+  readonly destroy?: Method | undefined
+}
+
+export interface BeanModel extends Heritage {
+  readonly name: string
+  readonly origin: string
+  readonly args: readonly Argument[]
+  readonly properties: ReadonlyMap<string, Value>
+  /** Bean names by method name. */
+  readonly lookups: ReadonlyMap<string, string>
+  readonly qualifiers: readonly string[]
+  readonly dependsOn: readonly string[]
+  readonly parent?: string | undefined
+  readonly autowire?: string | undefined
+  readonly isAbstract?: boolean
+  readonly isLazy?: boolean
+  readonly isPrimary?: boolean
+  /** `autowire-candidate="false"`. */
+  readonly isHidden?: boolean
+  readonly isProxied?: boolean
+  /** What a `util:` element is, in place of a class. */
+  readonly value?: Value
+}
+
+export const blankBean = (name: string, origin: string): BeanModel => ({
+  name,
+  origin,
+  args: [],
+  properties: new Map(),
+  lookups: new Map(),
+  qualifiers: [],
+  dependsOn: [],
+})
+
+/** The `default-*` attributes that are in force, without that prefix. */
+export type Defaults = ReadonlyMap<string, string>
+
+export const split = (list: string | undefined): string[] =>
+  list?.split(/[,;\s]+/).filter(Boolean) ?? []
