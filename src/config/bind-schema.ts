@@ -181,7 +181,7 @@ export function bindSchema(reading: Reading, place: Place, schema: StandardSchem
   const outcome = validate(root.value())
   for (const [trial, last] of [...byTrial(outcome)].reverse()) {
     const issues = [...trial.issues, last]
-    const { message } = issues.find((each) => !isWrongType(each)) ?? issues[0]
+    const { message } = issues.find((each) => !isWrongType(each)) ?? trial.issues[0] ?? last
     reading.reject(
       trial.place.name,
       reading.quote(trial.place.name, message) ?? 'its schema refuses it',

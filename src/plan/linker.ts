@@ -1,5 +1,5 @@
 import { bean, checkType } from '../definition/bean.js'
-import type { Dependency, Injection, Linker, Site } from '../definition/dependency.js'
+import type { Dependency, Linker, Site } from '../definition/dependency.js'
 import { isKey, type Key } from '../definition/key.js'
 import { inOrder, type DefinitionRecord } from '../definition/record.js'
 import { isSubtype } from '../definition/runtime-type.js'
@@ -127,11 +127,11 @@ export class NodeLinker implements Linker {
     if (!node) {
       const found = directory.candidates(name, this.holder)
       const { definition, name: asker } = this.holder
-      if (found.length !== 1)
+      node = found[0]
+      if (!node || found.length > 1)
         return this.report(
           directory.problem([asker, name], found, definition.origin, this.problems.length),
         )
-      node = found[0]
     }
     return kind === 'key' && type && !isSubtype(node.definition.type, type)
       ? this.combine('checked', [node], (value) => checkType(value, name, type))
