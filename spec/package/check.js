@@ -1,0 +1,158 @@
+// Tries the package as its users get it: installed, on other runtimes and with other compilers.
+import { cpSync, readFileSync, writeFileSync } from 'node:fs'
+import { createServer } from 'node:http'
+import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { build } from 'esbuild'
+
+import t from 'tap'
+import { folderWith, listen, ROOT } from '../support/helpers.js'
+import { apiReport } from './api-report.js'
+import { HERE, openPage, run, tool } from './tools.js'
+
+t.setTimeout(30 * 60_000)
+const test = (title, body) => t.test(title, { timeout: 15 * 60_000 }, body)
+
+const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+const entryPoints = Object.keys(exports).filter((path) => !path.endsWith('.json')).map((path) => path.slice(2))
+const WORKS = 'port 5432 Some -cart -db'
+const NODE = process.execPath
+
+/** An empty project that has installed the package from there. */
+function install(source) {
+  const folder = folderWith(t, {
+    'package.json': '{"type":"module"}',
+    'registry.ts': "import { bean, registry } from 'haricot'\nexport default registry(bean('a').factory((): number => 1))",
+  })
+  for (const file of ['smoke.js', 'server-smoke.js']) cpSync(join(HERE, file), join(folder, file))
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', source)
+  return folder
+}
+
+const packed = folderWith(t, {})
+const tarball = join(packed, run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', packed).split('\n').at(-1))
+const project = install(tarball)
+
+for (const [source, getFolder] of Object.entries({ 'npm pack': () => project, 'a git URL': () => install(`git+${pathToFileURL(ROOT)}`) }))
+  test(`from ${source}: import, require, the command and an application`, async (t) => {
+    const folder = getFolder()
+    for (const name of entryPoints.map((each) => (each ? `haricot/${each}` : 'haricot')))
+      t.equal(run(folder, NODE, '--input-type=commonjs', '-e', `const it = require('${name}'); import('${name}').then((same) => console.log(Object.keys(same).every((each) => it[each] === same[each])))`), 'true', name)
+    t.equal(run(folder, join(folder, 'node_modules/.bin/haricot'), 'check', 'registry.ts'), 'No problems in 1 bean.')
+    t.equal(run(folder, NODE, 'server-smoke.js'), `${WORKS} generated served true`)
+    const { packages } = JSON.parse(readFileSync(join(folder, 'package-lock.json'), 'utf8'))
+    t.same(Object.keys(packages).filter((name) => packages[name].hasInstallScript || /\/(express|fastify|hono)$/.test(name)), [])
+  })
+
+test('publint and attw pass', async (t) => {
+  t.doesNotThrow(() => run(HERE, tool('.bin/publint'), tarball, '--strict'))
+  t.doesNotThrow(() => run(HERE, tool('.bin/attw'), tarball, '--profile', 'esm-only'))
+})
+
+test("consumers' types check, and their declarations emit, on each compiler", async (t) => {
+  cpSync(join(ROOT, 'node_modules/expect-type'), join(project, 'node_modules/expect-type'), { recursive: true })
+  for (const file of ['definitions.ts', 'processors.ts', 'library.ts']) cpSync(join(ROOT, 'spec/types', file), join(project, 'types', file))
+  // No Node types and no skipLibCheck: the root entry point must need neither.
+  const compilerOptions = { target: 'es2022', module: 'nodenext', strict: true, declaration: true, types: [], rootDir: '.', outDir: 'out' }
+  writeFileSync(join(project, 'types/tsconfig.json'), JSON.stringify({ compilerOptions, include: ['*.ts'] }))
+  for (const compiler of [tool('typescript-5'), join(ROOT, 'node_modules/typescript'), tool('typescript-7')]) {
+    const tsc = (...args) => run(project, NODE, join(compiler, 'bin/tsc'), ...args)
+    t.equal(tsc('-p', 'types') + tsc('-p', join(ROOT, 'spec/types')), '', tsc('--version'))
+  }
+})
+
+test('Node 22 and 24, Bun and Deno', async (t) => {
+  for (const [name, ...args] of [['node-22/bin/node'], ['node-24/bin/node'], ['.bin/bun', '--no-install'], ['.bin/deno', 'run', '-A', '--no-lock', '--node-modules-dir=manual']])
+    t.equal(run(project, 'env', 'DO_NOT_TRACK=1', 'DENO_NO_UPDATE_CHECK=1', 'NO_COLOR=1', tool(name), ...args, 'server-smoke.js'), `${WORKS} generated served true`, name)
+})
+
+async function bundle(code) {
+  const stdin = { contents: `import { smoke } from './smoke.js'\n${code}`, resolveDir: project }
+  return (await build({ stdin, bundle: true, minify: true, format: 'esm', write: false })).outputFiles[0].text
+}
+
+test('a minified bundle', async (t) => {
+  writeFileSync(join(project, 'bundle.js'), await bundle('console.log(await smoke())'))
+  t.equal(run(project, NODE, 'bundle.js'), `${WORKS} generated`)
+})
+
+test('workerd', async (t) => {
+  writeFileSync(join(project, 'worker.js'), await bundle("export default { test: async () => console.log(await smoke()) }"))
+  for (const flags of ['', '"nodejs_compat"']) {
+    writeFileSync(
+      join(project, 'worker.capnp'),
+      `using Workerd = import "/workerd/workerd.capnp";
+      const config :Workerd.Config = (services = [(name = "main", worker = (
+        modules = [(name = "worker.js", esModule = embed "worker.js")], compatibilityDate = "2025-06-01", compatibilityFlags = [${flags}]))]);`,
+    )
+    t.match(run(project, tool('.bin/workerd'), 'test', 'worker.capnp'), `${WORKS} interpreted`)
+  }
+})
+
+test('Chromium, under a strict policy', async (t) => {
+  const script = await bundle(`
+    let violations = 0
+    document.addEventListener('securitypolicyviolation', () => violations++)
+    const answer = await smoke()
+    const settled = () => new Promise((resolve) => setTimeout(resolve, 200))
+    await settled()
+    const caused = violations
+    try { new Function('') } catch {}
+    await settled()
+    document.body.innerHTML = '<p>' + [answer, caused, violations].join(' ')`)
+  const address = await listen(t, createServer(({ url }, response) => {
+    const type = url === '/app.js' ? 'text/javascript' : 'text/html'
+    response.writeHead(200, { 'content-type': type, 'content-security-policy': "default-src 'self'" })
+    response.end(url === '/app.js' ? script : '<body><script type="module" src="/app.js"></script>')
+  }))
+  const { page } = await openPage(t)
+  await page.goto(address)
+  t.equal(await page.textContent('p'), `${WORKS} interpreted 0 1`, 'no violation, until one is made on purpose')
+})
+
+test('the report can be explored at 500 beans', async (t) => {
+  const { bean, key, registry } = await import(pathToFileURL(join(ROOT, 'dist/index.js')))
+  const { graphOf, htmlReport } = await import(pathToFileURL(join(ROOT, 'dist/inspect/index.js')))
+  const odd = '</script><img src=x onerror=alert(1)>'
+  const name = (at) => (at === 77 ? odd : `service${at}`)
+  const beans = Array.from({ length: 500 }, (_, at) => bean(name(at)).needs(...(at ? [at >> 1, at >> 3] : [999]).map((to) => key(name(to)).of())).value(at))
+  const { page, complaints } = await openPage(t)
+  await page.goto(pathToFileURL(join(folderWith(t, { 'report.html': htmlReport(graphOf(registry(beans))) }), 'report.html')).href)
+  const view = () => page.getAttribute('#picture', 'viewBox')
+  await page.fill('#search', 'IMG')
+  await page.click('.bean:not(.dim)')
+  t.same(await page.locator('#details :is(h2, button)').allTextContents(), [odd, 'service38', 'service9', 'service154', 'service155'])
+  const views = [await view()]
+  await page.mouse.wheel(0, 300)
+  await page.waitForFunction(`document.getElementById('picture').getAttribute('viewBox') !== '${views[0]}'`).catch(() => {})
+  views.push(await view())
+  await page.mouse.down()
+  await page.mouse.move(100, 200, { steps: 5 })
+  await page.mouse.up()
+  views.push(await view())
+  await page.click('pre')
+  t.same([new Set(views).size, await page.textContent('#details h2'), complaints], [3, 'service0', []])
+})
+
+test("a second copy's keys and definitions work in this one's container", async (t) => {
+  const [ours, theirs] = await Promise.all([ROOT, join(project, 'node_modules/haricot')].map((root) => import(pathToFileURL(join(root, 'dist/index.js')))))
+  t.not(ours.bean, theirs.bean)
+  const Ping = theirs.event('ping').of()
+  const heard = []
+  const many = Array.from({ length: 50 }, (_, at) => [ours, theirs][at % 2].bean(`n${at}`).value(at))
+  const user = theirs.bean('user').needs(theirs.provider(many[0]), theirs.optional(many[1]), ours.publisher(Ping)).factory((...got) => got).on(Ping, () => heard.push(1))
+  const container = await ours.start(ours.registry(theirs.registry(many, user), theirs.scope('job')).pipe(theirs.decorate(many[1], (n) => -n), ours.lazyByDefault))
+  const [get, optional, publish] = container.openScope('job').get(user)
+  await publish()
+  t.same([get(), optional, heard], [0, -1, [1]])
+  const keys = Array.from({ length: 2000 }, (_, at) => [ours, theirs][at % 2].key(`n${2 + (at % 47)}`).of())
+  t.ok([...keys, ...keys].every((each) => container.get(each) === Number(each.name.slice(1))))
+})
+
+test('the API is as its report says', async (t) => {
+  const path = join(ROOT, 'spec/api/haricot.api.md')
+  const report = apiReport(entryPoints)
+  if (process.argv.includes('--update')) writeFileSync(path, report)
+  t.equal(report, readFileSync(path, 'utf8'))
+  t.notMatch(report, /\bany\b/)
+})
