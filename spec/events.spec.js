@@ -1,4 +1,14 @@
-import { bean, closing, event, publisher, registry, start, started, startSync } from 'haricot'
+import {
+  bean,
+  closing,
+  event,
+  ownContainer,
+  publisher,
+  registry,
+  start,
+  started,
+  startSync,
+} from 'haricot'
 import t from 'tap'
 import { boom, recorder, rejection, summary, thrown, tick } from './support/helpers.js'
 
@@ -108,4 +118,41 @@ t.test('a failure in started rolls the start back', async (t) => {
   t.match(thrown(() => startSync(registry(logged('b').on(started, tick)))).message, 'Use start()')
   t.same(log, ['+a', '-a', '+b', '-b'])
   t.match(thrown(() => event('haricot:started')).message, 'reserved')
+})
+
+t.test(
+  'events from the start keep their order, and outlast the scope that published them',
+  async (t) => {
+    const heard = []
+    const job = shop.named('job').scoped('request')
+    const early = bean('early')
+      .needs(ownContainer)
+      .asyncFactory(async (container) => {
+        const request = container.openScope('request')
+        await Promise.all([1, 2].map(request.get(job)))
+        await request.close()
+      })
+    const ear = shop.named('ear').on(Placed, (publish, id) => heard.push(id) === 1 && publish(3))
+    await start(registry(job, early, ear))
+    t.same(heard, [1, 2, 3])
+    t.match(
+      thrown(() => startSync(registry(job.on(started, () => {})))).message,
+      "'job': No scope is open",
+    )
+  },
+)
+
+t.test("a child's closing listener can still use its parent", async (t) => {
+  const { log, logged } = recorder()
+  const parent = startSync(registry(logged('db').lazy()))
+  startSync(
+    registry(
+      bean('ear')
+        .value(0)
+        .on(closing, (_, child) => child.get('db')),
+    ),
+    { parent },
+  )
+  await parent.close()
+  t.same(log, ['+db', '-db'])
 })

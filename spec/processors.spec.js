@@ -306,3 +306,21 @@ t.test('a definition that a post-processor does not touch still counts once', as
   )
   t.same(problemsOf(registry(module, shared)), [])
 })
+
+t.test('an override wins over a supplied value', async (t) => {
+  const user = bean('user').supplied('request')
+  const container = startSync(registry(user).pipe(override(bean('user').value('tester'))))
+  t.equal(container.openScope('request', h.supply(user, 'real')).get(user), 'tester')
+})
+
+t.test('what is no profile or post-processor is refused', async (t) => {
+  for (const fn of [() => profiles('a,b'), () => profile('a & b')])
+    t.match(thrown(fn).message, "is not one profile's name")
+  t.match(thrown(() => profiles(['a'])).message, 'an argument of its own')
+  t.match(thrown(() => registry().pipe(profile('a'))).message, 'Expected a function')
+  t.match(
+    thrown(() => bean('a').needs('b')).message,
+    'Expected a key as dependency 1, but got string',
+  )
+  t.match(thrown(() => startSync(registry(), registry())).message, 'Compose with registry(a, b)')
+})

@@ -235,7 +235,7 @@ t.test('a wrong argument from JavaScript is named at once', async (t) => {
   const message = (fn) => thrown(fn).message
   t.equal(
     message(() => bean('orders').needs(ref('db'), undefined)),
-    "'orders': Expected a key as dependency 2, but got undefined. Is there a circular import?",
+    "'orders': Expected a key as dependency 2, but got undefined. Is it left out, or is there a circular import?",
   )
   for (const fn of [
     () => bean(undefined),

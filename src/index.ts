@@ -15,12 +15,20 @@ export {
 export { notProvided, profile, type Condition } from './definition/condition.js'
 export type { Dependency, Injection } from './definition/dependency.js'
 export { factoryBean, factoryOf, type FactoryBean, type MadeBy } from './definition/factory-bean.js'
-export { key, type Key } from './definition/key.js'
+export { key, type Key, type KeyBuilder } from './definition/key.js'
 export { asyncProvider, provider } from './definition/provider.js'
 export type { DefinitionRecord, EventKey, Hook } from './definition/record.js'
 export type { Class, RuntimeType } from './definition/runtime-type.js'
 export { scopedProxy } from './definition/scoped-proxy.js'
-export type { Fails, Needs, Provides, Takes, When, Wiring } from './definition/wiring.js'
+export type {
+  DeclaresScope,
+  Fails,
+  Needs,
+  Provides,
+  Takes,
+  When,
+  Wiring,
+} from './definition/wiring.js'
 
 export type { Checked } from './registry/checks.js'
 export { alias, scope, type ScopeOptions } from './registry/declarations.js'
@@ -32,16 +40,17 @@ export {
 } from './registry/registry.js'
 
 export { aroundMethods, decorate, type Decoration, type Invocation } from './processors/decorate.js'
-export { intercept, type Interceptor } from './processors/intercept.js'
+export { intercept, type Extension, type Interceptor } from './processors/intercept.js'
 export {
   filterDefinitions,
   lazyByDefault,
   mapDefinitions,
   trackPrototypes,
+  type Mapping,
 } from './processors/map-definitions.js'
-export { override } from './processors/override.js'
-export { profiles } from './processors/profiles.js'
-export { prune } from './processors/prune.js'
+export { override, type Override } from './processors/override.js'
+export { profiles, type ProfileChoice } from './processors/profiles.js'
+export { prune, type Pruning } from './processors/prune.js'
 
 export type { Edge } from './plan/edges.js'
 export { plan, type Plan, type PlannedBean, type PlanOptions } from './plan/plan.js'
@@ -60,6 +69,7 @@ export type {
   BeanFactory,
   CloseOptions,
   Container,
+  ContainerOf,
   Handle,
   Scope,
   StartOptions,
@@ -67,7 +77,14 @@ export type {
   Supply,
 } from './container/types.js'
 
-export { closing, event, publisher, started, type Publisher } from './events/events.js'
+export {
+  closing,
+  event,
+  publisher,
+  started,
+  type EventBuilder,
+  type Publisher,
+} from './events/events.js'
 
 export { HaricotError } from './errors/error.js'
 export type { Problem, RuntimeProblem, WiringProblem } from './errors/problem.js'

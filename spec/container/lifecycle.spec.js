@@ -1,4 +1,4 @@
-import { getEventListeners } from 'node:events'
+import { getEventListeners, once } from 'node:events'
 import {
   abortSignal,
   asyncProvider,
@@ -194,16 +194,22 @@ t.test('an abort reaches factories and rolls the start back', async (t) => {
 })
 
 t.test('a timeout names the beans that are still pending', async (t) => {
+  const init = gate()
   const { log, logged, slow } = recorder()
   const app = registry(
     logged('db'),
     slow('a', never),
-    logged('b').asyncInit(() => never),
+    logged('b')
+      .asyncInit(() => init)
+      .init(() => log.push('too late')),
     logged('c', ref('a')),
   )
   const error = await rejection(start(app, { timeout: 10 }))
   t.equal(error.message, "Timed out waiting for 'a', 'b'.")
-  t.same(log, ['+db', '+b', '-b', '-db'], 'the one that hangs in its init is destroyed too')
+  t.same(log, ['+db', '+b', '-db'])
+  init.open()
+  await tick()
+  t.equal(log.at(-1), '-b', 'one that is in its init is destroyed when that ends')
 
   log.length = 0
   const container = await start(
@@ -495,4 +501,61 @@ t.test('a chain of 50,000 singletons plans, starts, fails and closes', async (t)
     const error = await rejection(start(chain(bottom)))
     t.ok(error.path.length === length && error.message.length < 400)
   }
+})
+
+t.test(
+  'past a timeout the remaining hooks begin in order, also those of a closing scope',
+  async (t) => {
+    const { log, logged } = recorder()
+    const hanging = (...args) =>
+      logged(...args)
+        .scoped('request')
+        .destroy(() => never)
+    const container = startSync(
+      registry(logged('db'), hanging('a', ref('db')), hanging('b', ref('a'))),
+    )
+    const request = container.openScope('request')
+    request.get('b')
+    const errors = [request.close(), container.close(), container.close({ timeout: 5 })].map(
+      rejection,
+    )
+    for (const error of await Promise.all(errors))
+      t.equal(
+        error.message,
+        "Cannot close cleanly: 1 problem.\n\n  Timed out waiting for 'b', 'a'.",
+      )
+    t.same(log.slice(3), ['-b', '-a', '-db'])
+    t.match(
+      (await rejection(start(registry(), { timeout: '30s' }))).message,
+      'a timeout in milliseconds',
+    )
+  },
+)
+
+t.test(
+  'a prototype that waits for the abort does not hide the failure of its sibling',
+  async (t) => {
+    const { log, logged } = recorder()
+    const waiting = logged('waiting', abortSignal).asyncInit(({ needs: [signal] }) =>
+      once(signal, 'abort'),
+    )
+    const parts = [waiting, bean('bad').asyncFactory(() => tick().then(boom()))].map((each) =>
+      each.scoped('prototype'),
+    )
+    t.same(summary(await rejection(start(registry(parts, logged('top', ...parts))))), [
+      'CreationFailed',
+      'top',
+      'bad',
+    ])
+    t.same(log, ['+waiting', '-waiting'])
+  },
+)
+
+t.test('one call runs a failing factory once', async (t) => {
+  const { logged, slow } = recorder()
+  let tries = 0
+  const bad = bean('bad').asyncFactory(async () => (tries++, boom()()))
+  const beans = [bad, slow('first', tick()), logged('top', bad).dependsOn(ref('first'))]
+  await rejection((await start(registry(beans.map((each) => each.lazy())))).getAsync('top'))
+  t.equal(tries, 1)
 })

@@ -345,3 +345,37 @@ t.test('a child closes alone, or before its parent', async (t) => {
   t.same(log, ['+db', '+one', '+two', '-one', '-two', '-db'])
   t.same(summary(thrown(() => startSync(registry(), { parent }))), ['Closed', 'parent'])
 })
+
+t.test(
+  "a destroy hook reaches its own scope's beans through a singleton, whoever closes it",
+  async (t) => {
+    const { log, logged } = recorder()
+    const repo = bean('repo')
+      .needs(provider(ref('tx')))
+      .factory((get) => get)
+    const user = logged('user', repo)
+      .scoped('request')
+      .destroy(async ({ needs: [get] }) => (await tick(), log.push(get().id)))
+    const container = startSync(registry(repo, user, logged('tx').scoped('request')))
+    const [one, two] = [container.openScope('request'), container.openScope('request')]
+    runInScope(one, () => (one.get(user).needs[0]().id = 'own'))
+    await runInScope(two, () => one.close())
+    t.same(log, ['+user', '+tx', '-user', 'own', '-tx'])
+  },
+)
+
+t.test('acquired and tracked prototypes work with the current scope', async (t) => {
+  const { log, logged } = recorder()
+  const parts = [logged('finder', provider(ref('cart'))), logged('holder', ref('cart'))].map(
+    (each) => each.scoped('prototype'),
+  )
+  const container = startSync(
+    registry(parts, logged('cart').scoped('request')).pipe(trackPrototypes),
+  )
+  const request = container.openScope('request')
+  const { value } = await container.acquire('finder')
+  t.equal(runInScope(request, value.needs[0]), request.get('cart'))
+  runInScope(request, () => container.get('holder'))
+  await request.close()
+  t.same(log.slice(3), ['-holder', '-cart'])
+})

@@ -301,3 +301,28 @@ t.test('sessions expire and have a cap, but none ends while it is in use', async
   busy.leave()
   t.same([closed.slice(3), sessions.size], [['user 1'], 0])
 })
+
+t.test(
+  'Fastify: after a hang-up, the hooks that follow the handler still have the scope',
+  async (t) => {
+    const { container, cart, closed } = shop()
+    const controller = new AbortController()
+    const app = Fastify()
+    let seen
+    await app.register(fastifyScope(container))
+    app.addHook('onSend', async () => void (await tick(), (seen = [cart.id, ...closed])))
+    await app
+      .post(
+        '/',
+        async ({ raw }) => (
+          controller.abort(cart.id),
+          await until(() => raw.socket.closed),
+          'late'
+        ),
+      )
+      .ready()
+    await post(await listen(t, app.server), 'x', { signal: controller.signal }).catch(() => {})
+    await until(() => closed.length > 0)
+    t.same(seen, [1])
+  },
+)

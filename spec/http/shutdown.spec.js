@@ -1,9 +1,12 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { registry, start } from 'haricot'
-import { closeOnSignals } from 'haricot/node'
+import { httpScope } from 'haricot/http'
+import { closeOnSignals, shutDown } from 'haricot/node'
 import t from 'tap'
-import { node, rejection, ROOT, until } from '../support/helpers.js'
+import { listen, node, rejection, ROOT, until } from '../support/helpers.js'
 
 /** Starts the service, and a request that it has begun to handle. */
 async function busyService(t, mode) {
@@ -62,3 +65,21 @@ t.test('20 rounds of start and close leave no listener behind', async (t) => {
   }
   t.equal(count(), before)
 })
+
+t.test(
+  'a large reply to a slow reader is sent whole, while a sibling container is busy',
+  async (t) => {
+    const parent = await start(registry())
+    const [ours, sibling] = await Promise.all([1, 2].map(() => start(registry(), { parent })))
+    const server = createServer(httpScope(ours, (_, response) => response.end(Buffer.alloc(3e7))))
+    const other = await listen(
+      t,
+      createServer(httpScope(sibling, (_, response) => response.write('x'))),
+    )
+    const [response] = await Promise.all([fetch(await listen(t, server)), fetch(other)])
+    const stopping = shutDown(ours, { servers: [server] })
+    await sleep(50)
+    t.equal((await response.arrayBuffer()).byteLength, 3e7)
+    await t.resolves(stopping)
+  },
+)

@@ -14,7 +14,9 @@ t.setTimeout(30 * 60_000)
 const test = (title, body) => t.test(title, { timeout: 15 * 60_000 }, body)
 
 const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
-const entryPoints = Object.keys(exports).filter((path) => !path.endsWith('.json')).map((path) => path.slice(2))
+const entryPoints = Object.keys(exports)
+  .filter((path) => !path.endsWith('.json'))
+  .map((path) => path.slice(2))
 const WORKS = 'port 5432 Some -cart -db'
 const NODE = process.execPath
 
@@ -22,7 +24,8 @@ const NODE = process.execPath
 function install(source) {
   const folder = folderWith(t, {
     'package.json': '{"type":"module"}',
-    'registry.ts': "import { bean, registry } from 'haricot'\nexport default registry(bean('a').factory((): number => 1))",
+    'registry.ts':
+      "import { bean, registry } from 'haricot'\nexport default registry(bean('a').factory((): number => 1))",
   })
   for (const file of ['smoke.js', 'server-smoke.js']) cpSync(join(HERE, file), join(folder, file))
   run(folder, 'npm', 'install', '--no-audit', '--no-fund', source)
@@ -30,18 +33,42 @@ function install(source) {
 }
 
 const packed = folderWith(t, {})
-const tarball = join(packed, run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', packed).split('\n').at(-1))
+const tarball = join(
+  packed,
+  run(ROOT, 'npm', 'pack', '--silent', '--pack-destination', packed).split('\n').at(-1),
+)
 const project = install(tarball)
 
-for (const [source, getFolder] of Object.entries({ 'npm pack': () => project, 'a git URL': () => install(`git+${pathToFileURL(ROOT)}`) }))
+for (const [source, getFolder] of Object.entries({
+  'npm pack': () => project,
+  'a git URL': () => install(`git+${pathToFileURL(ROOT)}`),
+}))
   test(`from ${source}: import, require, the command and an application`, async (t) => {
     const folder = getFolder()
     for (const name of entryPoints.map((each) => (each ? `haricot/${each}` : 'haricot')))
-      t.equal(run(folder, NODE, '--input-type=commonjs', '-e', `const it = require('${name}'); import('${name}').then((same) => console.log(Object.keys(same).every((each) => it[each] === same[each])))`), 'true', name)
-    t.equal(run(folder, join(folder, 'node_modules/.bin/haricot'), 'check', 'registry.ts'), 'No problems in 1 bean.')
+      t.equal(
+        run(
+          folder,
+          NODE,
+          '--input-type=commonjs',
+          '-e',
+          `const it = require('${name}'); import('${name}').then((same) => console.log(Object.keys(same).every((each) => it[each] === same[each])))`,
+        ),
+        'true',
+        name,
+      )
+    t.equal(
+      run(folder, join(folder, 'node_modules/.bin/haricot'), 'check', 'registry.ts'),
+      'No problems in 1 bean.',
+    )
     t.equal(run(folder, NODE, 'server-smoke.js'), `${WORKS} generated served true`)
     const { packages } = JSON.parse(readFileSync(join(folder, 'package-lock.json'), 'utf8'))
-    t.same(Object.keys(packages).filter((name) => packages[name].hasInstallScript || /\/(express|fastify|hono)$/.test(name)), [])
+    t.same(
+      Object.keys(packages).filter(
+        (name) => packages[name].hasInstallScript || /\/(express|fastify|hono)$/.test(name),
+      ),
+      [],
+    )
   })
 
 test('publint and attw pass', async (t) => {
@@ -50,25 +77,62 @@ test('publint and attw pass', async (t) => {
 })
 
 test("consumers' types check, and their declarations emit, on each compiler", async (t) => {
-  cpSync(join(ROOT, 'node_modules/expect-type'), join(project, 'node_modules/expect-type'), { recursive: true })
-  for (const file of ['definitions.ts', 'processors.ts', 'library.ts']) cpSync(join(ROOT, 'spec/types', file), join(project, 'types', file))
+  cpSync(join(ROOT, 'node_modules/expect-type'), join(project, 'node_modules/expect-type'), {
+    recursive: true,
+  })
+  for (const file of ['definitions.ts', 'processors.ts', 'library.ts'])
+    cpSync(join(ROOT, 'spec/types', file), join(project, 'types', file))
   // No Node types and no skipLibCheck: the root entry point must need neither.
-  const compilerOptions = { target: 'es2022', module: 'nodenext', strict: true, declaration: true, types: [], rootDir: '.', outDir: 'out' }
-  writeFileSync(join(project, 'types/tsconfig.json'), JSON.stringify({ compilerOptions, include: ['*.ts'] }))
-  for (const compiler of [tool('typescript-5'), join(ROOT, 'node_modules/typescript'), tool('typescript-7')]) {
+  const compilerOptions = {
+    target: 'es2022',
+    module: 'nodenext',
+    strict: true,
+    declaration: true,
+    types: [],
+    rootDir: '.',
+    outDir: 'out',
+  }
+  writeFileSync(
+    join(project, 'types/tsconfig.json'),
+    JSON.stringify({ compilerOptions, include: ['*.ts'] }),
+  )
+  for (const compiler of [
+    tool('typescript-5'),
+    join(ROOT, 'node_modules/typescript'),
+    tool('typescript-7'),
+  ]) {
     const tsc = (...args) => run(project, NODE, join(compiler, 'bin/tsc'), ...args)
     t.equal(tsc('-p', 'types') + tsc('-p', join(ROOT, 'spec/types')), '', tsc('--version'))
   }
 })
 
 test('Node 22 and 24, Bun and Deno', async (t) => {
-  for (const [name, ...args] of [['node-22/bin/node'], ['node-24/bin/node'], ['.bin/bun', '--no-install'], ['.bin/deno', 'run', '-A', '--no-lock', '--node-modules-dir=manual']])
-    t.equal(run(project, 'env', 'DO_NOT_TRACK=1', 'DENO_NO_UPDATE_CHECK=1', 'NO_COLOR=1', tool(name), ...args, 'server-smoke.js'), `${WORKS} generated served true`, name)
+  for (const [name, ...args] of [
+    ['node-22/bin/node'],
+    ['node-24/bin/node'],
+    ['.bin/bun', '--no-install'],
+    ['.bin/deno', 'run', '-A', '--no-lock', '--node-modules-dir=manual'],
+  ])
+    t.equal(
+      run(
+        project,
+        'env',
+        'DO_NOT_TRACK=1',
+        'DENO_NO_UPDATE_CHECK=1',
+        'NO_COLOR=1',
+        tool(name),
+        ...args,
+        'server-smoke.js',
+      ),
+      `${WORKS} generated served true`,
+      name,
+    )
 })
 
 async function bundle(code) {
   const stdin = { contents: `import { smoke } from './smoke.js'\n${code}`, resolveDir: project }
-  return (await build({ stdin, bundle: true, minify: true, format: 'esm', write: false })).outputFiles[0].text
+  return (await build({ stdin, bundle: true, minify: true, format: 'esm', write: false }))
+    .outputFiles[0].text
 }
 
 test('a minified bundle', async (t) => {
@@ -77,7 +141,10 @@ test('a minified bundle', async (t) => {
 })
 
 test('workerd', async (t) => {
-  writeFileSync(join(project, 'worker.js'), await bundle("export default { test: async () => console.log(await smoke()) }"))
+  writeFileSync(
+    join(project, 'worker.js'),
+    await bundle('export default { test: async () => console.log(await smoke()) }'),
+  )
   for (const flags of ['', '"nodejs_compat"']) {
     writeFileSync(
       join(project, 'worker.capnp'),
@@ -100,14 +167,26 @@ test('Chromium, under a strict policy', async (t) => {
     try { new Function('') } catch {}
     await settled()
     document.body.innerHTML = '<p>' + [answer, caused, violations].join(' ')`)
-  const address = await listen(t, createServer(({ url }, response) => {
-    const type = url === '/app.js' ? 'text/javascript' : 'text/html'
-    response.writeHead(200, { 'content-type': type, 'content-security-policy': "default-src 'self'" })
-    response.end(url === '/app.js' ? script : '<body><script type="module" src="/app.js"></script>')
-  }))
+  const address = await listen(
+    t,
+    createServer(({ url }, response) => {
+      const type = url === '/app.js' ? 'text/javascript' : 'text/html'
+      response.writeHead(200, {
+        'content-type': type,
+        'content-security-policy': "default-src 'self'",
+      })
+      response.end(
+        url === '/app.js' ? script : '<body><script type="module" src="/app.js"></script>',
+      )
+    }),
+  )
   const { page } = await openPage(t)
   await page.goto(address)
-  t.equal(await page.textContent('p'), `${WORKS} interpreted 0 1`, 'no violation, until one is made on purpose')
+  t.equal(
+    await page.textContent('p'),
+    `${WORKS} interpreted 0 1`,
+    'no violation, until one is made on purpose',
+  )
 })
 
 test('the report can be explored at 500 beans', async (t) => {
@@ -115,37 +194,73 @@ test('the report can be explored at 500 beans', async (t) => {
   const { graphOf, htmlReport } = await import(pathToFileURL(join(ROOT, 'dist/inspect/index.js')))
   const odd = '</script><img src=x onerror=alert(1)>'
   const name = (at) => (at === 77 ? odd : `service${at}`)
-  const beans = Array.from({ length: 500 }, (_, at) => bean(name(at)).needs(...(at ? [at >> 1, at >> 3] : [999]).map((to) => key(name(to)).of())).value(at))
+  const beans = Array.from({ length: 500 }, (_, at) =>
+    bean(name(at))
+      .needs(...(at ? [at >> 1, at >> 3] : [999]).map((to) => key(name(to)).of()))
+      .value(at),
+  )
   const { page, complaints } = await openPage(t)
-  await page.goto(pathToFileURL(join(folderWith(t, { 'report.html': htmlReport(graphOf(registry(beans))) }), 'report.html')).href)
+  await page.goto(
+    pathToFileURL(
+      join(folderWith(t, { 'report.html': htmlReport(graphOf(registry(beans))) }), 'report.html'),
+    ).href,
+  )
   const view = () => page.getAttribute('#picture', 'viewBox')
   await page.fill('#search', 'IMG')
   await page.click('.bean:not(.dim)')
-  t.same(await page.locator('#details :is(h2, button)').allTextContents(), [odd, 'service38', 'service9', 'service154', 'service155'])
+  t.same(await page.locator('#details :is(h2, button)').allTextContents(), [
+    odd,
+    'service38',
+    'service9',
+    'service154',
+    'service155',
+  ])
   const views = [await view()]
   await page.mouse.wheel(0, 300)
-  await page.waitForFunction(`document.getElementById('picture').getAttribute('viewBox') !== '${views[0]}'`).catch(() => {})
+  await page
+    .waitForFunction(`document.getElementById('picture').getAttribute('viewBox') !== '${views[0]}'`)
+    .catch(() => {})
   views.push(await view())
   await page.mouse.down()
   await page.mouse.move(100, 200, { steps: 5 })
   await page.mouse.up()
   views.push(await view())
   await page.click('pre')
-  t.same([new Set(views).size, await page.textContent('#details h2'), complaints], [3, 'service0', []])
+  t.same(
+    [new Set(views).size, await page.textContent('#details h2'), complaints],
+    [3, 'service0', []],
+  )
 })
 
 test("a second copy's keys and definitions work in this one's container", async (t) => {
-  const [ours, theirs] = await Promise.all([ROOT, join(project, 'node_modules/haricot')].map((root) => import(pathToFileURL(join(root, 'dist/index.js')))))
+  const [ours, theirs] = await Promise.all(
+    [ROOT, join(project, 'node_modules/haricot')].map(
+      (root) => import(pathToFileURL(join(root, 'dist/index.js'))),
+    ),
+  )
   t.not(ours.bean, theirs.bean)
   const Ping = theirs.event('ping').of()
   const heard = []
-  const many = Array.from({ length: 50 }, (_, at) => [ours, theirs][at % 2].bean(`n${at}`).value(at))
-  const user = theirs.bean('user').needs(theirs.provider(many[0]), theirs.optional(many[1]), ours.publisher(Ping)).factory((...got) => got).on(Ping, () => heard.push(1))
-  const container = await ours.start(ours.registry(theirs.registry(many, user), theirs.scope('job')).pipe(theirs.decorate(many[1], (n) => -n), ours.lazyByDefault))
+  const many = Array.from({ length: 50 }, (_, at) =>
+    [ours, theirs][at % 2].bean(`n${at}`).value(at),
+  )
+  const user = theirs
+    .bean('user')
+    .needs(theirs.provider(many[0]), theirs.optional(many[1]), ours.publisher(Ping))
+    .factory((...got) => got)
+    .on(Ping, () => heard.push(1))
+  const container = await ours.start(
+    ours.registry(theirs.registry(many, user), theirs.scope('job')).pipe(
+      theirs.decorate(many[1], (n) => -n),
+      ours.lazyByDefault,
+    ),
+  )
   const [get, optional, publish] = container.openScope('job').get(user)
   await publish()
   t.same([get(), optional, heard], [0, -1, [1]])
-  const keys = Array.from({ length: 2000 }, (_, at) => [ours, theirs][at % 2].key(`n${2 + (at % 47)}`).of())
+  const keys = Array.from({ length: 2000 }, (_, at) =>
+    [ours, theirs][at % 2].key(`n${2 + (at % 47)}`).of(),
+  )
   t.ok([...keys, ...keys].every((each) => container.get(each) === Number(each.name.slice(1))))
 })
 

@@ -13,11 +13,18 @@ writeFileSync('app.yaml', 'a: ${b}')
 writeFileSync('app.json', '{"b": "${c}"}')
 writeFileSync('app.properties', 'c=${d}')
 writeFileSync('.env.test', 'D=served')
-writeFileSync('beans.xml', '<beans><bean id="x" class="X" scope="request"><property name="a" value="${a}"/></bean></beans>')
+writeFileSync(
+  'beans.xml',
+  '<beans><bean id="x" class="X" scope="request"><property name="a" value="${a}"/></bean></beans>',
+)
 const environment = await loadEnvironment(['app.*', '.env.test'], { env: {} })
 const app = await readXml('beans.xml', { environment, classes: { X: class {} } })
 const container = await start(app)
-const server = createServer(httpScope(container, async (_, response) => response.end(await Promise.resolve().then(() => container.get('x').a))))
+const server = createServer(
+  httpScope(container, async (_, response) =>
+    response.end(await Promise.resolve().then(() => container.get('x').a)),
+  ),
+)
 await once(server.listen(0, '127.0.0.1'), 'listening')
 const reply = await (await fetch(`http://127.0.0.1:${server.address().port}`)).text()
 await shutDown(container, { servers: [server] })

@@ -10,9 +10,16 @@ export const tool = (path) => join(HERE, 'node_modules', path)
 /** What the command prints. If it fails, the error holds all of that. */
 export function run(cwd, command, ...args) {
   try {
-    return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', timeout: 600_000 }).trim()
+    return execFileSync(command, args, {
+      cwd,
+      encoding: 'utf8',
+      stdio: 'pipe',
+      timeout: 600_000,
+    }).trim()
   } catch (error) {
-    throw new Error(`${command} ${args.join(' ')}\n${error.stdout}${error.stderr}`, { cause: error })
+    throw new Error(`${command} ${args.join(' ')}\n${error.stdout}${error.stderr}`, {
+      cause: error,
+    })
   }
 }
 
@@ -21,7 +28,10 @@ export async function openPage(t) {
   const candidates = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'))
   const executablePath = process.env.CHROMIUM ?? candidates.find(existsSync)
   if (!executablePath) throw new Error('Put chromium on the PATH, or its path in CHROMIUM.')
-  const browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] })
+  const browser = await chromium.launch({
+    executablePath,
+    args: ['--disable-gpu', '--disable-quic'],
+  })
   t.teardown(() => browser.close())
   const page = await browser.newPage()
   const complaints = []

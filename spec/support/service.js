@@ -31,6 +31,7 @@ if (mode === 'idle') {
     }),
   )
   closeOnSignals(container, { servers: [server], timeout: mode === 'hasty' ? 50 : 60_000 })
+  closeOnSignals(await start(registry())) // quick to close, but it must not end the process
   process.on('SIGINT', () => console.log('interrupted'))
   server.listen(0, '127.0.0.1', () => console.log(server.address().port))
 }

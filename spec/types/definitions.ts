@@ -45,7 +45,7 @@ expectTypeOf(container.get('other')).toBeUnknown()
 expectTypeOf(container.resolver(Clock)).toEqualTypeOf<() => { now(): Date }>()
 expectTypeOf(await container.openScope('request').getAsync(cart)).toEqualTypeOf<Cart>()
 expectTypeOf((await container.acquire(cart)).value).toEqualTypeOf<Cart>()
-export const anyContainer: Container = container
+const anyContainer: Container = container
 export const anyScope: h.Scope = container.openScope('request')
 expectTypeOf(anyContainer.get(db)).toEqualTypeOf<Db>()
 expectTypeOf(startSync(registry(bean('n').value(1))).get('n')).toEqualTypeOf<number>()

@@ -5,7 +5,13 @@ import { app, Clock, db, job, system } from './definitions.js'
 export const begun = h.bean('begun').needs(db).scoped('request')
 export const taking = h.bean('taking').takes<[id: number]>()
 export const untyped = h.key('untyped')
-export const dependencies = [h.optional(Clock), h.provider(job), h.struct({ db }), h.scopedProxy(db), h.inner(system)] as const
+export const dependencies = [
+  h.optional(Clock),
+  h.provider(job),
+  h.struct({ db }),
+  h.scopedProxy(db),
+  h.inner(system),
+] as const
 export const conditions = [h.profile('dev'), h.notProvided()] as const
 export const declarations = h.registry(h.scope('job'), h.alias(db, 'store'))
 export const decoration = h.decorate(db, (it) => it)
@@ -17,4 +23,23 @@ export const mapping = h.mapDefinitions((each) => each.lazy())
 export const planned = h.plan(app)
 export const open = async () => (await h.start(app)).openScope('request')
 export const withSystem = <W>(base: h.BeanDefinitionRegistry<W>) => h.registry(base, system)
-export const cached = <N extends string, T>(key: h.Key<N, T>) => h.bean('cache').needs(key).factory((it) => [it])
+export const cached = <N extends string, T>(key: h.Key<T, N>) =>
+  h
+    .bean('cache')
+    .needs(key)
+    .factory((it) => [it])
+export const made = <T>(make: () => T) => h.bean('made').factory<T>(make)
+export const faked = app.pipe(replacement, choice)
+export const event = h.event('event')
+
+// A container fits wherever one with fewer beans would, whatever their scopes.
+const n = h.bean('n').value(1)
+const small = h.registry(n.scoped('request'))
+export const more: h.ContainerOf<typeof small> = h.startSync(h.registry(n, system))
+// @ts-expect-error Property 'n' is missing
+export const fewer: h.ContainerOf<typeof small> = h.startSync(h.registry(system))
+// @ts-expect-error 'string' is not assignable to type 'number'
+export const other: h.ContainerOf<typeof small> = h.startSync(h.registry(h.bean('n').value('')))
+
+const perRequest = system.named('perRequest').scoped('request')
+h.startSync(h.registry(system.primary(), perRequest, cached(Clock)))

@@ -19,7 +19,7 @@ import {
   type Made,
 } from './build.js'
 import { hold, ignore, type Owner, type Pending } from './owner.js'
-import { rollBack } from './teardown.js'
+import { GRACE_MS, rollBack, within } from './teardown.js'
 import { circular, closed, through, Trail } from './trail.js'
 
 /** Boxed, because a promise would unwrap a bean that has a `then` method. */
@@ -40,20 +40,14 @@ export class Job implements Pending {
   readonly done: Promise<Box>
   settle!: (outcome: Promise<Box>) => void
 
-  private readonly scope: Owner
-
-  constructor(node: Node, scope: Owner) {
+  constructor(node: Node) {
     this.node = node
-    this.scope = scope
     this.done = new Promise((resolve) => (this.settle = resolve))
   }
 
-  names(): string[] {
+  /** It carries on, and destroys what it has made if it ever ends. */
+  giveUp(): string[] {
     return this.awaited.map((node) => node.name)
-  }
-
-  giveUp(): void {
-    keep(this.made.splice(0), this.scope)
   }
 }
 
@@ -80,7 +74,7 @@ function launch(
   waiter?: Job,
   args?: Arguments,
 ): Job {
-  const job = new Job(node, scope)
+  const job = new Job(node)
   const { slots } = scope
   const work = async (): Promise<Box> => {
     try {
@@ -91,13 +85,15 @@ function launch(
       return box
     } catch (trail) {
       // The parts that are still being built must finish, to be destroyed with the rest.
-      for (const part of job.parts) await part
-      await rollBack(job.made, scope, trail as Trail)?.done
+      const cleanUp = async (): Promise<void> => {
+        for (const part of job.parts) await part
+        await rollBack(job.made, scope, trail as Trail)?.done
+      }
+      await within(hold(scope, { done: cleanUp(), giveUp: () => job.giveUp() }).done, GRACE_MS)
       if (node.lifetime) slots[node.slot + 1] = undefined
       throw trail
     } finally {
       job.waiters.clear()
-      job.parts.length = 0
       node.jobs--
       relax(node)
     }
@@ -170,8 +166,7 @@ async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments):
 
   try {
     for (const [at, need] of node.needs.entries()) {
-      if (waits.length > 0 && (at === node.from || node.form === 'sequence'))
-        await Promise.all(waits.splice(0))
+      if (waits.length > 0 && node.form === 'sequence') await Promise.all(waits.splice(0))
       if (!need.mayAwait) {
         values[at] = resolve(need, scope, job.made)
         continue
@@ -183,17 +178,20 @@ async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments):
       waits.push(wait)
     }
     await Promise.all(waits)
+    let value: unknown
     if (!scope.state) {
       const create = (): unknown => construct(node, scope, job.made, values, args)
-      let { value } = await perform(create, node.form === 'asyncFactory')
+      ;({ value } = await perform(create, node.form === 'asyncFactory'))
       track(node, value, values, job.made)
-      for (const step of node.steps) {
-        const result = await perform(() => call(step, value, values), step.isAsync, value)
-        value = after(step, value, result.value)
-      }
-      relax(node)
-      return { value }
     }
+    // A bean that comes too late is destroyed, and not first initialised.
+    for (const step of node.steps) {
+      if (scope.state) break
+      const result = await perform(() => call(step, value, values), step.isAsync, value)
+      value = after(step, value, result.value)
+    }
+    relax(node)
+    if (!scope.state) return { value }
   } catch (thrown) {
     throw through([node], thrown)
   }

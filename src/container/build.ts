@@ -136,7 +136,7 @@ export function keep(made: Made, keeper: Owner | undefined): void {
 }
 
 /** Builds on the tier that the bean has earned. */
-export function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
+function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
   const generated = node.generated as typeof build | undefined
   if (generated) return generated(node, scope, made, args)
   const value = build(node, scope, made, args)

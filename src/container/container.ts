@@ -4,14 +4,16 @@ import type { Survey } from '../plan/survey.js'
 import type { Job } from './build-async.js'
 import { lookUp, newCache } from './lookup.js'
 import { HolderSite } from './obtain.js'
-import type { Owner } from './owner.js'
-import { RunningScope, type RunningRoot } from './scope.js'
+import type { Owner, Root } from './owner.js'
+import { RunningScope } from './scope.js'
 
 /** The outermost scope. types.ts has its types. */
-export class RunningContainer extends RunningScope implements RunningRoot {
+export class RunningContainer extends RunningScope implements Root {
   readonly '~survey': Survey
   compileAfter: number
   findScope: (() => unknown) | undefined = undefined
+  enterScope: Root['enterScope'] = undefined
+  ranks: Root['ranks'] = undefined
   postponed: (() => unknown)[] | undefined = []
   farewell: (() => unknown) | undefined = undefined
 
@@ -47,8 +49,9 @@ export class RunningContainer extends RunningScope implements RunningRoot {
     return [...names]
   }
 
-  findScopesWith(find: () => unknown): void {
+  findScopesWith(find: () => unknown, enter?: Root['enterScope']): void {
     this.findScope = find
+    this.enterScope = enter
   }
 
   makeSite(node: Node, scope: Owner, job: unknown): HolderSite {

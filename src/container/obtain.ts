@@ -9,15 +9,22 @@ import { circular, closed, through, toError, Trail } from './trail.js'
 /** The current scope, if that lies within the site; otherwise the site itself. */
 export function locate(node: Node, site: Owner): Owner {
   if (site.name === node.definition.scope) return site
-  const base = site === site.root ? (node.home.container as Root) : site
+  const named = site.name ? site : (site.parent as Owner)
+  const base = named === named.root ? (node.home.container as Root) : named
   const current = base.root.findScope?.() as Owner | undefined
-  for (let each = current; each; each = each.parent) if (each === base) return current as Owner
+  if (!current || current === named) return site
+  for (let each: Owner | undefined = current; each; each = each.parent)
+    if (each === base) {
+      // What is got this way may be built after the beans that use it.
+      current.isTangled = true
+      return current
+    }
   return site
 }
 
 /** Who destroys a prototype that was asked for. A container leaves that to the caller. */
 const keeperOf = (node: Node, site: Owner, scope: Owner): Owner | undefined =>
-  site !== site.root ? scope : node.definition.isTracked ? site : undefined
+  site !== site.root || node.definition.isTracked ? scope : undefined
 
 export function checkSynchronous(node: Node, scope: Owner): void {
   const path = findBlocker(node, scope)
@@ -73,11 +80,13 @@ export async function obtainAsync(
 /** The owner of a bean, as that bean's providers see it. */
 export class HolderSite implements Site {
   readonly container: unknown
+  private readonly node: Node
   private readonly owner: Owner
   private readonly job: Job | undefined
 
   constructor(node: Node, owner: Owner, job: Job | undefined) {
     this.container = node.home.container
+    this.node = node
     this.owner = owner
     this.job = job
     if (node.deferred.length > 0) owner.isTangled = true
@@ -100,7 +109,9 @@ export class HolderSite implements Site {
     return node.mayAwait && !!findBlocker(node, locate(node, this.owner))
   }
 
-  postpone(task: () => unknown): boolean {
-    return !!(this.container as Root).postponed?.push(task)
+  postpone(task: (site: Site) => unknown): boolean {
+    const root = this.container as Root
+    const site = (): Site => (this.owner.state ? new HolderSite(this.node, root, undefined) : this)
+    return !!root.postponed?.push(() => task(site()))
   }
 }

@@ -1,9 +1,10 @@
 import type { Problem } from '../errors/problem.js'
 import { EMPTY, type Node } from '../plan/node.js'
+import type { Survey } from '../plan/survey.js'
 
-export const OPEN = 0
+const OPEN = 0
 /** Being destroyed. Providers still reach the beans that exist, and no shared one is built. */
-export const CLOSING = 1
+const CLOSING = 1
 export const CLOSED = 2
 
 /** An instance that must be destroyed, with its needs, for the destroy hooks that have some. */
@@ -18,26 +19,19 @@ export interface Owned {
 /** Work that a close waits for. */
 export interface Pending {
   readonly done: Promise<unknown>
-  /** The beans that it is waiting for right now. */
-  names(): string[]
-  /** The wait is over: hands what it has made so far to its owner. */
-  giveUp?(): void
-}
-
-/** One call of `close`, shared by everything that it closes. */
-export interface Closing {
-  readonly failures: Problem[]
-  /** In the terms of `Date.now()`. */
-  readonly deadline: number
-  /** The beans that missed the deadline. */
-  readonly late: string[]
+  /** Stops waiting, and gives the names of the beans that it was waiting for. */
+  readonly giveUp: () => string[]
 }
 
 /** What only a container has. */
 export interface Root extends Owner {
+  readonly '~survey': Survey
+  /** The order in which its scopes destroy, once one has needed it. */
+  ranks: Map<Node, number> | undefined
   /** After how many builds a bean gets generated code. */
   compileAfter: number
   findScope: (() => unknown) | undefined
+  enterScope: (<T>(scope: Owner, fn: () => T) => T) | undefined
   /** Tasks that wait for the start to finish. */
   postponed: (() => unknown)[] | undefined
   /** Makes what a provider holds. The builders reach it here, since it calls back into them. */
@@ -61,7 +55,9 @@ export class Owner {
   isTangled = false
   pending: Set<Pending> | undefined = undefined
   controller: AbortController | undefined = undefined
-  closing: Closing | undefined = undefined
+  /** These three are set once it is closing. */
+  failures: Problem[] | undefined = undefined
+  work: Pending | undefined = undefined
   closed: Promise<void> | undefined = undefined
 
   // The open children form a linked list, so that opening one allocates nothing further.
@@ -100,11 +96,12 @@ export function detach(owner: Owner): void {
 export const ignore = (): void => undefined
 
 /** Makes a close wait for the work, until that is done. */
-export function hold(owner: Owner, work: Pending): void {
+export function hold(owner: Owner, work: Pending): Pending {
   const pending = (owner.pending ??= new Set())
   const release = (): unknown => pending.delete(work)
   pending.add(work)
   work.done.then(release, release)
+  return work
 }
 
 /** Refuses further shared beans, and tells the factories that are running. */

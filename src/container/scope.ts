@@ -2,28 +2,22 @@ import { checkType } from '../definition/bean.js'
 import { isKey, nameOf, refuseArgument, type Key } from '../definition/key.js'
 import { unbox } from '../definition/provider.js'
 import { isSubtype, type RuntimeType } from '../definition/runtime-type.js'
-import { raise, refuse, type HaricotError } from '../errors/error.js'
+import { raise, refuse } from '../errors/error.js'
 import { outlives, unknownScope } from '../plan/lifetimes.js'
 import { EMPTY, type Node } from '../plan/node.js'
-import type { Survey } from '../plan/survey.js'
 import { fillSlot, store, type Arguments } from './build.js'
 import { lookUp, remember, type Cache, type Entry, type Query } from './lookup.js'
 import { checkSynchronous, locate, obtain, obtainAsync } from './obtain.js'
-import { CLOSED, detach, ignore, Owner, type Root } from './owner.js'
-import { close, closingIn, DONE, shut } from './teardown.js'
+import { CLOSED, detach, Owner, type Root } from './owner.js'
+import { abandon, close, DONE } from './teardown.js'
 import { toError } from './trail.js'
 import type { CloseOptions, Handle, Supply } from './types.js'
 
-export interface RunningRoot extends Root {
-  readonly '~survey': Survey
-}
-
 /** Pairs a supplied bean with its value, for `openScope`. */
-export const supply = <T>(key: Key<string, T>, value: NoInfer<T>): Supply => ({ key, value })
+export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, value })
 
 /** The public face of an owner. types.ts has its types. */
 export class RunningScope extends Owner {
-  declare readonly root: RunningRoot
   protected readonly cache: Cache
 
   constructor(
@@ -107,7 +101,7 @@ export class RunningScope extends Owner {
       this.state ||
       this.root === (this as Owner)
     )
-      return close(this, options?.timeout)
+      return close(this, checkTimeout(options?.timeout))
     this.state = CLOSED
     this.slots = EMPTY
     detach(this)
@@ -136,12 +130,15 @@ export class RunningScope extends Owner {
     try {
       const nodes = supplies.map((each) => {
         const node = this.find(each?.key ?? refuseArgument(this.name, 'supply(key, value)', each))
-        if (node.form !== 'supplied' || node.lifetime?.name !== this.name)
+        const { form, scope } = node.definition.overrides ?? node.definition
+        if (form !== 'supplied' || scope !== this.name)
           refuse(node.name, `It is not defined with .supplied('${this.name}').`)
         return node
       })
       nodes.forEach((node, at) => {
         const { value } = supplies[at] as Supply
+        // An override wins over what is supplied.
+        if (node.form !== 'supplied') return
         if (this.slots[node.slot + 1]) refuse(node.name, 'It was supplied twice.')
         if (node.mayAwait) checkSynchronous(node, this)
         if (node.definition.hooks.length > 0) fillSlot(node, this, [value])
@@ -155,15 +152,10 @@ export class RunningScope extends Owner {
   }
 }
 
-/** Closes an owner because of an error, which collects whatever else goes wrong in that. */
-export const abandon = (
-  owner: Owner,
-  error: unknown,
-  timeout?: number,
-): Promise<unknown> | undefined =>
-  owner.closing
-    ? owner.closed?.catch(ignore)
-    : shut(owner, closingIn(timeout, (error as HaricotError).suppressed))?.done
+export const checkTimeout = (timeout: number | undefined): number | undefined =>
+  timeout === undefined || timeout >= 0
+    ? timeout
+    : refuseArgument(undefined, 'a timeout in milliseconds', timeout)
 
 const argumentsFor = (node: Node, args: unknown[]): Arguments =>
   node.definition.takesArguments ? args : undefined

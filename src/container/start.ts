@@ -10,13 +10,10 @@ import { shared } from './build.js'
 import { RunningContainer } from './container.js'
 import { checkSynchronous, obtain } from './obtain.js'
 import { ignore, seal } from './owner.js'
-import { abandon } from './scope.js'
-import { takePending, within } from './teardown.js'
+import { checkTimeout } from './scope.js'
+import { abandon, GRACE_MS, takePending, within } from './teardown.js'
 import { toError } from './trail.js'
 import type { Container, StartOptions, StartSyncOptions } from './types.js'
-
-/** How long a failed start waits for the factories that are still running, to destroy in order. */
-const GRACE_MS = 1000
 
 /** A browser reports even a caught attempt to generate code as a violation of its policy. */
 const isServer = (): boolean =>
@@ -25,6 +22,7 @@ const isServer = (): boolean =>
 
 function open(registry: unknown, options: StartSyncOptions<unknown> = {}): RunningContainer {
   const { compile = isServer(), compileAfter = 200 } = options
+  if ('kind' in options) refuse(undefined, 'Expected options. Compose with registry(a, b).')
   const parent = options.parent as unknown as RunningContainer | undefined
   if (parent && !(parent instanceof RunningContainer))
     refuseArgument(undefined, 'a container of this copy of Haricot as the parent', parent)
@@ -42,9 +40,9 @@ function* conclude(container: RunningContainer): Iterable<unknown> {
   const announce = (event: string): unknown =>
     announcer &&
     (obtain(announcer(`haricot:${event}`), container) as (payload: unknown) => unknown)(container)
-  const tasks = container.postponed ?? []
+  // What is published meanwhile joins the end of the queue.
+  for (const task of container.postponed ?? []) yield task()
   container.postponed = undefined
-  for (const task of tasks) yield task()
   yield announce('started')
   if (container.state) raise({ _tag: 'Closed', path: ['container'] })
   container.farewell = () => announce('closing')
@@ -89,7 +87,8 @@ export async function start(
   registry: unknown,
   options: StartOptions<unknown> = {},
 ): Promise<unknown> {
-  const { signal, timeout = Infinity } = options
+  const { signal } = options
+  const timeout = checkTimeout(options.timeout) ?? Infinity
   const container = open(registry, options)
   let first: { readonly error: unknown } | undefined
   let interrupt = ignore
@@ -116,14 +115,12 @@ export async function start(
   const isInTime = await within(Promise.race([work().catch(fail), interrupted]), timeout)
   signal?.removeEventListener('abort', abort)
   if (!isInTime) {
-    const names = [...(container.pending ?? [])].flatMap((each) => each.names())
+    const names = takePending(container).giveUp()
     stop({ _tag: 'TimedOut', path: [], pending: names.length > 0 ? names : ['started listeners'] })
   }
   if (!first) return container
 
-  const running = takePending(container)
-  const patience = isInTime ? Math.min(GRACE_MS, timeout) : 0
-  if (running && !(await within(running.done, patience))) running.giveUp?.()
+  await within(takePending(container).done, Math.min(GRACE_MS, timeout))
   await abandon(container, first.error, timeout)
   throw first.error
 }

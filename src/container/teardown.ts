@@ -8,162 +8,200 @@ import {
   hold,
   ignore,
   seal,
-  type Closing,
   type Owned,
   type Owner,
   type Pending,
+  type Root,
 } from './owner.js'
 import type { Trail } from './trail.js'
 
-export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+export const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve()
+
+/** How long a failure waits for the factories that are still running, so as to destroy in order. */
+export const GRACE_MS = 1000
+
+/** Whether the promise settles in time. */
+export const within = (promise: Promise<unknown>, ms = Infinity): Promise<boolean> =>
+  new Promise((resolve) => {
+    const timer = ms < 2 ** 31 ? setTimeout(resolve, ms, false) : undefined
+    const done = (): void => (clearTimeout(timer), resolve(true))
+    promise.then(done, done)
+  })
 
 /** Destroys from the end of the list, up to the first hook that must be awaited. */
-function destroy(owned: Owned[], report: (failure: Problem) => void): Pending | undefined {
+function destroy(owned: Owned[], failures: Problem[]): Pending | undefined {
   while (owned.length > 0) {
     const entry = owned[owned.length - 1] as Owned
     const { node, instance, values } = entry
-    const step = node.destroySteps[entry.next++]
-    if (!step) {
-      owned.pop()
-      continue
-    }
-    const fail = (cause: unknown): void =>
-      report({ _tag: 'DestroyFailed', path: [node.name], cause })
+    const { run, from, to } = node.destroySteps[entry.next++] as Node['steps'][number]
+    if (entry.next === node.destroySteps.length) owned.pop()
     try {
-      const { run, from, to } = step
       const result = from === to ? run(instance) : run(instance, ...values.slice(from, to))
-      if (result !== instance && isThenable(result))
-        return { done: Promise.resolve(result).catch(fail), names: () => [node.name] }
+      if (
+        result !== instance &&
+        typeof (result as PromiseLike<unknown> | undefined)?.then === 'function'
+      )
+        return awaited(result, node, failures)
     } catch (cause) {
-      fail(cause)
+      failures.push(failed(node, cause))
     }
   }
   return undefined
 }
 
-/** Whether the promise settles in time. */
-export const within = (promise: Promise<unknown>, ms: number): Promise<boolean> =>
-  new Promise((resolve) => {
-    const timer = ms < 2 ** 31 ? setTimeout(resolve, Math.max(ms, 0), false) : undefined
-    const done = (): void => (clearTimeout(timer), resolve(true))
-    promise.then(done, done)
-  })
+const failed = ({ name }: Node, cause: unknown): Problem => ({
+  _tag: 'DestroyFailed',
+  path: [name],
+  cause,
+})
 
-/** Calls `advance` until it has nothing more to wait for. Undefined if it never had. */
-function drive(advance: () => Pending | undefined, closing?: Closing): Pending | undefined {
-  let wait = advance()
-  const finish = async (): Promise<void> => {
-    for (; wait; wait = advance()) {
-      if (await within(wait.done, (closing?.deadline ?? Infinity) - Date.now())) continue
-      for (const name of wait.names()) if (!closing?.late.includes(name)) closing?.late.push(name)
-      wait.giveUp?.()
-    }
+const awaited = (result: unknown, node: Node, failures: Problem[]): Pending => ({
+  done: Promise.resolve(result).catch((cause) => failures.push(failed(node, cause))),
+  giveUp: () => [node.name],
+})
+
+/** Awaits the first piece of work, and then each that `advance` gives. Given up on, it awaits no more. */
+function drive(first: Pending, advance: () => Pending | undefined, failures: Problem[]): Pending {
+  let wait: Pending | undefined = first
+  let finish = ignore
+  const done = new Promise<void>((resolve) => (finish = resolve))
+  const follow = (current: Pending | undefined): void => {
+    if (current) void current.done.then(() => wait === current && follow((wait = advance())))
+    else finish()
   }
-  return wait && { done: finish(), names: () => wait?.names() ?? [] }
+  follow(first)
+  const giveUp = (): string[] => {
+    const late = new Set<string>()
+    for (; wait; wait = advance()) for (const name of wait.giveUp()) late.add(name)
+    if (late.size > 0 && failures.at(-1)?._tag === 'TimedOut') failures.pop()
+    if (late.size > 0) failures.push({ _tag: 'TimedOut', path: [], pending: [...late] })
+    finish()
+    return [...late]
+  }
+  return { done, giveUp }
+}
+
+/** For each node, a number that is above those of all it holds or may get later, where no cycle forbids that. */
+function rank(roots: readonly Node[]): Map<Node, number> {
+  const ranks = new Map<Node, number>()
+  components(
+    roots,
+    (node) => [...node.links, ...node.deferred],
+    (group) => {
+      const { size } = ranks
+      for (const node of group) ranks.set(node, size)
+    },
+  )
+  return ranks
+}
+
+/** Sorts by the graph, and otherwise keeps the order of creation. A container's scopes share one ranking. */
+function untangle(owner: Owner, owned: Owned[]): void {
+  const { root } = owner
+  const ranks =
+    owner === root
+      ? rank(owned.map(({ node }) => node.source))
+      : (root.ranks ??= rank(root['~survey'].directory.everything()))
+  owned.sort((a, b) => (ranks.get(a.node.source) ?? 0) - (ranks.get(b.node.source) ?? 0))
 }
 
 /** Destroys what was made for a bean that then failed. */
 export function rollBack(made: Owned[], owner: Owner, { suppressed }: Trail): Pending | undefined {
-  const report = (failure: Problem): void => {
-    for (const list of new Set([suppressed, owner.closing?.failures])) list?.push(failure)
-  }
-  const work = drive(() => destroy(made, report))
-  if (work) hold(owner, work)
-  return work
+  if (made.some(({ node }) => node.source !== node)) untangle(owner, made)
+  const failures = owner.failures ?? suppressed
+  const first = destroy(made, failures)
+  return (
+    first &&
+    hold(
+      owner,
+      drive(first, () => destroy(made, failures), failures),
+    )
+  )
 }
 
 /** Takes over all that the owner is waiting for, as one piece of work. */
-export function takePending(owner: Owner): Pending | undefined {
-  const all = [...(owner.pending ?? [])]
+export function takePending(owner: Owner): Pending {
+  const all = [...(owner.pending ?? EMPTY)]
   owner.pending = undefined
-  if (all.length === 0) return undefined
-  const done = Promise.all(all.map((each) => each.done.catch(ignore)))
   return {
-    done,
-    names: () => all.flatMap((each) => each.names()),
-    giveUp: () => all.forEach((each) => each.giveUp?.()),
+    done: Promise.all(all.map((each) => each.done.catch(ignore))),
+    giveUp: () => all.flatMap((each) => each.giveUp()),
   }
 }
 
-/** Puts each bean after what it may get later, where no cycle forbids that. */
-function untangle(owner: Owner, owned: Owned[]): void {
-  const ranks = new Map<Node, number>()
-  const isNear = (node: Node): boolean => !node.isSingleton || node.home.container === owner
-  components(
-    owned.map(({ node }) => node.source),
-    (node) => [...node.links, ...node.deferred].filter(isNear),
-    (group) => {
-      const rank = ranks.size
-      for (const node of group) ranks.set(node, rank)
-    },
-  )
-  const rank = ({ node }: Owned): number => ranks.get(node.source) as number
-  owned.sort((a, b) => rank(a) - rank(b))
+/** Publishes `closing` for a container and those below it, up to a listener that must be awaited. */
+function announce(root: Root, failures: Problem[]): Pending | undefined {
+  const { farewell } = root
+  const fail = (error: unknown): unknown => failures.push(...(error as HaricotError).problems)
+  root.farewell = undefined
+  try {
+    const result = farewell?.()
+    if (result instanceof Promise)
+      return { done: result.catch(fail), giveUp: () => ['closing listeners'] }
+  } catch (error) {
+    fail(error)
+  }
+  let wait: Pending | undefined
+  for (let child = root.lastChild; child && !wait; child = child.older)
+    if (child === child.root) wait = announce(child.root, failures)
+  return wait
 }
 
-/**
- * Closes an owner: announces it, closes its children, waits for the beans being built, and then
- * destroys dependents first. Every hook runs; `closing` collects their failures.
- */
-export function shut(owner: Owner, closing: Closing): Pending | undefined {
-  const report = (failure: Problem): unknown => closing.failures.push(failure)
-  const announceFailed = (error: unknown): void => (error as HaricotError).problems.forEach(report)
-  const advance = (): Pending | undefined => {
-    const { root } = owner
-    if (root === owner && root.farewell) {
-      const { farewell } = root
-      root.farewell = undefined
-      try {
-        const result = farewell()
-        if (result instanceof Promise)
-          return { done: result.catch(announceFailed), names: () => ['closing listeners'] }
-      } catch (error) {
-        announceFailed(error)
-      }
-    }
-    seal(owner)
-    while (owner.lastChild) shut(owner.lastChild, closing)
-    const { owned = EMPTY } = owner
-    if (owner.pending?.size) return takePending(owner)
-    if (owner.isTangled && owned.length > 1) untangle(owner, owned)
-    owner.isTangled = false
-    const wait = destroy(owned, report)
-    if (!wait) {
-      owner.state = CLOSED
-      owner.slots = EMPTY
-    }
-    return wait
+/** Closes the children, waits for the beans being built, and destroys dependents first. */
+function advance(owner: Owner, failures: Problem[]): Pending | undefined {
+  const listening = !owner.state && owner === owner.root && announce(owner.root, failures)
+  if (listening) return listening
+  seal(owner)
+  while (owner.lastChild) shut(owner.lastChild, failures)
+  if (owner.pending?.size) return takePending(owner)
+  const { owned = EMPTY } = owner
+  if (owner.isTangled && owned.length > 1) untangle(owner, owned)
+  owner.isTangled = false
+  const wait = destroy(owned, failures)
+  if (!wait) {
+    owner.state = CLOSED
+    owner.slots = EMPTY
   }
+  return wait
+}
 
-  owner.closing = closing
-  detach(owner)
-  const work = drive(advance, closing)
-  if (work && owner.parent) hold(owner.parent, work)
-  owner.closed = work?.done as Promise<void> | undefined
+/** Begins to close an owner, unless that has begun. Every hook runs; `failures` collects theirs. */
+export function shut(owner: Owner, failures: Problem[], timeout?: number): Pending | undefined {
+  if (!owner.failures && owner.state !== CLOSED) {
+    const { root, parent } = owner
+    const { enterScope } = root
+    // A scope's hooks may use proxies, which must lead to this scope, whoever closes it.
+    const step = (): Pending | undefined =>
+      enterScope && owner.name && owner !== root
+        ? enterScope(owner, () => advance(owner, failures))
+        : advance(owner, failures)
+    owner.failures = failures
+    detach(owner)
+    const first = step()
+    owner.work = first && drive(first, step, failures)
+    if (owner.work && parent) hold(parent, owner.work)
+  }
+  const { work } = owner
+  if (work && timeout !== undefined) void within(work.done, timeout).then(work.giveUp)
   return work
 }
 
-export const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve()
-
-export const closingIn = (timeout = Infinity, failures: Problem[] = []): Closing => ({
-  failures,
-  deadline: timeout === Infinity ? timeout : Date.now() + timeout,
-  late: [],
-})
-
-/** What went wrong in a close that is over. */
-export const problemsOf = ({ failures, late }: Closing): Problem[] =>
-  late.length > 0 ? [...failures, { _tag: 'TimedOut', path: [], pending: late }] : failures
+const conclude = (failures: Problem[]): Promise<void> =>
+  failures.length > 0 ? Promise.reject(new HaricotError([...failures], 'close cleanly')) : DONE
 
 /** The public `close`. A second call shares the outcome of the first. */
 export function close(owner: Owner, timeout: number | undefined): Promise<void> {
-  if (owner.closing || owner.state === CLOSED) return owner.closed ?? DONE
-  const closing = closingIn(timeout)
-  const conclude = (): Promise<void> => {
-    const problems = problemsOf(closing)
-    return problems.length > 0 ? Promise.reject(new HaricotError(problems, 'close cleanly')) : DONE
-  }
-  const work = shut(owner, closing)
-  return (owner.closed = work ? work.done.then(conclude) : conclude())
+  const isFirst = !owner.failures
+  const failures: Problem[] = []
+  const work = shut(owner, failures, timeout)
+  if (isFirst) owner.closed = work ? work.done.then(() => conclude(failures)) : conclude(failures)
+  return owner.closed ?? (work?.done as Promise<void> | undefined) ?? DONE
 }
+
+/** Closes an owner because of an error, which collects whatever else goes wrong in that. */
+export const abandon = (
+  owner: Owner,
+  error: unknown,
+  timeout?: number,
+): Promise<unknown> | undefined =>
+  shut(owner, (error as HaricotError).suppressed ?? [], timeout)?.done

@@ -1,6 +1,7 @@
 import type { Key } from '../definition/key.js'
 import type { Class, RuntimeType } from '../definition/runtime-type.js'
 import type { ArgumentsIn, ArgumentsOf, Literal, Wiring } from '../definition/wiring.js'
+import type { Wired } from '../registry/registry.js'
 import type { Names, ScopeNames, Table } from '../registry/checks.js'
 
 /** The key, if the registry has such a bean; otherwise a message. */
@@ -18,11 +19,11 @@ export type Fitting<T, K extends Key> = [T] extends [K['~type']]
     : `bean '${K['name']}' has another type than this key`
 
 /** The type of the bean with that name, or `unknown`. */
-export type BeanType<B, N> = N extends keyof B ? (B[N] & Wiring)['type'] : unknown
+export type BeanType<B, N> = N extends keyof B ? B[N]['type' & keyof B[N]] : unknown
 
 /** The call-time arguments of the bean with that name. */
 export type BeanArguments<B, N> = N extends keyof B
-  ? ArgumentsIn<(B[N] & Wiring)['facts']>
+  ? Extract<B[N]['args' & keyof B[N]], readonly unknown[]>
   : unknown[]
 
 /** A value for a supplied bean. */
@@ -44,25 +45,32 @@ export interface Handle<T> extends AsyncDisposable {
   close(options?: CloseOptions): Promise<void>
 }
 
+/** What a caller can tell of each bean. So a container fits wherever one with fewer beans would. */
+export type Offered<B> = { readonly [N in keyof B]: Offer<B[N]> }
+
+/** A bean's type and call-time arguments. */
+export type Offer<O> = O extends Wiring
+  ? { readonly type: O['type']; readonly args: ArgumentsIn<O['facts']> }
+  : never
+
 /** Methods take the table of beans from `this`. Were it in their signatures, each call would copy it. */
 export interface Indexed<B, All> {
   /** For the compiler only. */
   readonly '~table': B
   /** For the compiler only. */
-  readonly '~names': All
+  '~names'(names: All): void
 }
 
 /** What containers and scopes have in common: beans come from it, and end with it. */
-export interface BeanFactory<W = Wiring> extends Indexed<Table<W>, Names<W>>, AsyncDisposable {
-  /** For the compiler only. */
-  readonly '~beans': W
+export interface BeanFactory<W = Wiring>
+  extends Indexed<Offered<Table<W>>, Names<W>>, AsyncDisposable {
   /** Aborted when it begins to destroy its beans. */
   readonly signal: AbortSignal
   /** The bean with that name, checked against a class or a codec. */
   get<T>(name: string, type: RuntimeType<T>): T
   /** The bean with that name: `unknown`, unless the registry's type knows the name. */
   get<N extends string, B>(
-    this: Indexed<B, unknown>,
+    this: Indexed<B, never>,
     name: N,
     ...args: BeanArguments<B, N>
   ): BeanType<B, N>
@@ -76,7 +84,7 @@ export interface BeanFactory<W = Wiring> extends Indexed<Table<W>, Names<W>>, As
   ): K['~type']
   /** Like `get`, for a bean that may need awaiting. */
   getAsync<N extends string, B>(
-    this: Indexed<B, unknown>,
+    this: Indexed<B, never>,
     name: N,
     ...args: BeanArguments<B, N>
   ): Promise<BeanType<B, N>>
@@ -87,7 +95,7 @@ export interface BeanFactory<W = Wiring> extends Indexed<Table<W>, Names<W>>, As
   ): Promise<K['~type']>
   /** A function that gets the bean, with no look-up left in it. */
   resolver<N extends string, B>(
-    this: Indexed<B, unknown>,
+    this: Indexed<B, never>,
     name: N,
   ): (...args: BeanArguments<B, N>) => BeanType<B, N>
   resolver<K extends Key, B, All>(
@@ -96,7 +104,7 @@ export interface BeanFactory<W = Wiring> extends Indexed<Table<W>, Names<W>>, As
   ): (...args: ArgumentsOf<K>) => K['~type']
   /** Gets a prototype that the handle owns. */
   acquire<N extends string, B>(
-    this: Indexed<B, unknown>,
+    this: Indexed<B, never>,
     name: N,
     ...args: BeanArguments<B, N>
   ): Promise<Handle<BeanType<B, N>>>
@@ -126,11 +134,17 @@ export interface Container<W = Wiring> extends BeanFactory<W> {
   isPrototype(nameOrKey: string | Key): boolean
   /** The bean's other names. */
   aliasesOf(nameOrKey: string | Key): string[]
-  /** Tells providers and scoped proxies how to find the current scope. `runInScope` calls it. */
-  findScopesWith(find: () => Pick<Scope, 'name'> | undefined): void
+  /**
+   * Tells providers and scoped proxies how to find the current scope; `runInScope` calls it.
+   * `enter` makes a scope current, which the container does for that scope's destroy hooks.
+   */
+  findScopesWith(find: () => Scope | undefined, enter?: <T>(scope: Scope, fn: () => T) => T): void
   /** Lets a plan or a container be a parent. Its contents are not public. */
   readonly '~survey': unknown
 }
+
+/** The container that a registry starts: `ContainerOf<typeof app>`. Any that has those beans fits. */
+export type ContainerOf<R extends Wired> = Container<R['~wiring']>
 
 /** How to start. `P` is what the compiler knows of the parent. */
 export interface StartSyncOptions<P = never> {

@@ -35,6 +35,7 @@ const BLANK: Fields = {
   isTracked: false,
   factoryDefinition: undefined,
   isSharedBy: undefined,
+  overrides: undefined,
   origin: undefined,
 }
 
@@ -87,6 +88,7 @@ class Bean {
     this.isTracked = from.isTracked
     this.factoryDefinition = from.factoryDefinition
     this.isSharedBy = from.isSharedBy
+    this.overrides = from.overrides
     this.origin = from.origin
   }
 
@@ -212,7 +214,7 @@ function hooked(
 }
 
 /** Begins the definition of a bean that has the key's name and type. */
-export function bean<N extends string, T>(key: Key<N, T>): Builder<N, T, 'singleton', never, []>
+export function bean<N extends string, T>(key: Key<T, N>): Builder<N, T, 'singleton', never, []>
 /** Begins a definition. Only inner beans and templates can do without a name. */
 export function bean<N extends string = ''>(name?: N): Builder<N, unknown, 'singleton', never, []>
 export function bean(...args: [(string | Key)?]): unknown {

@@ -14,6 +14,9 @@ export type NotAsync<R, Message> = [R] extends [never]
     ? Message
     : unknown
 
+/** What a function returns. */
+export type ResultOf<F> = F extends (...args: never) => infer R ? R : never
+
 /** A key's type, if the bean has one; otherwise what its factory gives. */
 export type Declared<T, R> = unknown extends T ? R : T
 
@@ -32,7 +35,7 @@ export interface Steps<
   X,
   I,
   A extends unknown[],
-> extends DefinitionRecord<N, T> {
+> extends DefinitionRecord<T, N> {
   /** `singleton` (the default), `prototype`, `request`, `session`, or a declared scope. */
   scoped<S2 extends string>(scope: S2): Next<N, T, S2, X, I, A>
   /** Builds a singleton at first use. `lazy(false)` keeps it eager, even under `lazyByDefault`. */
@@ -85,9 +88,11 @@ export interface Builder<
     Builder<N, T, 'prototype', X | Takes<B>, [...A, ...B]>,
     'needs'
   >
-  /** The bean is what the function returns. */
-  factory<R extends T | Promise<unknown>>(
-    create: ((...values: A) => R) & NotAsync<R, 'this function is async: use asyncFactory'>,
+  /** The bean is what the function returns. Generic code names the type: `factory<T>(create)`. */
+  factory<R extends T | Promise<unknown>, F = unknown>(
+    create: ((...values: A) => R) &
+      F &
+      NotAsync<ResultOf<F>, 'this function is async: use asyncFactory'>,
   ): Definition<N, Declared<T, R>, S, X, R>
   /** The bean is what the function's promise gives. */
   asyncFactory<R extends T>(
@@ -124,14 +129,14 @@ export interface Definition<
 }
 
 /** The facts that a bean provides these keys. */
-export type Contracts<K> = K extends Key<infer N, infer T> ? Provides<N, T> : never
+export type Contracts<K> = K extends Key<infer T, infer N> ? Provides<N, T> : never
 
 /** `unknown` if an `I` satisfies every key; otherwise a message. */
 export type Satisfied<K, I> = [Unsatisfied<K, I>] extends [never] ? unknown : Unsatisfied<K, I>
 
 /** A message for each key that an `I` does not satisfy. */
 export type Unsatisfied<K, I> =
-  K extends Key<infer N, infer T>
+  K extends Key<infer T, infer N>
     ? [I] extends [T]
       ? never
       : `this bean does not have the type of '${N}'`

@@ -5,7 +5,6 @@ import {
   type Dependency,
   type FactsOf,
   type Injection,
-  type ValuesOf,
 } from './dependency.js'
 import { nameOf, refuseArgument, type Key } from './key.js'
 import type { DefinitionRecord } from './record.js'
@@ -15,7 +14,7 @@ const identity = (value: unknown): unknown => value
 
 /** The bean, or `undefined` if nothing provides it. */
 export function optional<N extends string, T>(
-  key: Key<N, T>,
+  key: Key<T, N>,
 ): Injection<T | undefined, Needs<N, T, 'optional'>> {
   const target = nameOf(key)
   return injection({
@@ -27,7 +26,7 @@ export function optional<N extends string, T>(
 }
 
 /** Every bean that provides the key, sorted by `order`. The holder itself is left out. */
-export function all<N extends string, T>(key: Key<N, T>): Injection<T[], Needs<N, T, 'optional'>> {
+export function all<N extends string, T>(key: Key<T, N>): Injection<T[], Needs<N, T, 'optional'>> {
   const target = nameOf(key)
   return injection({
     kind: 'all',
@@ -38,7 +37,7 @@ export function all<N extends string, T>(key: Key<N, T>): Injection<T[], Needs<N
 
 /** Like `all`, as a map from each bean's name. */
 export function allByName<N extends string, T>(
-  key: Key<N, T>,
+  key: Key<T, N>,
 ): Injection<Map<string, T>, Needs<N, T, 'optional'>> {
   const target = nameOf(key)
   return injection({
@@ -75,20 +74,20 @@ export const computed = <T, X>(
 /** An object of dependencies, for a factory that takes named arguments. */
 export function struct<D extends Readonly<Record<string, Dependency>>>(
   fields: D,
-): Injection<ValuesOf<D>, FactsOf<D[keyof D]>> {
+): Injection<{ -readonly [F in keyof D]: D[F]['~type'] }, FactsOf<D[keyof D]>> {
   const names = Object.keys(fields)
   for (const name of names)
     if (!fields[name]) refuseArgument(undefined, `a key as field '${name}'`, fields[name])
   return computed(
     'struct',
     Object.values(fields),
-    (...values) => Object.fromEntries(names.map((name, at) => [name, values[at]])) as ValuesOf<D>,
+    (...values) => Object.fromEntries(names.map((name, at) => [name, values[at]])) as never,
   )
 }
 
 /** A bean that has no name in the registry, and lives and dies with its holder. */
 export function inner<T, X>(
-  definition: DefinitionRecord<string, T> & { readonly '~wiring': { readonly facts: X } },
+  definition: DefinitionRecord<T> & { readonly '~wiring': { readonly facts: X } },
 ): Injection<T, Extract<X, Needs<string, unknown, NeedMode>>> {
   if (!definition?.form) refuseArgument(undefined, 'a definition that has a factory', definition)
   return injection({
@@ -100,7 +99,7 @@ export function inner<T, X>(
 
 /** The parent container's bean, also where this container has one of the same name. */
 export function inherited<N extends string, T>(
-  key: Key<N, T>,
+  key: Key<T, N>,
 ): Injection<T, Needs<N, T, 'inherited'>> {
   nameOf(key)
   return injection({

@@ -1,4 +1,5 @@
-import { nameOf, type Key } from './key.js'
+import { refuse } from '../errors/error.js'
+import { nameOf, refuseArgument, type Key } from './key.js'
 import type { DefinitionRecord } from './record.js'
 import type { When } from './wiring.js'
 
@@ -18,15 +19,29 @@ export interface Condition<X = unknown> {
 }
 
 /** Holds if any of the profiles is active. `!name` negates; `default` is active when none is. */
-export const profile = <P extends string>(...names: [P, ...P[]]): Condition<When<P>> => ({
-  test: ({ profiles }) => {
-    if (!profiles) return undefined
-    const active = profiles.length > 0 ? profiles : ['default']
-    return names.some((name) =>
-      name.startsWith('!') ? !active.includes(name.slice(1)) : active.includes(name),
+export function profile<P extends string>(...names: [P, ...P[]]): Condition<When<P>> {
+  names.forEach(checkProfile)
+  return {
+    test: ({ profiles }) => {
+      if (!profiles) return undefined
+      const active = profiles.length > 0 ? profiles : ['default']
+      return names.some((name) =>
+        name.startsWith('!') ? !active.includes(name.slice(1)) : active.includes(name),
+      )
+    },
+  }
+}
+
+export function checkProfile(name: string): string {
+  if (typeof name !== 'string')
+    refuseArgument(undefined, 'each profile as an argument of its own', name)
+  if (!/^!?[^\s,&|()!]+$/.test(name))
+    refuse(
+      undefined,
+      `'${name}' is not one profile's name. Give each on its own; there are no expressions.`,
     )
-  },
-})
+  return name
+}
 
 /**
  * Holds if no other bean provides the key: by default, the definition's own name or any of its

@@ -70,8 +70,8 @@ export interface Site {
   getAsync(target: Link, args?: readonly unknown[]): Promise<{ readonly value: unknown }>
   /** Whether getting the target takes an `await`. */
   awaits(target: Link): boolean
-  /** Queues a task until the container has started. False if it has. */
-  postpone(task: () => unknown): boolean
+  /** Queues a task until the container has started, with a site that is open then. False if it has. */
+  postpone(task: (site: Site) => unknown): boolean
 }
 
 export function injection<T, X>(fields: Omit<Injection, '~type' | '~facts'>): Injection<T, X> {
@@ -82,7 +82,8 @@ export function injection<T, X>(fields: Omit<Injection, '~type' | '~facts'>): In
 export function checkDependencies(list: Dependency[], owner?: string): readonly Dependency[] {
   for (let at = 0; at < list.length; at++) {
     const each = list[at]
-    if (!isKey(each) && !each?.link) refuseArgument(owner, `a key as dependency ${at + 1}`, each)
+    if (!isKey(each) && !(each?.link && each.kind))
+      refuseArgument(owner, `a key as dependency ${at + 1}`, each)
   }
   return Object.freeze(list)
 }

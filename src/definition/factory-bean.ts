@@ -51,8 +51,8 @@ export function factoryBean(given: unknown, options?: { readonly async: true }):
 /** The type of the factory object behind a key, if the key tells. */
 export type FactoryOf<K> = K extends { readonly '~wiring': { readonly facts: infer X } }
   ? Extract<X, { readonly factory: unknown }>['factory']
-  : FactoryBean<K extends Key<string, infer T> ? T : unknown>
+  : FactoryBean<K extends Key<infer T> ? T : unknown>
 
 /** The key of the factory object behind a `factoryBean`. Its name is `&name`. */
-export const factoryOf = <K extends Key>(product: K): Key<`&${K['name']}`, FactoryOf<K>> =>
+export const factoryOf = <K extends Key>(product: K): Key<FactoryOf<K>, `&${K['name']}`> =>
   key(`&${nameOf(product)}` as `&${K['name']}`).of()

@@ -2,7 +2,7 @@ import { refuse } from '../errors/error.js'
 import type { RuntimeType } from './runtime-type.js'
 
 /** A name and a type: what a bean is known by. Two keys with one name are the same key. */
-export interface Key<N extends string = string, T = unknown> {
+export interface Key<T = unknown, N extends string = string> {
   readonly kind: 'key' | 'bean'
   readonly name: N
   /** The class or codec, where one was declared. */
@@ -16,7 +16,7 @@ export interface Key<N extends string = string, T = unknown> {
 /** A key that still lacks its type. */
 export interface KeyBuilder<N extends string> {
   /** With a class or a codec, the bean is also checked at run time. */
-  of<T>(type?: RuntimeType<T>): Key<N, T>
+  of<T>(type?: RuntimeType<T>): Key<T, N>
 }
 
 let lastId = 0
@@ -31,7 +31,12 @@ export const isKey = (value: unknown): value is Key => {
 
 /** Throws for an argument that a JavaScript caller got wrong. */
 export function refuseArgument(owner: string | undefined, wanted: string, got: unknown): never {
-  const hint = got === undefined ? ' Is there a circular import?' : ''
+  const hint =
+    got === undefined
+      ? ' Is it left out, or is there a circular import?'
+      : (got as KeyBuilder<string> | null)?.of
+        ? ' Call .of() on it.'
+        : ''
   refuse(owner, `Expected ${wanted}, but got ${got === null ? got : typeof got}.${hint}`)
 }
 
@@ -44,5 +49,5 @@ export function nameOf(nameOrKey: string | Key, owner?: string): string {
 export const key = <N extends string>(name: N): KeyBuilder<N> => ({
   of: <T>(type?: RuntimeType<T>) =>
     // The `~` fields of every record here exist only in the types.
-    Object.freeze({ kind: 'key', name: nameOf(name), type, id: nextId() }) as Key<N, T>,
+    Object.freeze({ kind: 'key', name: nameOf(name), type, id: nextId() }) as Key<T, N>,
 })

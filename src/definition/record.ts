@@ -42,7 +42,7 @@ export interface Listener {
 }
 
 /** The readable fields of a definition. */
-export interface DefinitionRecord<N extends string = string, T = unknown> extends Key<N, T> {
+export interface DefinitionRecord<T = unknown, N extends string = string> extends Key<T, N> {
   readonly kind: 'bean'
   readonly scope: string
   readonly dependencies: readonly Dependency[]
@@ -72,6 +72,8 @@ export interface DefinitionRecord<N extends string = string, T = unknown> extend
   readonly factoryDefinition: DefinitionRecord | undefined
   /** For a product whose factory decides at run time whether to share it: asks that factory. */
   readonly isSharedBy: ((factory: never) => boolean) | undefined
+  /** The definition whose place it has taken, through `override`. */
+  readonly overrides: DefinitionRecord | undefined
   /** Where it was written, for error messages. */
   readonly origin: string | undefined
   /** A copy with other fields. The compiler does not follow such a change; `plan` checks it. */

@@ -54,7 +54,7 @@ function proxyTo(name: string, current: () => object): object {
 
 /** An object that forwards each use to the current scope's instance of the bean. */
 export const scopedProxy = <N extends string, T extends object>(
-  key: Key<N, T>,
+  key: Key<T, N>,
 ): Injection<T, Needs<N, T, 'deferred'>> =>
   deferred('scopedProxy', key, (site, target) =>
     proxyTo(key.name, () => site.get(target) as object),

@@ -78,8 +78,8 @@ function linkPublisher(linker: Linker, name: string): Link {
     'event',
     subscriptions.map(({ bean }) => bean),
     (site) => (payload: unknown) => {
-      const task = (): unknown => deliver(site, subscriptions, payload)
-      return site.postpone(task) ? undefined : task()
+      const task = (from: Site): unknown => deliver(from, subscriptions, payload)
+      return site.postpone(task) ? undefined : task(site)
     },
   )
 }

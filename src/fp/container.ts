@@ -1,7 +1,10 @@
 import * as E from '#fp/Either'
-import type { Monoid } from '#fp/Monoid'
+import type { Monoid } from 'fp-ts/lib/Monoid.js'
 import * as O from '#fp/Option'
 import * as TE from '#fp/TaskEither'
+// Declarations name fp-ts directly, since not every tool follows this package's own import map.
+import type { Option } from 'fp-ts/lib/Option.js'
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import * as haricot from '../index.js'
 import type {
   BeanDefinitionRegistry,
@@ -38,21 +41,21 @@ function toFailure<L>(thrown: unknown): Failure<L> {
 export const start = <W, P = never>(
   registry: Checked<W, P>,
   options?: StartOptions<P>,
-): TE.TaskEither<Failure<LeftsOf<W | P>>, Container<Visible<W, P>>> =>
+): TaskEither<Failure<LeftsOf<W | P>>, Container<Visible<W, P>>> =>
   TE.tryCatch(() => haricot.start<W, P>(registry, options), toFailure<LeftsOf<W | P>>)
 
 /** The bean, or `none` if the container has none for the key. */
 export const lookup =
-  <T>(key: Key<string, T>) =>
-  (from: Container | Scope): O.Option<T> =>
+  <T>(key: Key<T>) =>
+  (from: Container | Scope): Option<T> =>
     ('container' in from ? from.container : from).has(key) ? O.some(from.get(key)) : O.none
 
 /** Unlike `TE.bracket`, it closes when `use` throws, and a failed close does not hide a `Left`. */
 const bracket =
   <R extends Pick<BeanFactory, 'close'>, F, L, A>(
-    open: TE.TaskEither<Failure<F>, R>,
-    use: (resource: R) => TE.TaskEither<L, A>,
-  ): TE.TaskEither<Failure<F> | L, A> =>
+    open: TaskEither<Failure<F>, R>,
+    use: (resource: R) => TaskEither<L, A>,
+  ): TaskEither<Failure<F> | L, A> =>
   async () => {
     const opened = await open()
     if (E.isLeft(opened)) return opened
@@ -70,17 +73,17 @@ const bracket =
 /** Starts a container, uses it, and closes it whatever happens. */
 export const withContainer = <W, L, A, P = never>(
   registry: Checked<W, P>,
-  use: (container: Container<Visible<W, P>>) => TE.TaskEither<L, A>,
+  use: (container: Container<Visible<W, P>>) => TaskEither<L, A>,
   options?: StartOptions<P>,
-): TE.TaskEither<Failure<LeftsOf<W | P>> | L, A> => bracket(start<W, P>(registry, options), use)
+): TaskEither<Failure<LeftsOf<W | P>> | L, A> => bracket(start<W, P>(registry, options), use)
 
 /** Opens a scope, uses it, and closes it whatever happens. */
 export const withScope = <W, L, A>(
   parent: BeanFactory<W>,
   name: ScopeNames<W>,
-  use: (scope: Scope<W>) => TE.TaskEither<L, A>,
+  use: (scope: Scope<W>) => TaskEither<L, A>,
   ...supplies: readonly Supply[]
-): TE.TaskEither<Failure | L, A> =>
+): TaskEither<Failure | L, A> =>
   bracket(
     () => Promise.resolve(E.tryCatch(() => parent.openScope(name, ...supplies), toFailure<never>)),
     use,

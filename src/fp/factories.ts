@@ -1,6 +1,7 @@
 import * as E from '#fp/Either'
-import type { Reader } from '#fp/Reader'
-import type { TaskEither } from '#fp/TaskEither'
+import type { Either } from 'fp-ts/lib/Either.js'
+import type { Reader } from 'fp-ts/lib/Reader.js'
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Declared } from '../definition/builder.js'
 import type { FactsOf, ValuesOf } from '../definition/dependency.js'
 import { struct, type Builder, type Definition, type Dependency, type Fails } from '../index.js'
@@ -28,7 +29,7 @@ const orThrow = E.getOrElseW((left): never => {
 
 /** A factory that gives an `Either`. Its `Left` arrives, typed, in the error of `start`. */
 export const eitherFactory =
-  <A extends unknown[], L, R>(create: (...values: A) => E.Either<L, R>) =>
+  <A extends unknown[], L, R>(create: (...values: A) => Either<L, R>) =>
   <N extends string, T, S extends string, X>(
     builder: Builder<N, T, S, X, A> & Accepting<T, R>,
   ): Definition<N, Declared<T, R>, S, X | Fails<L>, R> =>

@@ -34,7 +34,10 @@ export function fastifyScope<R extends object = object>(
       const { handler } = route
       route.handler = function (request, reply) {
         const result = handler.call(this, request, reply)
-        if (result instanceof Promise) request[LEASE]?.holdFor(result, true)
+        const lease = request[LEASE]
+        // A payload or an error still has Fastify's hooks to pass, even after a hang-up.
+        if (result instanceof Promise)
+          lease?.holdFor(result.then((payload) => payload === undefined && lease.endHandler()))
         return result
       }
     })

@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { refuse } from '../errors/error.js'
 import { bean, supply, type Container, type Definition, type Scope, type Supply } from '../index.js'
-import { activityOf, type Activity } from '../node/activity.js'
+import { activityOf, count, type Activity } from '../node/activity.js'
 import { runInScope } from '../node/current-scope.js'
 import { tell, type Sessions, type Visit } from './sessions.js'
 
@@ -67,7 +67,7 @@ export class Lease<R> {
     this.options = options
     this.visit = visit
     this.activity = activity
-    activity.requests++
+    count(activity, 1)
   }
 
   run<T>(fn: () => T): T {
@@ -75,15 +75,17 @@ export class Lease<R> {
   }
 
   /** Holds the scope until the work has settled. */
-  holdFor(work: PromiseLike<unknown>, isHandler = false): void {
+  holdFor(work: PromiseLike<unknown>): void {
     if (this.holds === 0) return
-    const release = (): void => {
-      this.hasHandlerEnded ||= isHandler
-      if (isHandler && this.grace) this.endResponse()
-      this.release()
-    }
+    const release = (): void => this.release()
     this.holds++
     work.then(release, release)
+  }
+
+  /** No reply is coming any more, so a hang-up need not wait for one. */
+  endHandler(): void {
+    this.hasHandlerEnded = true
+    if (this.grace) this.endResponse()
   }
 
   /** Gives up the response's hold. */
@@ -122,7 +124,7 @@ export class Lease<R> {
     if (--this.holds > 0) return
     const finish = (): void => {
       this.visit?.leave()
-      this.activity.requests--
+      count(this.activity, -1)
     }
     this.scope.close().then(finish, (error) => {
       finish()

@@ -34,7 +34,8 @@ export function httpScope<W>(
       const lease = open(request)
       attach(lease, request, response)
       const result = lease.run(() => handler(request, response, lease.scope as unknown as Scope<W>))
-      if (result instanceof Promise) lease.holdFor(result.catch(fail), true)
+      if (result instanceof Promise)
+        lease.holdFor(result.catch(fail).then(() => lease.endHandler()))
     } catch (error) {
       fail(error)
     }

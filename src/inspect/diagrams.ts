@@ -7,7 +7,7 @@ export const captionOf = ({ source, scope, isLazy }: GraphBean): string =>
     ? 'missing'
     : [isLazy && 'lazy', scope, source === 'parent' && 'of the parent'].filter(Boolean).join(' ')
 
-export const FAULT_COLOUR = '#c62828'
+const FAULT_COLOUR = '#c62828'
 
 function idsOf({ beans }: Graph): (name: string) => string {
   const ids = new Map(beans.map(({ name }, at) => [name, `b${at}`]))

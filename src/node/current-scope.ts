@@ -22,7 +22,7 @@ function currentScopeOf(container: Container): Scope | undefined {
 function connect(container: Container | undefined): void {
   if (!container || connected.has(container)) return
   connected.add(container)
-  container.findScopesWith(() => currentScopeOf(container))
+  container.findScopesWith(() => currentScopeOf(container), runInScope)
   connect(container.parent)
 }
 

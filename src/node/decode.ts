@@ -10,7 +10,7 @@ function decodeAs(encoding: string, bytes: Uint8Array, fatal: boolean): string {
 }
 
 /** The encoding that a byte-order mark, or the zeros of UTF-16, give away. */
-export function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
+function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
   if ((c === 0 && d === 0 && (a === 0xff || b === 0)) || (a === 0 && b === 0)) return 'utf-32'
   if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8'
   if ((a === 0xff && b === 0xfe) || b === 0) return 'utf-16le'

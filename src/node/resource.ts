@@ -30,7 +30,7 @@ export interface ResourceBasics {
   glob?(pattern: string): Promise<Resource[]>
 }
 
-export const MAX_BYTES = 32 * 2 ** 20
+const MAX_BYTES = 32 * 2 ** 20
 
 /** Makes a resource, as for a scheme of one's own. Reading more than `maxBytes` at once is refused. */
 export function defineResource(basics: ResourceBasics, maxBytes: number = MAX_BYTES): Resource {

@@ -1,3 +1,4 @@
+import type { ServerResponse } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { refuse } from '../errors/error.js'
 import type { Container } from '../index.js'
@@ -8,6 +9,10 @@ export interface Closable {
   close(done: () => void): unknown
   closeIdleConnections?(): void
   closeAllConnections?(): void
+  prependListener?(
+    event: 'request',
+    listener: (request: unknown, response: ServerResponse) => void,
+  ): unknown
 }
 
 /** How to shut down. */
@@ -26,6 +31,17 @@ export interface SignalOptions extends ShutdownOptions {
   readonly onError?: ((error: unknown) => void) | undefined
 }
 
+function stopAccepting(server: Closable, done: () => void): void {
+  server.prependListener?.('request', (_, response) => response.setHeader('connection', 'close'))
+  // Node's close drops the idle connections, and counts one that is still sending a reply as idle.
+  if (server.closeIdleConnections) server.closeIdleConnections = () => undefined
+  server.close(done)
+  delete server.closeIdleConnections
+}
+
+/** The shutdowns that signals have begun. The process exits after the last. */
+const exit = { waitsFor: 0, code: 0 }
+
 /** Stops accepting, lets requests finish, and closes the container. Rejects if it had to cut any off. */
 export async function shutDown(
   container: Container,
@@ -33,11 +49,12 @@ export async function shutDown(
 ): Promise<void> {
   const deadline = performance.now() + timeout
   let listening = servers.length
-  for (const server of servers) server.close(() => listening--)
+  for (const server of servers) stopAccepting(server, () => listening--)
   const isBusy = (): boolean => listening > 0 || activityOf(container).requests > 0
   // Polled, because a server does not say when a kept-alive connection falls idle.
   while (isBusy() && performance.now() < deadline) {
-    for (const server of servers) server.closeIdleConnections?.()
+    if (activityOf(container).requests === 0)
+      for (const server of servers) server.closeIdleConnections?.()
     await sleep(10)
   }
   const isLate = isBusy()
@@ -60,10 +77,10 @@ export function closeOnSignals(container: Container, options: SignalOptions = {}
   const onSignal = (): void => {
     if (isShuttingDown) return
     isShuttingDown = true
-    let code = 1
+    exit.waitsFor++
     void shutDown(container, options)
-      .then(() => (code = 0), onError)
-      .finally(() => process.exit(code))
+      .catch((error) => ((exit.code = 1), onError(error)))
+      .finally(() => --exit.waitsFor === 0 && process.exit(exit.code))
   }
   const stop = (): void => {
     // Without a listener, a second signal would kill the process in the middle of its shutdown.

@@ -30,7 +30,7 @@ export interface PlanOptions {
 }
 
 /** The beans of a survey, dependencies first. */
-export function plannedBeans({ beans }: Survey): PlannedBean[] {
+function plannedBeans({ beans }: Survey): PlannedBean[] {
   const own = new Set(beans)
   const ordered: Node[][] = []
   components(

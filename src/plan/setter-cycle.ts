@@ -119,7 +119,13 @@ export function untangle(cycle: readonly Node[], problems: WiringProblem[]): Nod
   const whole = computedNode(
     home,
     'cycle',
-    [computedNode(home, 'cycle', outside, () => undefined), ...actions],
+    [
+      Object.assign(
+        computedNode(home, 'cycle', outside, () => undefined),
+        { isPlain: false, to: 0 },
+      ),
+      ...actions,
+    ],
     () => instances,
   )
   Object.assign(whole, { form: 'sequence', isPlain: false, isSingleton: true, lifetime, to: 0 })

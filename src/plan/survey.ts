@@ -59,6 +59,13 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
         invalid(name, 'Only a scope that is opened can supply a bean. Use .value().', origin),
       )
 
+    if (
+      lifetime &&
+      !node.isSingleton &&
+      definition.listeners.some(({ event }) => event.name.startsWith('haricot:'))
+    )
+      problems.push(invalid(name, 'No scope is open for it to hear started or closing in.', origin))
+
     beans.push(node)
     if (factoryDefinition) node.factory = addNode(`&${name}`, factoryDefinition)
     for (let at = 0; at < contracts.length; at++) {

@@ -11,22 +11,22 @@ import { forwardingTo } from '../definition/scoped-proxy.js'
 import type { Needs } from '../definition/wiring.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
 import { finder } from '../registry/traverse.js'
-import type { Requiring } from './intercept.js'
+import type { Extension, Requiring } from './intercept.js'
 import { unknownName } from './unknown-name.js'
 
 /** A post-processor for the bean `N` of type `T`, whose own dependencies have the facts `X`. */
-export type Decoration<N extends string, T, X = never> = <W>(
-  registry: BeanDefinitionRegistry<W>,
-) => BeanDefinitionRegistry<W | Requiring<'decorate', Needs<N, T, 'deferred'> | X>>
+export type Decoration<N extends string, T, X = never> = Extension<
+  Requiring<'decorate', Needs<N, T, 'deferred'> | X>
+>
 
 /** Wraps a bean once it is initialised. For a contract, it wraps every bean that provides it. */
 export function decorate<N extends string, T>(
-  key: Key<N, T>,
+  key: Key<T, N>,
   wrap: (instance: T) => NoInfer<T>,
 ): Decoration<N, T>
 /** The same, with dependencies for the wrapper. */
 export function decorate<N extends string, T, const D extends readonly Dependency[]>(
-  key: Key<N, T>,
+  key: Key<T, N>,
   needs: D,
   wrap: (instance: T, ...dependencies: ValuesOf<D>) => NoInfer<T>,
 ): Decoration<N, T, FactsOf<D[number]>>
@@ -94,7 +94,7 @@ function around<T extends object>(target: T, advise: (call: Invocation<T>) => un
 
 /** Runs `advise` around each method call on a bean. For an async method, await `proceed()`. */
 export function aroundMethods<N extends string, T extends object>(
-  key: Key<N, T>,
+  key: Key<T, N>,
   advise: (call: Invocation<T>) => unknown,
 ): Decoration<N, T>
 /** The same, with dependencies for the advice. */
@@ -103,11 +103,11 @@ export function aroundMethods<
   T extends object,
   const D extends readonly Dependency[],
 >(
-  key: Key<N, T>,
+  key: Key<T, N>,
   needs: D,
   advise: (call: Invocation<T>, ...dependencies: ValuesOf<D>) => unknown,
 ): Decoration<N, T, FactsOf<D[number]>>
-export function aroundMethods(key: Key<string, object>, ...rest: unknown[]): unknown {
+export function aroundMethods(key: Key<object>, ...rest: unknown[]): unknown {
   const advise = checkFunction(rest.at(-1) as Method, nameOf(key))
   const needs = rest.length > 1 ? (rest[0] as Dependency[]) : []
   return decorate(key, needs, (target, ...values) =>

@@ -40,12 +40,15 @@ export type Requiring<Name extends string, X> = [X] extends [never]
   ? never
   : Wiring<`${Name}()`, never, 'prototype', X>
 
+/** A post-processor that adds the wiring `A`, such as its own needs. */
+export interface Extension<A> {
+  <W>(registry: BeanDefinitionRegistry<W>): BeanDefinitionRegistry<W | A>
+}
+
 /** Folds the hooks into each matching definition of the registry. */
 export function intercept<const D extends readonly Dependency[] = []>(
   interceptor: Interceptor<D>,
-): <W>(
-  registry: BeanDefinitionRegistry<W>,
-) => BeanDefinitionRegistry<W | Requiring<'intercept', FactsOf<D[number]>>> {
+): Extension<Requiring<'intercept', FactsOf<D[number]>>> {
   const { where, order, needs = [], async: isAsync } = interceptor
   const dependencies = checkDependencies([...needs], 'intercept')
   const hooksFor = (['beforeInit', 'afterInit', 'beforeDestroy'] as const).flatMap((phase) => {

@@ -29,12 +29,15 @@ export type GivenScopes<W> = W extends Wiring
     : never
   : never
 
+/** A post-processor that may add the beans `A`, and give any bean one of the scopes `S`. */
+export interface Mapping<A, S extends string> {
+  <W>(registry: BeanDefinitionRegistry<W>): BeanDefinitionRegistry<Rescoped<W, S> | A>
+}
+
 /** Replaces each definition with what the function returns: itself, another, or a list of any length. */
 export function mapDefinitions<const R extends readonly DefinitionRecord[] | DefinitionRecord>(
   change: (definition: Definition) => R,
-): <W>(
-  registry: BeanDefinitionRegistry<W>,
-) => BeanDefinitionRegistry<Rescoped<W, GivenScopes<WiringOf<R>>> | Added<WiringOf<R>>> {
+): Mapping<Added<WiringOf<R>>, GivenScopes<WiringOf<R>>> {
   const apply = (definition: Definition): DefinitionRecord[] =>
     ([change(definition)].flat() as DefinitionRecord[]).map((result) => {
       if (result?.kind !== 'bean')

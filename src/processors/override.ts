@@ -32,6 +32,9 @@ export type Displaced<W, Gone> =
         : Wiring<N, T, S, Extract<X, Provides<string, unknown>>>
     : W
 
+/** The same union without its alias, which a user's declarations could not name. */
+export type Each<W> = W extends unknown ? W : never
+
 /** The registry with the replacements, which keep their originals' further names. */
 export type Overridden<W, O> =
   | Displaced<W, Literal<Extract<O, Wiring>['name']>>
@@ -43,6 +46,7 @@ export type Overridden<W, O> =
 const inPlaceOf = (original: DefinitionRecord, replacement: DefinitionRecord): DefinitionRecord =>
   replacement.with({
     name: original.name,
+    overrides: replacement.form === 'supplied' ? undefined : (original.overrides ?? original),
     aliases: [...new Set([...original.aliases, ...replacement.aliases])],
     contracts: [...new Set([...original.contracts, ...replacement.contracts])],
     conditions: [...original.conditions, ...replacement.conditions],
@@ -51,14 +55,20 @@ const inPlaceOf = (original: DefinitionRecord, replacement: DefinitionRecord): D
     type: original.type ?? replacement.type,
   })
 
+/** A post-processor that puts the beans `O` in place of others. */
+export interface Override<O> {
+  <W>(
+    registry: Unless<OverrideProblems<W, O>, BeanDefinitionRegistry<W>>,
+  ): BeanDefinitionRegistry<Each<Overridden<W, O>>>
+}
+
 /** Replaces beans, as for a test. The originals never run. A contract stands for the bean that it would give. */
 export function override<
-  const D extends readonly (DefinitionRecord & { readonly '~wiring': Wiring })[],
->(
-  ...replacements: D
-): <W>(
-  registry: Unless<OverrideProblems<W, WiringOf<D[number]>>, BeanDefinitionRegistry<W>>,
-) => BeanDefinitionRegistry<Overridden<W, WiringOf<D[number]>>>
+  const D extends readonly (DefinitionRecord & {
+    readonly '~wiring': Wiring
+    readonly alias: unknown
+  })[],
+>(...replacements: D): Override<WiringOf<D[number]>>
 export function override(...replacements: DefinitionRecord[]): unknown {
   for (const each of replacements)
     if (!each?.form) refuseArgument(undefined, 'a definition that has a factory', each)

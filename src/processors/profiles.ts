@@ -1,5 +1,4 @@
-import { settle } from '../definition/condition.js'
-import { nameOf } from '../definition/key.js'
+import { checkProfile, settle } from '../definition/condition.js'
 import type { Literal, When, Wiring } from '../definition/wiring.js'
 import type { RuledOut } from '../registry/checks.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
@@ -30,10 +29,15 @@ export type IsOne<S extends string, Whole = S> = S extends unknown
     : false
   : never
 
+/** A post-processor under which the profiles `P` are active. */
+export interface ProfileChoice<P extends string> {
+  <W>(registry: BeanDefinitionRegistry<W>): BeanDefinitionRegistry<InProfiles<W, P>>
+}
+
 /** Makes these profiles the active ones. Without it, `default` is. */
 export function profiles<const P extends readonly string[]>(
   ...active: P
-): <W>(registry: BeanDefinitionRegistry<W>) => BeanDefinitionRegistry<InProfiles<W, Active<P>>> {
-  const known = { profiles: active.map((each) => nameOf(each)) }
+): ProfileChoice<Active<P>> {
+  const known = { profiles: active.map(checkProfile) }
   return ({ definitions, declarations }) => assemble(settle(definitions, known), declarations)
 }

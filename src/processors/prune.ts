@@ -22,14 +22,15 @@ export type Closure<Graph, Frontier, Seen = never> = [Frontier] extends [never]
 /** The beans that answer to one of the names. */
 export type Answering<W, N> = W extends Wiring ? ([Names<W> & N] extends [never] ? never : W) : W
 
+/** A post-processor that keeps what the names `N` lead to. */
+export interface Pruning<N extends string> {
+  <W>(
+    registry: BeanDefinitionRegistry<W>,
+  ): BeanDefinitionRegistry<Answering<W, `scope(${string})` | Closure<Fixed<NeedsByName<W>>, N>>>
+}
+
 /** Keeps only the roots and the beans that they lead to, such as the part that a test needs. */
-export function prune<const K extends readonly Key[]>(
-  ...roots: K
-): <W>(
-  registry: BeanDefinitionRegistry<W>,
-) => BeanDefinitionRegistry<
-  Answering<W, `scope(${string})` | Closure<Fixed<NeedsByName<W>>, K[number]['name']>>
-> {
+export function prune<const K extends readonly Key[]>(...roots: K): Pruning<K[number]['name']> {
   checkDependencies([...roots])
   return (registry) => {
     const kept = reachable(registry, roots)

@@ -45,10 +45,11 @@ export interface Finding<N extends string, What extends string> {
 }
 
 /** What there is to say about a need that the bean `O` meets. */
-export type Met<N extends string, T, M, O> =
-  O extends Wiring<string, T, 'singleton'> ? never : O extends Wiring ? Doubtful<N, T, M, O> : never
+export type Met<N extends string, T, M, O> = [O] extends [Wiring<string, T, 'singleton'>]
+  ? never
+  : Doubtful<N, T, M, Extract<O, Wiring>>
 
-/** The same, where `O` is not simply a singleton of the right type. */
+/** The same, where it is not simply a singleton of the right type. Of several, one that fits will do. */
 export type Doubtful<N extends string, T, M, O extends Wiring> = [O['type']] extends [T]
   ? M extends 'deferred'
     ? never

@@ -22,7 +22,7 @@ export const scope = <S extends string>(
 
 /** Gives a further name to a bean or an alias that is defined elsewhere. */
 export const alias = <N extends string, T, A extends string>(
-  target: Key<N, T>,
+  target: Key<T, N>,
   name: A,
 ): BeanDefinitionRegistry<Wiring<A, T, string, Needs<N, T, 'deferred'>>> =>
   assemble([], [{ kind: 'alias', name: nameOf(name), target: nameOf(target) }])

@@ -1,3 +1,4 @@
+import { checkFunction } from '../definition/bean.js'
 import { refuseArgument } from '../definition/key.js'
 import type { Definition } from '../definition/builder.js'
 import type { DefinitionRecord } from '../definition/record.js'
@@ -81,7 +82,7 @@ type Registry = BeanDefinitionRegistry<never>
 const methods = {
   kind: 'registry',
   pipe(this: Registry, ...steps: ((registry: Registry) => Registry)[]): Registry {
-    return steps.reduce((result, step) => step(result), this)
+    return steps.reduce((result, step) => checkFunction(step, 'pipe')(result), this)
   },
   [Symbol.iterator](this: Registry): Iterator<Definition> {
     return this.definitions[Symbol.iterator]()

@@ -27,7 +27,7 @@ const BEFORE = 'postProcessBeforeInitialization'
 const AFTER = 'postProcessAfterInitialization'
 
 /** The instance's method, which may have come from a proxy or a field. */
-export function methodOn(instance: unknown, name: string): Method | undefined {
+function methodOn(instance: unknown, name: string): Method | undefined {
   const member = memberOf(instance, name)
   return typeof member === 'function' ? (member as Method) : undefined
 }

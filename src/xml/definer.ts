@@ -111,7 +111,7 @@ export class Definer {
       return [exposed(target.with({ scope: 'singleton', isLazy: false }))]
     }
     if (!model.isProxied) return [exposed(target)]
-    const hidden = target.with({ name: `scopedTarget.${name}` }) as DefinitionRecord<string, object>
+    const hidden = target.with({ name: `scopedTarget.${name}` }) as DefinitionRecord<object>
     return [
       exposed(
         bean(name)

@@ -75,6 +75,11 @@ export class Documents {
     const { checker } = this
     const { handlers = {}, environment, profiles = environment?.profiles ?? [] } = checker.options
     const [first, ...more] = split(element.attributes.get('profile'))
+    if (/[&|()]/.test([first, ...more].join()))
+      return checker.report(
+        element.origin,
+        'A profile expression has no meaning here. List the profiles, or nest <beans>.',
+      )
     if (first !== undefined && !profile(first, ...more).test({ profiles }, {} as DefinitionRecord))
       return
 
