@@ -1,8 +1,7 @@
-// Measures one library in one scenario, and prints the nanoseconds that an operation takes.
+// One library in one scenario. It answers each message with the nanoseconds that an operation takes.
 import assert from 'node:assert/strict'
 import { canRun, LIBRARIES } from './libraries.js'
 import { SCENARIOS } from './scenarios.js'
-import { median } from './tools.js'
 
 const [libraryName, scenarioName] = process.argv.slice(2)
 const library = LIBRARIES[libraryName]
@@ -95,17 +94,22 @@ for (const [title, other] of Object.entries(SCENARIOS)) {
 }
 
 const wire = prepare(scenarioName, scenario)
-let run, nanoseconds
-if (scenario.kind === 'start') {
-  globalThis.gc()
-  nanoseconds = await time(() => (run = wire())(scenario.roots.length))
-} else {
+let run, count
+if (scenario.kind !== 'start') {
   run = wire()
-  await warm(run, 40)
-  const count = await warm(run, 10)
-  const samples = []
-  for (let left = 9; left > 0; left--) samples.push((await time(() => run(count))) / count)
-  nanoseconds = median(samples)
+  await warm(run, 50)
+  count = await warm(run, 5)
 }
-await verify(scenario, run)
-console.log(nanoseconds)
+
+async function sample() {
+  if (count) return (await time(() => run(count))) / count
+  globalThis.gc()
+  return time(() => (run = wire())(scenario.roots.length))
+}
+
+process.on('message', async () => {
+  const nanoseconds = await sample()
+  await verify(scenario, run)
+  process.send(nanoseconds)
+})
+process.send('ready')

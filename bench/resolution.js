@@ -1,33 +1,47 @@
 // Every library in every scenario, each in a process of its own.
+import { fork } from 'node:child_process'
+import { once } from 'node:events'
+import { text } from 'node:stream/consumers'
 import { canRun, LIBRARIES } from './libraries.js'
 import { SCENARIOS } from './scenarios.js'
-import { figure, inProcess, judged, median, table } from './tools.js'
+import { figure, HERE, judged, median, table } from './tools.js'
 
 const columnOf = (name) => name.split(':')[0]
 const isPeer = (column) => !/^(Haricot|by hand)/.test(column)
 
-/** The median of some processes for each variant, and then the best variant for each column. */
-function measure(title, libraries, rounds) {
-  const samples = new Map(
-    libraries.filter((name) => canRun(LIBRARIES[name], SCENARIOS[title])).map((name) => [name, []]),
-  )
-  for (let round = 0; round < rounds; round++)
-    for (const [name, values] of samples) {
-      // A variant that is three times behind another peer cannot be the fastest: once is enough.
-      const ahead = [...samples].filter(
-        ([other, theirs]) => isPeer(other) && theirs[0] * 3 < values[0],
-      )
-      if (isPeer(name) && ahead.length > 0) continue
-      try {
-        values.push(inProcess('measure.js', name, title))
-      } catch (error) {
-        if (!isPeer(name) || !/Maximum call stack/.test(error.stderr)) throw error
-        samples.delete(name)
-      }
-    }
+/** A process that is warm and waiting. `ask` gives its next sample, or nothing if its stack overflowed. */
+async function spawn(name, title) {
+  const child = fork('measure.js', [name, title], { cwd: HERE, execArgv: ['--expose-gc'], silent: true })
+  const died = Promise.all([text(child.stderr), once(child, 'exit')]).then(([errors]) => {
+    if (!child.killed && !(isPeer(name) && /Maximum call stack/.test(errors))) throw new Error(errors)
+    return []
+  })
+  const answer = async () => (await Promise.race([once(child, 'message'), died]))[0]
+  await answer()
+  return { name, ask: () => (child.send('sample'), answer()), stop: () => (child.kill(), died) }
+}
+
+/**
+ * The processes take turns, a few milliseconds each, so that a change in the machine's speed meets
+ * them all alike. A column's time is its best variant's median over all rounds.
+ */
+async function measure(title, libraries, rounds) {
+  const isStart = SCENARIOS[title].kind === 'start'
+  const samples = new Map(libraries.filter((name) => canRun(LIBRARIES[name], SCENARIOS[title])).map((name) => [name, []]))
+  const timeOf = (name) => median(samples.get(name))
+  let running = [...samples.keys()]
+  for (let round = 0; round < rounds * (isStart ? 3 : 1); round++) {
+    const workers = []
+    for (const name of running) workers.push(await spawn(name, title))
+    for (let turn = isStart ? 1 : 21; turn > 0; turn--)
+      for (const { name, ask } of workers) samples.get(name).push(await ask())
+    await Promise.all(workers.map(({ stop }) => stop()))
+    // A peer that takes twice as long as one that generates no code cannot be the fastest: once is enough.
+    const best = Math.min(...running.filter((name) => isPeer(name) && !/^Inversify:/.test(name)).map((name) => timeOf(name) ?? Infinity))
+    running = running.filter((name) => !isPeer(name) || timeOf(name) < 2 * best)
+  }
   const row = {}
-  for (const [name, values] of samples)
-    row[columnOf(name)] = Math.min(row[columnOf(name)] ?? Infinity, median(values))
+  for (const name of samples.keys()) if (timeOf(name)) row[columnOf(name)] = Math.min(row[columnOf(name)] ?? Infinity, timeOf(name))
   return row
 }
 
@@ -36,14 +50,14 @@ function fastest(row, allows) {
   return times.length > 0 ? Math.min(...times.map(([, time]) => time)) : undefined
 }
 
-export function resolution({ scenario = '', library = '', rounds = 3 }) {
+export async function resolution({ scenario = '', library = '', rounds = 3 }) {
   const libraries = Object.keys(LIBRARIES).filter((name) => new RegExp(library).test(name))
   const columns = [...new Set(libraries.map(columnOf))]
-  const results = Object.keys(SCENARIOS)
-    .filter((title) => new RegExp(scenario).test(title))
-    .map((title) => {
+  const rows = new Map()
+  for (const title of Object.keys(SCENARIOS))
+    if (new RegExp(scenario).test(title)) rows.set(title, await measure(title, libraries, Number(rounds)))
+  const results = [...rows].map(([title, row]) => {
       const { kind, peer, hand } = SCENARIOS[title]
-      const row = measure(title, libraries, Number(rounds) * (kind === 'start' ? 3 : 1))
       const unit = kind === 'start' ? 1e6 : 1
       const best = fastest(row, () => true)
       const times = columns.map((column) => figure(row[column] && row[column] / unit))

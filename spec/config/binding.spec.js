@@ -335,6 +335,83 @@ t.test('an override sets a property before init', async (t) => {
     'db.__proto__.x': 'cannot be set from a file',
     'db.constructor.prototype.x': 'cannot be set from a file',
     'db.none.x': 'is no object',
+    'db.pool': 'holds an object',
   }))
     t.match(thrown(() => overriding({ [name]: 'x' })).message, message)
+})
+
+t.test("a schema's default never stands in for a value that it refuses", async (t) => {
+  t.match(
+    reasons(properties('x', z.object({ l: z.array(z.string()).max(1).default([]) })), {
+      x: { l: ['a', 'b'] },
+    }),
+    [/Too big/],
+  )
+  t.match(
+    reasons(properties('x', z.object({ a: z.number().default(3) })), { x: { a: { b: 5 } } }),
+    [/'x.a' is not valid/],
+  )
+  t.match(reasons(property('hosts', io.array(io.string), []), { hosts: { a: 1 } }), [
+    /'hosts' is not valid/,
+  ])
+  const Sibling = z.object({
+    pool: z.string().optional(),
+    poolSize: z.bigint(),
+    none: z.number().nullable(),
+  })
+  t.strictSame(valueOf(properties('x', Sibling), { x: { none: null } }, { X_POOL_SIZE: '1' }), {
+    poolSize: 1n,
+    none: null,
+  })
+})
+
+t.test('a record keeps every key as it was written', async (t) => {
+  const record = (codec, r, env) =>
+    valueOf(properties('r', io.record(io.string, codec)), { r }, env)
+  t.strictSame(record(io.type({ port: io.number }), { 'a.example': { port: 1 } }), {
+    'a.example': { port: 1 },
+  })
+  t.strictSame(record(io.array(io.string), { 'a.example': ['x'], b: ['y'] }), {
+    'a.example': ['x'],
+    b: ['y'],
+  })
+  t.strictSame(
+    record(
+      io.number,
+      { user_id: 1, userId: 2, EUR: 3, maxUsers: 4 },
+      { R_EUR: '5', R_MAX_USERS: '6' },
+    ),
+    { user_id: 1, userId: 2, EUR: 5, maxUsers: 6 },
+  )
+  t.strictSame(valueOf(properties('r', z.record(z.string(), z.number())), {}, { R_A: '1' }), {
+    a: 1,
+  })
+})
+
+t.test('the strongest source decides the shape', async (t) => {
+  const Cert = io.type({ cert: io.string })
+  t.strictSame(
+    valueOf(property('tls', io.union([io.literal(false), Cert])), [
+      { tls: false },
+      { tls: { cert: 'c' } },
+    ]),
+    { cert: 'c' },
+  )
+  t.equal(
+    valueOf(
+      property('tls', io.union([Cert, io.literal(false)])),
+      { tls: { cert: 'c' } },
+      { TLS: 'false' },
+    ),
+    false,
+  )
+  t.strictSame(
+    valueOf(property('h', io.union([io.string, io.array(io.string)])), [{ h: 'a' }, { h: ['b'] }]),
+    ['b'],
+  )
+  for (const earlier of ['dev', ['dev', 'debug']])
+    t.same(
+      environmentOf([earlier, ['prod']].map((active) => ({ profiles: { active } }))).profiles,
+      ['prod'],
+    )
 })

@@ -178,3 +178,31 @@ t.test('no secret is shown', async (t) => {
   t.match(environment.toJSON(), { 'db.host': 'h', keyboard: 'uk', built: '******' })
   t.equal(environment.get('built'), 'xhunter2')
 })
+
+t.test('variables may need a prefix, and overrides win over them', async (t) => {
+  const env = { PATH: '/bin', SHOP_USE_HTTP_PROXY: 'env', SHOP_PORT: '1' }
+  const { get } = environmentOf(
+    { Path: 'out' },
+    { env, envPrefix: 'SHOP_', overrides: { port: 2 } },
+  )
+  t.same(['path', 'useHTTPProxy', 'port'].map(get), ['out', 'env', '2'])
+})
+
+t.test('secrets are known in their many forms', async (t) => {
+  const forms = {
+    Authorization: 'hunter2a',
+    dbpass: 'hunter2b',
+    'db.pw': 'hunter2c',
+    copy: 'hunter2c',
+    a: 'jdbc:oracle:thin:scott/hunter2@h',
+    b: 'root:hunter2@tcp(h)/db',
+    c: 'Password = hunter2',
+    d: '{"password":"hunter2"}',
+    'card-pin': 'hunter2d',
+    url: 'pg://u:pa${hunter2}x@h',
+    other: 'pg://${user}:${pw}@h',
+  }
+  const environment = environmentOf(forms, { secrets: [/cardPin/] })
+  t.notMatch(JSON.stringify(environment) + thrown(() => environment.get('url')).message, 'hunter2')
+  t.match(thrown(() => environment.get('other')).message, "'user' is not set")
+})

@@ -84,6 +84,7 @@ t.test('a malformed file is an error with its line, and without its text', async
     ['a.json', '{\n"password": hunter2}', 2, 'not valid JSON'],
     ['a.json', '{"a": 1,\n"a": 2}', 2, 'comes twice'],
     ['a.json', '{"a": 1,\n}', 2, 'not valid JSON'],
+    ['.env', 'A=1 # fine\nB=hunter2#x', 2, 'Quote the value'],
     ['a.json', '[1]', 1, 'Expected an object'],
     ['a.json', `{"a":${'['.repeat(1e5)}`, 1, 'deeper than 100'],
     ['a.yaml', 'a: 1\npassword: hunter2: x\n', 2, 'not valid YAML'],
@@ -118,9 +119,13 @@ t.test('the problems of all files come together', async (t) => {
     { reason: 'utf-32' },
   ])
   const cyrillic = {
-    cwd: folderWith(t, { 'a.yaml': Buffer.from('a: \xc2\xe8\xe2\xe0', 'latin1') }),
+    cwd: folderWith(t, {
+      'a.yaml': Buffer.from('a: \xc2\xe8\xe2\xe0', 'latin1'),
+      'b.yaml': Buffer.from('b: äöüß Spaß\x93', 'latin1'),
+    }),
     env: {},
   }
+  t.equal((await loadEnvironment('b.yaml', cyrillic)).get('b'), 'äöüß Spaß“')
   t.match((await rejection(loadEnvironment('a.yaml', cyrillic))).message, 'give its encoding')
   t.equal(
     (await loadEnvironment('a.yaml', { ...cyrillic, encoding: 'windows-1251' })).get('a'),
@@ -184,6 +189,7 @@ t.test('messages fall back by locale, bundle and parent', async (t) => {
     ],
     ['Bye', 'mehr', 'up 1', "it's <b>{x}</b>", "it's <b>{y}</b>"],
   )
+  t.equal(message('items', 'ru', { count: 21 }), '21 items')
   t.same([has('up'), has('extra'), has('constructor')], [true, false, false])
   t.equal(
     thrown(() => message('helo', 'de')).message,
@@ -194,4 +200,10 @@ t.test('messages fall back by locale, bundle and parent', async (t) => {
     (await rejection(loadMessages('nope', { cwd }))).message,
     'nope.properties: There is no such bundle',
   )
+})
+
+t.test("a later YAML document replaces an earlier one's list", async (t) => {
+  t.same((await load('a.yaml', 'profiles.active: [a, b]\n---\nprofiles.active: [c]')).profiles, [
+    'c',
+  ])
 })

@@ -34,7 +34,7 @@ export const event = h.event('event')
 
 // A container fits wherever one with fewer beans would, whatever their scopes.
 const n = h.bean('n').value(1)
-const small = h.registry(n.scoped('request'))
+export const small = h.registry(n.scoped('request'))
 export const more: h.ContainerOf<typeof small> = h.startSync(h.registry(n, system))
 // @ts-expect-error Property 'n' is missing
 export const fewer: h.ContainerOf<typeof small> = h.startSync(h.registry(system))

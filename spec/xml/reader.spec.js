@@ -350,3 +350,35 @@ t.test('entities, malformed files and excess are refused', async (t) => {
     200_000,
   )
 })
+
+t.test(
+  "a configurer passes over nothing, and leaves an environment's own rules alone",
+  async (t) => {
+    const environment = environmentOf(
+      { k: 'a$${b}', pin: '4711', sum: '#{1+1}' },
+      { secrets: ['pin'] },
+    )
+    const configurer = '<context:property-placeholder/>'
+    t.same(
+      (
+        await started(`${configurer}<bean id="a" class="Plain" c:_0="\${k}"/>`, { environment })
+      ).get('a').args,
+      ['a${b}'],
+    )
+    const body = `<context:property-placeholder local-override="ture"/>\n<bean class="\${pin}"/>\n<bean class="Plain" c:_0="\${sum}"/>\n<import resource="\${pin}.xml"/>`
+    t.match((await faults(body, { environment })).sort(), [
+      'must be true or false',
+      'from a secret',
+      '#{...} expression',
+      'from a secret',
+    ])
+    t.match(
+      (await rejection(started('<bean class="Plain" p:open="1"/>'))).message,
+      "'open' is a method",
+    )
+    const classes = { N: { class: Plain, args: { n: io.array(io.union([io.number, io.null])) } } }
+    const set =
+      '<bean id="a" class="N"><constructor-arg><set><value>1</value><value>1</value><null/></set></constructor-arg></bean>'
+    t.strictSame((await started(set, { classes })).get('a').args, [[1, null]])
+  },
+)

@@ -40,5 +40,7 @@ export function holderOf(root: unknown, path: string): [holder: object, name: st
 export function write(holder: object, name: string, value: unknown): void {
   const setter = memberOf(holder, accessor('set', name))
   if (typeof setter === 'function') setter.call(holder, value)
+  else if (typeof memberOf(holder, name) === 'function' && !Object.hasOwn(holder, name))
+    refuse(undefined, `'${name}' is a method, and no property.`)
   else (holder as Record<string, unknown>)[name] = value
 }

@@ -2,7 +2,7 @@
 import type * as t from 'io-ts'
 import type { Place, Reading } from './reading.js'
 import { MAX_NESTING, memberName } from './source.js'
-import { booleanOf, numberOf } from './text.js'
+import { readingsOf } from './text.js'
 
 /** The fields that io-ts's own codecs have, by their `_tag`. */
 interface Codec extends Pick<t.Decoder<unknown, unknown>, 'name' | 'decode'> {
@@ -31,18 +31,8 @@ const objectOf = (entries: [string, unknown][]): object | undefined => {
 /** The text itself if the codec takes it, and otherwise the first other reading of it that fits. */
 function scalar(codec: Codec, text: string): unknown {
   if (codec._tag === 'StringType' || accepts(codec, text)) return text
-  const bigint = /^\s*[+-]?\d+\s*$/.test(text) ? BigInt(text) : undefined
-  const readings = [
-    numberOf(text),
-    booleanOf(text),
-    bigint,
-    text === '' ? null : undefined,
-    text.trim(),
-  ]
-  return (
-    readings.find((each) => each !== undefined && accepts(codec, each)) ??
-    (text === '' && accepts(codec, null) ? null : text)
-  )
+  const fitting = [...readingsOf(text), text.trim()].find((each) => accepts(codec, each))
+  return fitting === undefined ? text : fitting
 }
 
 /** The members that the object codecs within a codec declare. */
@@ -65,6 +55,41 @@ function tree(reading: Reading, place: Place, depth: number): unknown {
   )
 }
 
+/** A record's entries. As in Spring Boot, a key may have dots: level.com.shop=debug. */
+function entriesOf(
+  reading: Reading,
+  codomain: Codec,
+  place: Place,
+  key: string,
+  depth: number,
+): [string, unknown][] {
+  const tag = core(codomain)._tag ?? ''
+  const isNested =
+    declaredBy(codomain).length > 0 ||
+    LISTS.includes(tag) ||
+    ['DictionaryType', 'UnknownType'].includes(tag)
+  return (depth < MAX_NESTING ? reading.members(place) : []).flatMap((member) => {
+    const [next, name] = [reading.member(place, member), memberName(key, member)]
+    const isEntry = !LISTS.includes(tag) || next.text !== undefined || reading.elements(next)
+    const value = isNested
+      ? isEntry && whole(reading, codomain, next, false, depth + 1)
+      : next.text === undefined
+        ? undefined
+        : scalar(codomain, next.text)
+    const deeper =
+      isNested && value !== undefined ? [] : entriesOf(reading, codomain, next, name, depth + 1)
+    return [[name, value], ...deeper]
+  })
+}
+
+/** Of the inputs for a union's members, the first that fits and has the shape of the strongest source. */
+function choose(union: Codec, inputs: readonly unknown[], { text, isNested }: Place): unknown {
+  const written = inputs.filter((each) => each !== undefined)
+  const shaped = written.filter((each) => isObject(each) === (isNested || text === undefined))
+  const fitting = [...shaped, ...written].find((each) => accepts(union, each))
+  return fitting === undefined ? (shaped[0] ?? written[0]) : fitting
+}
+
 /** What to give the codec; `undefined` if nothing is written for it and `isRequired` is not set. */
 function input(
   reading: Reading,
@@ -75,62 +100,49 @@ function input(
 ): unknown {
   const codec = core(outer)
   const tag = codec._tag ?? ''
-  const isWritten = (): boolean => place.text !== undefined || reading.members(place).length > 0
-  // Without this check a recursive codec would ask for ever longer names.
-  if (depth > MAX_NESTING || (outer !== codec && !isRequired && !isWritten())) return undefined
-  const below = (member: Codec, at: Place, required = false): unknown =>
+  const { text } = place
+  // This also keeps a recursive codec from asking for ever longer names.
+  if (depth > MAX_NESTING || (!isRequired && text === undefined && !reading.hasMembers(place)))
+    return undefined
+  const below = (member: Codec | undefined, at: Place, required: boolean): unknown =>
     member ? whole(reading, member, at, required, depth + 1) : tree(reading, at, depth + 1)
-  const orEmpty = (object: object | undefined): unknown =>
-    object ?? (place.text || (isRequired || place.text === '' ? {} : undefined))
+  const orElse = (object: object | undefined): unknown =>
+    object ?? (text || (isRequired || text === '' ? {} : undefined))
 
   if (LISTS.includes(tag))
-    return reading
-      .elements(place)
-      ?.map((each, at) => below(codec.types?.[at] ?? codec.type, each, true))
+    return (
+      reading
+        .elements(place)
+        ?.map((each, at) => below(codec.types?.[at] ?? codec.type, each, true)) ??
+      tree(reading, place, depth)
+    )
   if (OBJECTS.includes(tag)) {
-    if (!isRequired && !isWritten()) return undefined
-    const read = (required: boolean): object | undefined =>
+    if (text && !reading.hasMembers(place)) return text
+    const required = tag !== 'PartialType'
+    return orElse(
       objectOf(
         Object.entries(codec.props).map(([member, each]) => [
           member,
           below(each, reading.member(place, member), required),
         ]),
-      )
-    if (tag === 'PartialType') return orEmpty(read(false))
-    return place.text && reading.members(place).length === 0 ? place.text : orEmpty(read(true))
-  }
-  if (tag === 'DictionaryType') {
-    // As in Spring Boot, a record of scalars takes dotted keys: level.com.shop=debug.
-    const entries = (at: Place, key: string, level: number): [string, unknown][] =>
-      reading.members(at).flatMap((member): [string, unknown][] => {
-        const [next, name] = [reading.member(at, member), memberName(key, member)]
-        const value = below(codec.codomain, next)
-        const isScalar = typeof value !== 'object' || !accepts(codec.codomain, value)
-        const hasMore = isScalar && level < MAX_NESTING && declaredBy(codec.codomain).length === 0
-        return hasMore &&
-          reading.members(next).length > 0 &&
-          !LISTS.includes(core(codec.codomain)._tag ?? '')
-          ? [
-              [name, next.text === undefined ? undefined : scalar(codec.codomain, next.text)],
-              ...entries(next, name, level + 1),
-            ]
-          : [[name, value]]
-      })
-    return orEmpty(objectOf(entries(place, '', depth)))
-  }
-  if (tag === 'IntersectionType' || tag === 'UnionType') {
-    const inputs = codec.types.map((each) =>
-      input(reading, each, place, isRequired && tag !== 'UnionType', depth + 1),
+      ),
     )
-    if (tag === 'IntersectionType' && inputs.some(isObject))
-      return objectOf(inputs.filter(isObject).flatMap(Object.entries)) ?? {}
-    const written = inputs.filter((each) => each !== undefined)
-    const fitting = written.findIndex((each) => accepts(outer, each))
-    return written[Math.max(fitting, 0)]
   }
-  return place.text === undefined
-    ? tree(reading, place, depth)
-    : scalar(accepts(outer, place.text) || outer === codec ? outer : codec, place.text)
+  if (tag === 'DictionaryType')
+    return orElse(objectOf(entriesOf(reading, codec.codomain, place, '', depth)))
+  if (tag === 'UnionType')
+    return choose(
+      outer,
+      codec.types.map((each) => input(reading, each, place, false, depth + 1)),
+      place,
+    )
+  if (tag === 'IntersectionType') {
+    const inputs = codec.types.map((each) => input(reading, each, place, isRequired, depth + 1))
+    return inputs.some(isObject)
+      ? Object.fromEntries(inputs.filter(isObject).flatMap(Object.entries))
+      : choose(outer, inputs, place)
+  }
+  return text === undefined ? tree(reading, place, depth) : scalar(codec, text)
 }
 
 function whole(
@@ -141,7 +153,7 @@ function whole(
   depth: number,
 ): unknown {
   const declared = declaredBy(codec)
-  if (declared.length > 0) reading.declare(place, declared)
+  if (declared.length > 0) reading.declared.push([place.name, declared])
   return input(reading, codec, place, isRequired, depth)
 }
 

@@ -4,7 +4,7 @@ import { refuse } from '../errors/error.js'
 import { canonical } from './layer.js'
 import type { Place, Reading } from './reading.js'
 import { MAX_NESTING } from './source.js'
-import { booleanOf, numberOf } from './text.js'
+import { readingsOf } from './text.js'
 
 /** A schema of zod, valibot or any other library that follows standardschema.dev. */
 export interface StandardSchema<T = unknown> {
@@ -47,17 +47,14 @@ class Trial {
     const { text } = place
     const members = depth < MAX_NESTING ? reading.members(place) : []
     const asList = members.includes('0') ? [LIST] : []
-    const scalars =
-      text === undefined
-        ? []
-        : [text, numberOf(text), booleanOf(text), LIST].filter((each) => each !== undefined)
-    const asObject =
-      members.length > 0
-        ? [OBJECT, ...(text === undefined ? [undefined] : [])]
-        : text
-          ? []
-          : [undefined, OBJECT]
-    this.readings = [...new Set([...asList, ...scalars, ...asObject])]
+    const scalars = text === undefined ? [] : [text, ...readingsOf(text), LIST]
+    const isBare = members.length === 0
+    const asObject = isBare ? (text ? [] : [undefined, OBJECT]) : [OBJECT]
+    // Variables below its name may be meant for a sibling: POOL_SIZE is not a member of pool.
+    const mayBeAbsent =
+      text === undefined && !place.isNested && asList.length === 0 ? [undefined] : []
+    const shapes = place.isNested ? [asObject, scalars] : [scalars, asObject]
+    this.readings = [...new Set([...asList, ...shapes.flat(), ...mayBeAbsent])]
   }
 
   /** The current reading. With `onLearn`, its objects note which members the schema asks for. */
@@ -120,10 +117,10 @@ class Trial {
 
   reportNearMisses(): void {
     if (this.members.size > 0)
-      this.reading.declare(
-        this.place,
+      this.reading.declared.push([
+        this.place.name,
         [...this.members.values()].map(({ spelled }) => spelled),
-      )
+      ])
     for (const each of this.children()) each.reportNearMisses()
   }
 
@@ -133,7 +130,11 @@ class Trial {
 
   private complete(): boolean {
     if (this.isWhole) return false
-    for (const member of this.reading.members(this.place, false)) this.member(member)
+    for (const member of this.reading.members(
+      this.place,
+      this.members.size === 0 && this.place.name !== '',
+    ))
+      this.member(member)
     return (this.isWhole = true)
   }
 

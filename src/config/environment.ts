@@ -1,7 +1,8 @@
 import { refuseArgument } from '../definition/key.js'
-import { refuse } from '../errors/error.js'
+import { HaricotError, refuse } from '../errors/error.js'
 import { Layer } from './layer.js'
 import type { PlaceholderSyntax } from './placeholder.js'
+import { Reading } from './reading.js'
 import { HIDDEN } from './secrets.js'
 import { Settings } from './settings.js'
 import { sourceOf, variablesOf, type Source } from './source.js'
@@ -31,6 +32,10 @@ export interface EnvironmentOptions {
   readonly env?: Readonly<Record<string, string | undefined>> | undefined
   /** Whether variables `override` the sources (the default), are their `fallback`, or `never` count. */
   readonly envMode?: 'override' | 'fallback' | 'never' | undefined
+  /** Only the variables that begin with this count, without it: with `SHOP_`, `SHOP_PATH` meets `path`. */
+  readonly envPrefix?: string | undefined
+  /** Settings that win over all others, such as command-line flags. */
+  readonly overrides?: object | undefined
   readonly profiles?: readonly string[] | undefined
   /** Further secrets: names, each with all that begins with it, or patterns. */
   readonly secrets?: readonly (string | RegExp)[] | undefined
@@ -46,7 +51,7 @@ export const settingsOf = (environment: Environment): Settings =>
 
 export function layered(sources: readonly Source[], options: EnvironmentOptions): Environment {
   const { env = {}, envMode = 'override', syntax = {}, secrets = [] } = options
-  const variables = variablesOf(env)
+  const variables = variablesOf(env, options.envPrefix)
   const ordered = {
     override: [...sources, variables],
     fallback: [variables, ...sources],
@@ -57,7 +62,9 @@ export function layered(sources: readonly Source[], options: EnvironmentOptions)
   if ([syntax.prefix, syntax.suffix, syntax.separator].includes(''))
     refuse(undefined, 'The prefix, suffix and separator of placeholders cannot be empty.')
   const settings = new Settings(
-    ordered.map((source) => new Layer(source)).reverse(),
+    [...ordered, sourceOf(options.overrides ?? {}, 'the option overrides')]
+      .map((source) => new Layer(source))
+      .reverse(),
     { ...syntax },
     [...secrets],
   )
@@ -76,17 +83,25 @@ export function layered(sources: readonly Source[], options: EnvironmentOptions)
     }
   }
   const names = (): string[] => [...new Set(settings.names())].sort()
-  const toJSON = (): Record<string, string> =>
-    Object.fromEntries(names().map((name) => [name, shown(name)]))
-  const listed = (): string[] => {
-    const found = valueOf('profiles.active')?.text.split(',') ?? []
-    for (
-      let at = 0;
-      !settings.find('profiles.active') && settings.find(`profiles.active[${at}]`);
-      at++
+  const toJSON = (): Record<string, string> => {
+    // A copy of a secret, as by a YAML alias, is one too.
+    const hidden = new Set(
+      names().flatMap((name) =>
+        settings.isSecretName(name) ? settings.find(name)?.text || [] : [],
+      ),
     )
-      found.push(valueOf(`profiles.active[${at}]`)?.text ?? '')
-    return found.map((each) => each.trim()).filter(Boolean)
+    return Object.fromEntries(
+      names().map((name) => [
+        name,
+        hidden.has(settings.find(name)?.text ?? '') ? HIDDEN : shown(name),
+      ]),
+    )
+  }
+  const listed = (): string[] => {
+    const reading = new Reading(settings)
+    const found = reading.elements(reading.at('profiles.active')) ?? []
+    if (reading.problems.length > 0) throw new HaricotError(reading.problems)
+    return found.flatMap(({ text }) => text || [])
   }
 
   return Object.freeze({

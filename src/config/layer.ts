@@ -2,10 +2,12 @@ import { memberName, type Setting, type Source } from './source.js'
 
 /** One spelling for `poolSize`, `pool-size` and `pool_size`, and for `hosts[0]` and `hosts.0`. */
 export const canonical = (name: string): string =>
-  name
-    .replace(/\[(\d+)\]/g, '.$1')
-    .replace(/(?<=[a-z\d])[A-Z]+/g, (capitals) => `-${capitals.toLowerCase()}`)
-    .replaceAll('_', '-')
+  /[A-Z_[]/.test(name)
+    ? name
+        .replace(/\[(\d+)\]/g, '.$1')
+        .replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|_/g, '-')
+        .toLowerCase()
+    : name
 
 /** The variables that a name meets: `DB_POOL_SIZE`, and Spring's `DB_POOLSIZE`. */
 function variableNames(name: string): string[] {
@@ -18,14 +20,16 @@ export class Layer {
   readonly source: Source
   private readonly exact = new Map<string, Setting>()
   private readonly relaxed = new Map<string, Setting>()
-  /** For each name that has members, those members by canonical spelling. Built at first use. */
-  private tree: Map<string, Map<string, string>> | undefined
+  /** For each name that has members, those members. Built at first use. */
+  private tree: Map<string, Set<string>> | undefined
 
-  constructor(source: Source) {
+  /** With `isExact`, as in Spring's XML, a property answers only to its own spelling. */
+  constructor(source: Source, isExact = false) {
     this.source = source
     for (const setting of source.settings) {
       this.exact.set(setting.name, setting)
-      if (source.kind === 'properties') this.relaxed.set(canonical(setting.name), setting)
+      if (source.kind === 'properties' && !isExact)
+        this.relaxed.set(canonical(setting.name), setting)
     }
   }
 
@@ -38,31 +42,30 @@ export class Layer {
   }
 
   /** The next segments of the names that begin with this one. */
-  members(name: string): string[] {
+  members(name: string): ReadonlySet<string> {
     const tree = (this.tree ??= this.grow())
-    const parents =
-      this.source.kind === 'properties'
-        ? []
-        : variableNames(name).map((each) => each.toLowerCase().replaceAll('_', '.'))
-    return [...new Set([canonical(name), ...parents])].flatMap((parent) => [
-      ...(tree.get(parent)?.values() ?? []),
-    ])
+    const found = tree.get(canonical(name))
+    if (found || this.source.kind === 'properties') return found ?? NO_MEMBERS
+    const [words = '', joined = ''] = variableNames(name).map((each) =>
+      each.toLowerCase().replaceAll('_', '.'),
+    )
+    return tree.get(words) ?? tree.get(joined) ?? NO_MEMBERS
   }
 
-  private grow(): Map<string, Map<string, string>> {
-    const tree = new Map<string, Map<string, string>>()
+  private grow(): Map<string, Set<string>> {
+    const tree = new Map<string, Set<string>>()
     for (const name of this.exact.keys()) {
       const isVariable = this.source.kind === 'variables' && !name.includes('.')
       let parent = ''
       for (const segment of isVariable
         ? name.toLowerCase().split('_')
         : name.replace(/\[(\d+)\]/g, '.$1').split('.')) {
-        const members = tree.get(parent) ?? new Map<string, string>()
-        const member = canonical(segment)
-        tree.set(parent, members.set(member, segment))
-        parent = memberName(parent, member)
+        tree.set(parent, (tree.get(parent) ?? new Set<string>()).add(segment))
+        parent = memberName(parent, canonical(segment))
       }
     }
     return tree
   }
 }
+
+const NO_MEMBERS: ReadonlySet<string> = new Set()

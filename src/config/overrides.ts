@@ -10,6 +10,9 @@ import { accessor, holderOf, memberOf, read, write } from './assign.js'
 import type { Environment } from './environment.js'
 import { booleanOf, numberOf } from './text.js'
 
+/** Past this many unknown beans, the prefix is surely wrong, and more of them say nothing new. */
+const MAX_PROBLEMS = 100
+
 /** Sets the property, to a number or a boolean if that is what it holds. */
 function overwrite(
   instance: unknown,
@@ -24,7 +27,10 @@ function overwrite(
       `It has no property '${path}'.${didYouMean(suggest(name, Object.keys(holder)))}`,
       origin,
     )
-  const type = typeof read(holder, name)
+  const current = read(holder, name)
+  const type = typeof current
+  if (Object(current) === current)
+    refuse(undefined, `The property '${path}' holds an object, which text cannot replace.`, origin)
   const value = type === 'number' ? numberOf(text) : type === 'boolean' ? booleanOf(text) : text
   write(
     holder,
@@ -44,7 +50,7 @@ export function propertyOverrides(environment: Environment, prefix = ''): PostPr
       const [name = '', ...segments] = setting.slice(lead.length).split('.')
       const origin = environment.originOf(setting)
       const targets = find(key(name).of())
-      if (targets.length === 0)
+      if (targets.length === 0 && problems.length < MAX_PROBLEMS)
         problems.push(unknownName(registry, name, 'set a property of', origin))
       const run = (instance: unknown): void =>
         overwrite(instance, segments.join('.'), environment.get(setting) ?? '', origin)

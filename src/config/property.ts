@@ -4,13 +4,13 @@ import { injection, type Injection, type Link, type Linker } from '../definition
 import { nameOf, refuseArgument } from '../definition/key.js'
 import { HaricotError, refuse } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
-import { didYouMean, messageOf } from '../errors/render.js'
+import { messageOf } from '../errors/render.js'
 import { assemble, type Declaration, type PostProcessor } from '../registry/registry.js'
 import { rewrite } from '../registry/traverse.js'
 import { bindCodec } from './bind-codec.js'
 import { bindSchema, type StandardSchema } from './bind-schema.js'
 import { settingsOf, type Environment } from './environment.js'
-import { canonical } from './layer.js'
+import { nearMisses } from './near-misses.js'
 import { Reading, type Place } from './reading.js'
 import { booleanOf } from './text.js'
 
@@ -107,25 +107,17 @@ export const propertyIs = (
 export function placeholders(environment: Environment): PostProcessor {
   const settings = settingsOf(environment)
   return ({ definitions, declarations }) => {
-    const readings: Reading[] = []
-    // A name that any bean reads is no slip, however much it looks like one.
-    const nearMisses = (reading: Reading): WiringProblem[] =>
-      reading.nearMisses
-        .filter(({ name }) => !readings.some((each) => each.asked.has(canonical(name))))
-        .map(({ name, meant, origin }) =>
-          invalid(undefined, `Setting '${name}' is unknown.${didYouMean(meant)}`, origin),
-        )
-
+    const asked = new Set<string>()
+    const slipsOf = nearMisses(settings, asked)
     const filled = new Map<Injection, Injection>()
     const fill = (dependency: Injection): Injection => {
       const { bind } = dependency as Partial<Binding>
       if (!bind) return dependency
-      const reading = new Reading(settings)
+      const reading = new Reading(settings, asked)
       const value = bind(reading)
-      readings.push(reading)
       // The value stays in this closure, where printing a definition cannot show it.
       const link = (linker: Linker): Link => {
-        for (const problem of [...reading.problems, ...nearMisses(reading)])
+        for (const problem of [...reading.problems, ...slipsOf(reading)])
           linker.report({ ...problem, path: [linker.holder.name] })
         return linker.combine('property', [], () => value)
       }

@@ -1,6 +1,5 @@
 import type { HaricotError } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
-import { suggest } from '../errors/suggest.js'
 import { canonical } from './layer.js'
 import type { Settings } from './settings.js'
 import { memberName, type Setting } from './source.js'
@@ -11,23 +10,19 @@ export interface Place {
   readonly name: string
   readonly text: string | undefined
   readonly origin: string | undefined
+  /** Whether its members are written in a stronger source than any text of its own. */
+  readonly isNested: boolean
   /** The settings that it and its members are looked up in. */
   readonly layers: Settings['layers']
-}
-
-/** A name that nothing declares, but which is nearly one that is declared. */
-export interface NearMiss {
-  readonly name: string
-  readonly meant: string
-  readonly origin: string | undefined
 }
 
 /** One binding's walk over the settings. It collects what goes wrong, and never prints a value. */
 export class Reading {
   readonly problems: WiringProblem[] = []
-  readonly nearMisses: NearMiss[] = []
+  /** The names of objects, each with the members that its codec declares. */
+  readonly declared: (readonly [name: string, members: readonly string[]])[] = []
   /** The canonical names that it has asked for. */
-  readonly asked = new Set<string>()
+  private readonly asked: Set<string>
   hasFoundAny = false
   private hasReadSecret = false
   private readonly settings: Settings
@@ -35,17 +30,27 @@ export class Reading {
   /** Names that already have a problem. */
   private readonly failed = new Set<string>()
 
-  constructor(settings: Settings) {
+  constructor(settings: Settings, asked = new Set<string>()) {
+    this.asked = asked
     this.settings = settings
   }
 
   at(name: string, layers = this.settings.layers): Place {
-    let setting: Setting | undefined
-    for (const layer of layers) setting ??= layer.find(name)
+    const top = layers.find(
+      (layer) =>
+        layer.find(name) || (layer.source.kind === 'properties' && layer.members(name).size > 0),
+    )
+    const isNested = !!top && !top.find(name)
+    // A list replaces text, but an object's members leave it alone: level=info, level.db=debug.
+    const setting =
+      isNested && top.members(name).has('0')
+        ? undefined
+        : layers.find((layer) => layer.find(name))?.find(name)
     return this.remember({
       name,
       text: setting && this.textOf(name, setting),
       origin: setting?.origin,
+      isNested,
       layers,
     })
   }
@@ -54,21 +59,30 @@ export class Reading {
     return this.at(memberName(place.name, member), place.layers)
   }
 
-  /** The members that are written below it, each in one spelling. */
-  members({ name, layers }: Place, withVariables = true): string[] {
-    const found = new Map<string, string>()
-    for (const layer of [...layers].reverse())
-      if (withVariables || layer.source.kind === 'properties')
-        for (const member of layer.members(name))
-          if (layer.source.kind === 'properties' || !found.has(canonical(member)))
-            found.set(canonical(member), member)
-    return [...found.values()]
+  hasMembers({ name, layers }: Place): boolean {
+    return layers.some((layer) => layer.members(name).size > 0)
+  }
+
+  /** The members that are written below it. Another source's spelling of one adds nothing. */
+  members({ name, layers }: Pick<Place, 'name' | 'layers'>, withVariables = true): string[] {
+    const found: string[] = []
+    const known = new Set<string>()
+    for (const kind of withVariables ? ['properties', 'variables'] : ['properties']) {
+      for (const layer of layers.filter(({ source }) => source.kind === kind).reverse()) {
+        const added = [...layer.members(name)].filter((member) => !known.has(canonical(member)))
+        for (const member of added) known.add(canonical(found[found.push(member) - 1] as string))
+      }
+      // A variable's name splits at each word, so MAX_USERS looks like a member max.
+      for (const member of [...known])
+        known.add(member.replace(/-.*/, '')).add(member.replaceAll('-', ''))
+    }
+    return found
   }
 
   /** Its elements, all from the one source that wins: numbered, or separated by commas. */
   elements(place: Place): Place[] | undefined {
     for (const layer of place.layers) {
-      const numbers = layer.members(place.name).filter((member) => /^\d+$/.test(member))
+      const numbers = [...layer.members(place.name)].filter((member) => /^\d+$/.test(member))
       if (numbers.length > 0) {
         const elements = numbers.map((_, at) => this.at(memberName(place.name, at), [layer]))
         const gap = numbers
@@ -85,22 +99,6 @@ export class Reading {
         )
     }
     return undefined
-  }
-
-  /** Notes the written members that look like slips for declared ones. */
-  declare(place: Place, declared: readonly string[]): void {
-    const known = new Set(declared.map(canonical))
-    for (const member of this.members(place, false)) {
-      const meant = known.has(canonical(member)) ? undefined : suggest(canonical(member), known)
-      if (meant === undefined) continue
-      const spelled = declared.find((each) => canonical(each) === meant) as string
-      const name = memberName(place.name, member)
-      this.nearMisses.push({
-        name,
-        meant: memberName(place.name, spelled),
-        origin: this.originWithin(name),
-      })
-    }
   }
 
   /** What a codec said of the value, without the value; nothing at all where a secret was read. */
@@ -121,9 +119,7 @@ export class Reading {
       this.report(name, `${text.trim() === '' ? 'is empty' : 'is not valid'}: ${expected}.`, origin)
     else if (this.originWithin(name))
       this.report(name, `is not valid: ${expected}.`, this.originWithin(name))
-    else if (this.nearMisses.every(({ meant }) => meant !== name))
-      this.report(name, `is not set.${this.settings.hint(name)}`)
-    else this.report(name, 'is not set.')
+    else this.report(name, `is not set.${this.settings.hint(name)}`)
   }
 
   private report(name: string, reason: string, origin?: string): void {
@@ -139,10 +135,10 @@ export class Reading {
   }
 
   /** The origin of the name, or of the first thing below it. */
-  private originWithin(name: string): string | undefined {
+  originWithin(name: string): string | undefined {
     const found = this.settings.find(name)
     if (found) return found.origin
-    const [member] = this.members({ name, layers: this.settings.layers } as Place, false)
+    const [member] = this.members({ name, layers: this.settings.layers }, false)
     return member ? this.originWithin(memberName(name, member)) : undefined
   }
 

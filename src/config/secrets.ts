@@ -4,10 +4,11 @@ import { canonical } from './layer.js'
 export const HIDDEN = '******'
 
 const SECRET_NAME =
-  /passw|passphrase|secret|token|credential|(?:key|keys|pwd|(?<![a-z])pass|(?<![a-z])auth|(?<![a-z])dsn)(?![a-z])/
+  /passw|passphrase|secret|token|credential|authorization|(?:key|keys|pwd|(?<!by|com)pass|(?<![a-z])(?:pw|auth|dsn))(?![a-z])/
 
-/** A user or password before an `@`, or a secret parameter of a URL or a connection string. */
-const CREDENTIALS = /:\/\/\S{0,500}@|(?:password|pwd|secret|token|key|sig|signature)=/i
+/** A user and password before an `@`, or a secret within a URL, a connection string or JSON. */
+const CREDENTIALS =
+  /:[^\s@]{1,500}@|(?:password|pwd|secret|token|key|sig|signature)["']?\s?[=:]|^bearer /i
 
 export const hasSecretName = (name: string): boolean =>
   SECRET_NAME.test(canonical(name).toLowerCase())
@@ -19,3 +20,6 @@ export const withoutCredentials = (location: string): string =>
   /^(?:optional:)?(?!file:)[a-z][a-z\d+.-]+:\/\//i.test(location)
     ? location.replace(/\/\/.*@/s, '//').replace(/[?#].*/s, '')
     : location
+
+/** The password of a URL in the text. */
+export const passwordIn = (text: string): string | undefined => /:([^\s:@/]{1,500})@/.exec(text)?.[1]

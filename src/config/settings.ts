@@ -3,7 +3,7 @@ import { didYouMean } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
 import { canonical, type Layer } from './layer.js'
 import { parseTemplate, type Placeholder, type PlaceholderSyntax } from './placeholder.js'
-import { hasCredentials, hasSecretName, HIDDEN } from './secrets.js'
+import { hasCredentials, hasSecretName, HIDDEN, passwordIn } from './secrets.js'
 import { MAX_NESTING, type Setting } from './source.js'
 
 const MAX_EXPANSION = 2 ** 22
@@ -20,6 +20,8 @@ export interface Resolved {
 export interface Rules extends PlaceholderSyntax {
   /** Leaves a placeholder that is not set as it was written. */
   readonly isLenient?: boolean
+  /** Settings whose layers are among these, but which resolve their own values by their own rules. */
+  readonly outer?: Settings | undefined
 }
 
 /** The settings being resolved, outermost first. Text that is no setting has an empty name. */
@@ -67,10 +69,19 @@ export class Settings {
   /** Whether the name says that its value is a secret. A marked name covers all below it. */
   isSecretName(name: string): boolean {
     const words = (text: string): string => canonical(text).toLowerCase().replace(/[.-]/g, '')
+    const dashed = canonical(name)
+    const spellings = [
+      name,
+      dashed,
+      dashed.replaceAll('-', '.'),
+      dashed.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase()),
+    ]
     return (
       hasSecretName(name) ||
       this.secrets.some((each) =>
-        typeof each === 'string' ? words(name).startsWith(words(each)) : name.search(each) >= 0,
+        typeof each === 'string'
+          ? words(name).startsWith(words(each))
+          : spellings.some((spelling) => spelling.search(each) >= 0),
       )
     )
   }
@@ -82,7 +93,9 @@ export class Settings {
 
   /** A setting's value. Throws for a cycle or an unresolved placeholder. */
   valueOf(setting: Setting, chain: Chain = [], depth = 0): Resolved {
-    const known = this.resolved.get(setting)
+    const { outer } = this.syntax
+    const known =
+      outer?.find(setting.name) === setting ? outer.valueOf(setting) : this.resolved.get(setting)
     if (known) return known
     const within = [...chain, setting]
     if (chain.includes(setting)) this.fail(within, `Setting '${setting.name}' refers to itself.`)
@@ -137,7 +150,8 @@ export class Settings {
 
     // In a secret such as pa${ss}word, what looks like a name may be a part of the secret.
     const { name: holder, text } = chain.at(-1) as Setting
-    if (this.isSecretName(holder) && parseTemplate(text, this.syntax).length > 1)
+    const secret = this.isSecretName(holder) ? text : passwordIn(text)
+    if (secret?.includes(inside) && parseTemplate(secret, this.syntax).length > 1)
       this.fail(
         chain,
         `Setting '${holder}' holds a placeholder that is not set. Set it, or escape it as $\${.`,

@@ -39,7 +39,9 @@ export function sourceOf(data: object, origin: string): Source {
     const members =
       Array.isArray(value) || value instanceof Map
         ? [...value.entries()]
-        : Object.entries(value as object)
+        : value instanceof Set
+          ? [...[...value].entries()]
+          : Object.entries(value as object)
     if (members.length === 0 && depth > 0) settings.push({ name, text: '', origin })
     for (const [member, each] of members)
       add(memberName(name, member as string | number), each, depth + 1)
@@ -50,7 +52,7 @@ export function sourceOf(data: object, origin: string): Source {
 
 function textOf(value: unknown): string | undefined {
   if (value === null) return ''
-  if (value instanceof Date) return value.toISOString()
+  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString()
   if (value instanceof URL) return value.href
   return typeof value === 'object'
     ? undefined
@@ -58,9 +60,18 @@ function textOf(value: unknown): string | undefined {
 }
 
 /** Environment variables as a source. */
-export const variablesOf = (env: Readonly<Record<string, string | undefined>>): Source => ({
+export const variablesOf = (
+  env: Readonly<Record<string, string | undefined>>,
+  prefix = '',
+): Source => ({
   kind: 'variables',
   settings: Object.entries(env).flatMap(([name, text]) =>
-    text === undefined ? [] : { name, text: String(text), origin: `environment variable ${name}` },
+    text === undefined || !name.startsWith(prefix)
+      ? []
+      : {
+          name: name.slice(prefix.length),
+          text: String(text),
+          origin: `environment variable ${name}`,
+        },
   ),
 })

@@ -18,3 +18,12 @@ export function booleanOf(text: string): boolean | undefined {
 
 export const listOf = (text: string): string[] =>
   text.trim() === '' ? [] : text.split(',').map((each) => each.trim())
+
+/** What else the text could stand for. Empty text stands for `null`. */
+export const readingsOf = (text: string): unknown[] =>
+  [
+    numberOf(text),
+    booleanOf(text),
+    /^\s*[+-]?\d+\s*$/.test(text) ? BigInt(text) : undefined,
+    text === '' ? null : undefined,
+  ].filter((each) => each !== undefined)

@@ -30,19 +30,25 @@ export interface Box {
 /** The creation of one shared bean, or of one prototype that a caller asked for. */
 export class Job implements Pending {
   readonly node: Node
-  readonly made: Made = Object.assign([], { job: this })
+  readonly made: Made = []
   /** The jobs that cannot finish before this one. */
-  readonly waiters = new Set<Job>()
+  waiters: Job[] = EMPTY
   /** The builds of its prototypes. */
-  readonly parts: Promise<unknown>[] = []
+  parts: Promise<unknown>[] = EMPTY
   /** The nodes whose factory or hook is being awaited. */
-  readonly awaited: Node[] = []
+  awaited: Node[] = EMPTY
   readonly done: Promise<Box>
-  settle!: (outcome: Promise<Box>) => void
+  succeed!: (box: Box) => void
+  fail!: (trail: unknown) => void
 
-  constructor(node: Node) {
+  constructor(node: Node, waiter: Job | undefined) {
     this.node = node
-    this.done = new Promise((resolve) => (this.settle = resolve))
+    this.made.job = this
+    if (waiter) this.waiters = [waiter]
+    this.done = new Promise((resolve, reject) => {
+      this.succeed = resolve
+      this.fail = reject
+    })
   }
 
   /** It carries on, and destroys what it has made if it ever ends. */
@@ -53,6 +59,9 @@ export class Job implements Pending {
 
 /** The job whose factory or hook is on the call stack. */
 let running: Job | undefined
+
+/** Adds to a list that may still be the shared empty one. */
+const plus = <T>(list: T[], item: T): T[] => (list === EMPTY ? [item] : (list.push(item), list))
 
 /** Throws if the waiter is needed by a job that it is about to wait for. */
 function checkDeadlock(node: Node, waiter: Job | undefined, isTarget: (job: Job) => boolean): void {
@@ -67,43 +76,41 @@ function checkDeadlock(node: Node, waiter: Job | undefined, isTarget: (job: Job)
     )
 }
 
-function launch(
-  node: Node,
-  scope: Owner,
-  keeper: Owner | undefined,
-  waiter?: Job,
-  args?: Arguments,
-): Job {
-  const job = new Job(node)
-  const { slots } = scope
-  const work = async (): Promise<Box> => {
-    try {
-      const box = await buildAsync(node, scope, job, args)
-      if (scope.state) throw closed(node)
-      keep(job.made.splice(0), keeper)
-      if (node.lifetime) store(node, slots, box.value)
-      return box
-    } catch (trail) {
-      // The parts that are still being built must finish, to be destroyed with the rest.
-      const cleanUp = async (): Promise<void> => {
-        for (const part of job.parts) await part
-        await rollBack(job.made, scope, trail as Trail)?.done
-      }
-      await within(hold(scope, { done: cleanUp(), giveUp: () => job.giveUp() }).done, GRACE_MS)
-      if (node.lifetime) slots[node.slot + 1] = undefined
-      throw trail
-    } finally {
-      job.waiters.clear()
-      node.jobs--
-      relax(node)
-    }
-  }
+function launch(node: Node, scope: Owner, keeper: Owner | undefined, waiter?: Job, args?: Arguments): Job {
   if (scope.state) throw closed(node)
-  if (waiter) job.waiters.add(waiter)
+  const job = new Job(node, waiter)
+  const { slots } = scope
+  const pending = (scope.pending ??= new Set()).add(job)
+  const end = (): void => {
+    pending.delete(job)
+    job.waiters = EMPTY
+    node.jobs--
+    relax(node)
+  }
+  const fail = (trail: unknown): void => {
+    const cleanUp = async (): Promise<void> => {
+      // The parts that are still being built must finish, to be destroyed with the rest.
+      for (const part of job.parts) await part
+      await rollBack(job.made, scope, trail as Trail)?.done
+    }
+    void within(hold(scope, { done: cleanUp(), giveUp: () => job.giveUp() }).done, GRACE_MS).then(() => {
+      if (node.lifetime) slots[node.slot + 1] = undefined
+      end()
+      // Whoever needs the bean hears of this, but it may have been begun for one who has gone.
+      job.done.catch(ignore)
+      job.fail(trail)
+    })
+  }
+
   if (node.lifetime) slots[node.slot + 1] = job
   node.jobs++
-  hold(scope, job)
-  job.settle(work())
+  buildAsync(node, scope, job, args).then((box) => {
+    if (scope.state) return fail(closed(node))
+    keep(job.made, 0, keeper)
+    if (node.lifetime) store(node, slots, box.value)
+    end()
+    job.succeed(box)
+  }, fail)
   return job
 }
 
@@ -121,7 +128,7 @@ export function sharedAsync(node: Node, from: Owner, waiter?: Job): Box | Promis
   if (state === BUILT) return { value: owner.slots[node.slot] }
   if (!(state instanceof Job)) throw circular(node)
   checkDeadlock(node, waiter, (job) => job === state)
-  if (waiter) state.waiters.add(waiter)
+  if (waiter) state.waiters = plus(state.waiters, waiter)
   return state.done
 }
 
@@ -139,63 +146,57 @@ export function enterAsync(
   return launch(node, scope, keeper, waiter, args).done
 }
 
-async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments): Promise<Box> {
-  const values: unknown[] = []
-  const waits: Promise<void>[] = []
-  /** Runs a user's function, and awaits what it gives if it is an async one. */
-  const perform = async (
-    fn: () => unknown,
-    isAwaited: boolean,
-    instance?: unknown,
-  ): Promise<Box> => {
-    const outer = running
-    let value: unknown
-    try {
-      running = job
-      job.awaited.push(node)
-      try {
-        value = fn()
-      } finally {
-        running = outer
-      }
-      return { value: isAwaited && value !== instance ? await value : value }
-    } finally {
-      job.awaited.splice(job.awaited.indexOf(node), 1)
-    }
-  }
+/** Fills in a need's value, or gives a promise that does. */
+function begin(need: Node, at: number, values: unknown[], scope: Owner, job: Job): Promise<void> | undefined {
+  if (!need.mayAwait) return void (values[at] = resolve(need, scope, job.made))
+  const outcome = need.lifetime ? sharedAsync(need, scope, job) : buildAsync(need, scope, job)
+  if (!(outcome instanceof Promise)) return void (values[at] = outcome.value)
+  const wait = outcome.then((box) => void (values[at] = box.value))
+  if (!need.lifetime) job.parts = plus(job.parts, wait.catch(ignore))
+  return wait
+}
 
+async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments): Promise<Box> {
+  const { needs, steps } = node
+  const values = new Array<unknown>(needs.length)
+  let waits: Promise<void>[] = EMPTY
+  let value: unknown
   try {
-    for (const [at, need] of node.needs.entries()) {
-      if (waits.length > 0 && node.form === 'sequence') await Promise.all(waits.splice(0))
-      if (!need.mayAwait) {
-        values[at] = resolve(need, scope, job.made)
-        continue
+    for (let at = 0; at < needs.length; at++) {
+      const wait = begin(needs[at] as Node, at, values, scope, job)
+      if (wait && node.form === 'sequence') await wait
+      else if (wait) waits = plus(waits, wait)
+    }
+    if (waits.length > 0) await (waits.length > 1 ? Promise.all(waits) : waits[0])
+
+    // Construction, and then each step. A bean that comes too late is destroyed without its init.
+    for (let at = -1; at < steps.length && !scope.state; at++) {
+      const step = at < 0 ? undefined : steps[at]
+      const outer = running
+      let result: unknown
+      job.awaited = plus(job.awaited, node)
+      try {
+        running = job
+        try {
+          result = step ? call(step, value, values) : construct(node, scope, job.made, values, args)
+        } finally {
+          running = outer
+        }
+        if ((step ? step.isAsync : node.form === 'asyncFactory') && result !== value) result = await result
+      } finally {
+        job.awaited[job.awaited.indexOf(node)] = job.awaited.at(-1) as Node
+        job.awaited.pop()
       }
-      const outcome = need.lifetime ? sharedAsync(need, scope, job) : buildAsync(need, scope, job)
-      const wait = Promise.resolve(outcome).then((box) => void (values[at] = box.value))
-      const settled = wait.catch(ignore)
-      if (!need.lifetime) job.parts.push(settled)
-      waits.push(wait)
+      value = step ? after(step, value, result) : result
+      if (!step) track(node, value, values, job.made)
     }
-    await Promise.all(waits)
-    let value: unknown
-    if (!scope.state) {
-      const create = (): unknown => construct(node, scope, job.made, values, args)
-      ;({ value } = await perform(create, node.form === 'asyncFactory'))
-      track(node, value, values, job.made)
-    }
-    // A bean that comes too late is destroyed, and not first initialised.
-    for (const step of node.steps) {
-      if (scope.state) break
-      const result = await perform(() => call(step, value, values), step.isAsync, value)
-      value = after(step, value, result.value)
-    }
-    relax(node)
-    if (!scope.state) return { value }
   } catch (thrown) {
+    for (const wait of waits) wait.catch(ignore)
     throw through([node], thrown)
   }
-  throw closed(node)
+  if (scope.state) throw closed(node)
+  relax(node)
+  return { value }
 }
 
 /** The path to a bean that must be awaited before the node can be had, if there is one. */
@@ -214,8 +215,10 @@ export function findBlocker(node: Node, scope: Owner): Node[] | undefined {
   return path
 }
 
+const mayAwait = (node: Node): boolean => node.mayAwait
+
 /** Once only finished singletons made a node asynchronous, it joins the synchronous path for good. */
 function relax(node: Node): void {
-  if (node.jobs === 0 && !isAsync(node) && !node.needs.some((need) => need.mayAwait))
+  if (node.jobs === 0 && !isAsync(node) && !node.needs.some(mayAwait))
     node.mayAwait = false
 }

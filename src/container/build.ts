@@ -1,6 +1,6 @@
 // The first tier: builds a bean synchronously by walking its nodes.
 import { refuse } from '../errors/error.js'
-import type { Node, Step } from '../plan/node.js'
+import { EMPTY, type Node, type Step } from '../plan/node.js'
 import { generate } from './generate.js'
 import { CLOSED, ignore, type Owned, type Owner, type Root } from './owner.js'
 import { rollBack } from './teardown.js'
@@ -40,7 +40,8 @@ export function checkSupplied(node: Node): void {
 export function resolve(node: Node, scope: Owner, made: Made | undefined): unknown {
   const { value } = node
   if (value !== undefined) return value
-  return node.lifetime ? shared(node, scope) : build(node, scope, made, undefined)
+  if (node.lifetime) return shared(node, scope)
+  return node.isPlain ? buildPlain(node, scope, made) : build(node, scope, made, undefined)
 }
 
 /** The instance of a singleton or a scoped bean, which is built if there is none yet. */
@@ -109,64 +110,75 @@ export function singletonsFirst(top: Node, visit: (node: Node, owner: Owner) => 
   }
 }
 
+/** What the synchronous builds under way have made. Each takes its own off the top when it ends. */
+const stack: Made = []
+
 /** Builds a bean with its prototypes, and hands them all to the keeper, or none if one fails. */
-export function produce(
-  node: Node,
-  scope: Owner,
-  keeper: Owner | undefined,
-  args: Arguments,
-): unknown {
+export function produce(node: Node, scope: Owner, keeper: Owner | undefined, args: Arguments): unknown {
   if (!node.owns) return run(node, scope, undefined, args)
-  const made: Made = []
+  const mark = stack.length
   try {
-    const value = run(node, scope, made, args)
+    const value = run(node, scope, stack, args)
     if (keeper?.state === CLOSED) throw closed(node)
-    keep(made, keeper)
+    keep(stack, mark, keeper)
     return value
   } catch (trail) {
-    rollBack(made, scope, trail as Trail)
+    rollBack(stack.splice(mark), scope, trail as Trail)
     throw trail
   }
 }
 
-export function keep(made: Made, keeper: Owner | undefined): void {
-  if (!keeper || made.length === 0) return
-  if (keeper.owned) for (const entry of made) keeper.owned.push(entry)
-  else keeper.owned = made
+/** Moves the entries from `mark` on to the keeper. */
+export function keep(made: Made, mark: number, keeper: Owner | undefined): void {
+  if (keeper) for (let at = mark; at < made.length; at++) (keeper.owned ??= []).push(made[at] as Owned)
+  while (made.length > mark) made.pop()
 }
 
 /** Builds on the tier that the bean has earned. */
-function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
-  const generated = node.generated as typeof build | undefined
-  if (generated) return generated(node, scope, made, args)
-  const value = build(node, scope, made, args)
+export function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
+  return ((node.builder ?? warmUp) as typeof warmUp)(node, scope, made, args)
+}
+
+function warmUp(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
+  const walk = node.isPlain ? buildPlain : build
+  const value = walk(node, scope, made, args)
+  const { compileAfter } = node.home.container as Root
   // After a build has succeeded, every singleton below the bean exists.
-  if (++node.builds >= (node.home.container as Root).compileAfter && !node.isSingleton)
-    node.generated = generate(node, TOOLS)
+  if (compileAfter === Infinity || node.isSingleton) node.builder = walk
+  else if (++node.builds >= compileAfter) node.builder = generate(node, TOOLS)
   return value
 }
 
-function build(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
-  const { needs, create } = node
+/** The usual shapes are spelled out, because a call with a spread is several times slower. */
+function buildPlain(node: Node, scope: Owner, made: Made | undefined): unknown {
+  const { needs, create, to: count, isClass } = node
   try {
-    // The usual shapes are spelled out, because a call with a spread is several times slower.
-    if (node.isPlain && needs.length < 5) {
-      const isClass = node.form === 'class'
-      if (needs.length === 0) return isClass ? new create() : create()
-      const a = resolve(needs[0] as Node, scope, made)
-      if (needs.length === 1) return isClass ? new create(a) : create(a)
-      const b = resolve(needs[1] as Node, scope, made)
-      if (needs.length === 2) return isClass ? new create(a, b) : create(a, b)
-      const c = resolve(needs[2] as Node, scope, made)
-      if (needs.length === 3) return isClass ? new create(a, b, c) : create(a, b, c)
-      const d = resolve(needs[3] as Node, scope, made)
-      return isClass ? new create(a, b, c, d) : create(a, b, c, d)
-    }
-    const values = new Array<unknown>(needs.length)
+    if (count === 0) return isClass ? new create() : create()
+    const a = resolve(needs[0] as Node, scope, made)
+    if (count === 1) return isClass ? new create(a) : create(a)
+    const b = resolve(needs[1] as Node, scope, made)
+    if (count === 2) return isClass ? new create(a, b) : create(a, b)
+    const c = resolve(needs[2] as Node, scope, made)
+    if (count === 3) return isClass ? new create(a, b, c) : create(a, b, c)
+    const values = new Array<unknown>(count)
+    values[0] = a
+    values[1] = b
+    values[2] = c
+    for (let at = 3; at < count; at++) values[at] = resolve(needs[at] as Node, scope, made)
+    return isClass ? new create(...values) : create(...values)
+  } catch (thrown) {
+    throw through([node], thrown)
+  }
+}
+
+function build(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
+  const { needs, steps } = node
+  try {
+    const values = needs.length > 0 ? new Array<unknown>(needs.length) : EMPTY
     for (let at = 0; at < needs.length; at++) values[at] = resolve(needs[at] as Node, scope, made)
     let instance = construct(node, scope, made, values, args)
     track(node, instance, values, made)
-    for (const step of node.steps) instance = after(step, instance, call(step, instance, values))
+    for (let at = 0; at < steps.length; at++) instance = after(steps[at] as Step, instance, call(steps[at] as Step, instance, values))
     return instance
   } catch (thrown) {
     throw through([node], thrown)
@@ -185,7 +197,7 @@ export function construct(
   if (form === 'sequence') scope.isTangled = true
   let own = to - from === values.length ? values : values.slice(from, to)
   if (args) own = [...own, ...args]
-  return form === 'class' ? new create(...own) : create(...own)
+  return node.isClass ? new create(...own) : create(...own)
 }
 
 /** An instance is owned from its construction on, so that a failing init does not leak it. */

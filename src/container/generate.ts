@@ -1,6 +1,6 @@
 // The second tier: one function for a hot bean, with its prototypes inlined and its singletons as
 // constants. Every value reaches the code as a parameter, so no text of a user's is ever in it.
-import type { Node } from '../plan/node.js'
+import { EMPTY, type Node } from '../plan/node.js'
 import type { Tools } from './build.js'
 import type { Root } from './owner.js'
 import { through } from './trail.js'
@@ -12,7 +12,7 @@ const MAX_INLINED = 48
 let serial = 0
 
 /** Undefined where the runtime forbids code generation; the container then stops trying. */
-export function generate(top: Node, tools: Tools): Node['generated'] {
+export function generate(top: Node, tools: Tools): Node['builder'] {
   const constants = new Map<unknown, string>()
   const constant = (value: unknown): string => {
     // A Map holds -0 and 0 as one key.
@@ -46,10 +46,10 @@ export function generate(top: Node, tools: Tools): Node['generated'] {
       path,
       node.form === 'site'
         ? `${constant(tools.construct)}(${constant(node)},scope,made)`
-        : `${node.form === 'class' ? 'new ' : ''}${constant(node.create)}(${own})`,
+        : `${node.isClass ? 'new ' : ''}${constant(node.create)}(${own})`,
     )
     if (node.destroySteps.length > 0)
-      code += `made.push({node:${constant(node)},instance:${bean},values:[${values.join()}],next:0});`
+      code += `made.push({node:${constant(node)},instance:${bean},values:${node.destroySteps.some(({ from, to }) => from < to) ? `[${values.join()}]` : constant(EMPTY)},next:0});`
     for (const step of node.steps) {
       const result = `${constant(step.run)}(${range(step.from, step.to, bean)})`
       code += `if((r=${result})!==undefined)${bean}=${constant(tools.after)}(${constant(step)},${bean},r);`
@@ -64,7 +64,7 @@ export function generate(top: Node, tools: Tools): Node['generated'] {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- this is the module's purpose
     const make = new Function(...constants.values(), source) as (
       ...values: unknown[]
-    ) => Node['generated']
+    ) => Node['builder']
     return make(...constants.keys())
   } catch (error) {
     if (error instanceof SyntaxError) throw error

@@ -24,6 +24,8 @@ function ofClass(directory: Directory, type: Class): readonly Node[] {
 export interface Entry {
   readonly key: unknown
   readonly node: Node
+  /** A singleton's instance. */
+  readonly value: unknown
 }
 
 /**
@@ -32,7 +34,7 @@ export interface Entry {
  */
 export type Cache = Entry[]
 
-const MISS = { key: {}, node: undefined as unknown as Node }
+const MISS = { key: {}, node: undefined as unknown as Node, value: undefined }
 
 export const newCache = (): Cache => [MISS]
 
@@ -41,5 +43,5 @@ export function remember(cache: Cache, key: Key, node: Node, limit: number): voi
   const { length } = cache
   if (length < limit && cache[key.id & (length - 1)] !== MISS)
     for (let at = 0; at < length; at++) cache.push(cache[at] as Entry)
-  cache[key.id & (cache.length - 1)] = { key, node }
+  cache[key.id & (cache.length - 1)] = { key, node, value: node.value }
 }

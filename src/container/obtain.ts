@@ -2,7 +2,7 @@
 import type { Link, Site } from '../definition/dependency.js'
 import type { Node } from '../plan/node.js'
 import { enterAsync, findBlocker, type Box, type Job } from './build-async.js'
-import { BUILT, produce, shared, type Arguments } from './build.js'
+import { BUILT, ownerOf, produce, run, shared, type Arguments } from './build.js'
 import { CLOSED, type Owner, type Root } from './owner.js'
 import { circular, closed, through, toError, Trail } from './trail.js'
 
@@ -34,22 +34,29 @@ export function checkSynchronous(node: Node, scope: Owner): void {
     )
 }
 
+/** Kept small, so that the engine inlines it into its callers. */
 export function obtain(node: Node, site: Owner, args?: Arguments): unknown {
+  if (!node.isCarefree || node.isEntered || site.state) return obtainWithCare(node, site, args)
+  node.isEntered = true
+  try {
+    const value = run(node, site, undefined, args)
+    node.isEntered = false
+    return value
+  } catch (trail) {
+    node.isEntered = false
+    throw toError(trail)
+  }
+}
+
+function obtainWithCare(node: Node, site: Owner, args: Arguments): unknown {
   const scope = node.isBound ? locate(node, site) : site
   try {
     if (scope.state === CLOSED) throw closed(node)
     // An async bean that the scope already has is the usual case, and needs no search.
-    if (
-      node.mayAwait &&
-      !(
-        scope.name === node.definition.scope &&
-        node.isBound &&
-        scope.slots[node.slot + 1] === BUILT
-      )
-    )
-      checkSynchronous(node, scope)
+    if (node.mayAwait && !(node.lifetime && ownerOf(node, scope)?.slots[node.slot + 1] === BUILT)) checkSynchronous(node, scope)
     if (node.lifetime) return shared(node, scope)
     if (node.isEntered) throw circular(node)
+    node.isCarefree = !node.isBound && !node.owns && !node.mayAwait
     node.isEntered = true
     try {
       return produce(node, scope, keeperOf(node, site, scope), args)
@@ -61,20 +68,12 @@ export function obtain(node: Node, site: Owner, args?: Arguments): unknown {
   }
 }
 
-export async function obtainAsync(
-  node: Node,
-  site: Owner,
-  args?: Arguments,
-  asker?: Job,
-): Promise<Box> {
+/** What it throws may still be a trail. */
+export function obtainAsync(node: Node, site: Owner, args?: Arguments, asker?: Job): Box | Promise<Box> {
   if (!node.mayAwait) return { value: obtain(node, site, args) }
   const scope = node.isBound ? locate(node, site) : site
-  try {
-    if (scope.state === CLOSED) throw closed(node)
-    return await enterAsync(node, scope, keeperOf(node, site, scope), args, asker)
-  } catch (trail) {
-    throw toError(trail)
-  }
+  if (scope.state === CLOSED) throw closed(node)
+  return enterAsync(node, scope, keeperOf(node, site, scope), args, asker)
 }
 
 /** The owner of a bean, as that bean's providers see it. */
@@ -100,8 +99,12 @@ export class HolderSite implements Site {
     return obtain(target as Node, this.owner, args)
   }
 
-  getAsync(target: Link, args?: Arguments): Promise<Box> {
-    return obtainAsync(target as Node, this.owner, args, this.job)
+  async getAsync(target: Link, args?: Arguments): Promise<Box> {
+    try {
+      return await obtainAsync(target as Node, this.owner, args, this.job)
+    } catch (trail) {
+      throw toError(trail)
+    }
   }
 
   awaits(target: Link): boolean {

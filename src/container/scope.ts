@@ -38,22 +38,25 @@ export class RunningScope extends Owner {
   get(query: Query, ...args: unknown[]): unknown {
     const { cache } = this
     const entry = cache[((query as Key | undefined)?.id as number) & (cache.length - 1)] as Entry
-    if (entry.key !== query || this.state) return this.getChecked(query, args)
-    const { node } = entry
-    const { value } = node
-    return value !== undefined ? value : obtain(node, this)
+    if (entry.key !== query || this.state) return this.getChecked(query, ...args)
+    const { value } = entry
+    return value !== undefined ? value : obtain(entry.node, this)
   }
 
   async getAsync(query: Query, ...args: unknown[]): Promise<unknown> {
     const node = this.find(query)
-    const box = await obtainAsync(node, this, argumentsFor(node, args))
-    checkResult(box.value, node, query, args)
-    return unbox(node.name, box)
+    try {
+      const box = await obtainAsync(node, this, argumentsFor(node, args))
+      checkResult(box.value, node, query, args)
+      return unbox(node.name, box)
+    } catch (trail) {
+      throw toError(trail)
+    }
   }
 
   resolver(query: Query): (...args: unknown[]) => unknown {
     const node = this.find(query)
-    if (!isDirect(node, query)) return (...args) => this.getChecked(query, args)
+    if (!isDirect(node, query)) return (...args) => this.getChecked(query, ...args)
     return () =>
       this.state ? this.find(query) : node.value !== undefined ? node.value : obtain(node, this)
   }
@@ -73,7 +76,8 @@ export class RunningScope extends Owner {
       if (!handle.owned && !handle.isTangled && !handle.controller) detach(handle)
       const close = (options?: CloseOptions): Promise<void> => handle.close(options)
       return { value, close, [Symbol.asyncDispose]: () => close() }
-    } catch (error) {
+    } catch (trail) {
+      const error = toError(trail)
       await abandon(handle, error)
       throw error
     }
@@ -95,8 +99,7 @@ export class RunningScope extends Owner {
   close(options?: CloseOptions): Promise<void> {
     if (
       this.owned ||
-      this.lastChild ||
-      this.pending ||
+      this.lastChild || this.pending?.size ||
       this.controller ||
       this.state ||
       this.root === (this as Owner)
@@ -118,7 +121,8 @@ export class RunningScope extends Owner {
     return lookUp(this.root['~survey'].directory, query)
   }
 
-  private getChecked(query: Query, args: unknown[]): unknown {
+  /** Takes its arguments spread, since `get` would otherwise allocate a list at each call. */
+  private getChecked(query: Query, ...args: unknown[]): unknown {
     const node = this.find(query)
     const value = checkResult(obtain(node, this, argumentsFor(node, args)), node, query, args)
     if (isKey(query) && (node.isSingleton || isDirect(node, query)))

@@ -166,7 +166,7 @@ function advance(owner: Owner, failures: Problem[]): Pending | undefined {
 }
 
 /** Begins to close an owner, unless that has begun. Every hook runs; `failures` collects theirs. */
-export function shut(owner: Owner, failures: Problem[], timeout?: number): Pending | undefined {
+function shut(owner: Owner, failures: Problem[], timeout?: number): Pending | undefined {
   if (!owner.failures && owner.state !== CLOSED) {
     const { root, parent } = owner
     const { enterScope } = root

@@ -45,8 +45,11 @@ export interface Handle<T> extends AsyncDisposable {
   close(options?: CloseOptions): Promise<void>
 }
 
-/** What a caller can tell of each bean. So a container fits wherever one with fewer beans would. */
-export type Offered<B> = { readonly [N in keyof B]: Offer<B[N]> }
+/**
+ * What a caller can tell of each bean, so that a container fits wherever one with fewer beans would.
+ * The `-?` makes the compiler compare these tables, and not the wirings that they come from.
+ */
+export type Offered<B> = { readonly [N in keyof B]-?: Offer<B[N]> }
 
 /** A bean's type and call-time arguments. */
 export type Offer<O> = O extends Wiring

@@ -60,15 +60,18 @@ export function messageSource(
       ?.get(code)
 
   const formats = new Map<string, IntlMessageFormat>()
-  const format = (text: string, locale: string, args: MessageArguments): string => {
-    const id = `${locale}\0${text}`
+  const format = (
+    text: string,
+    locale: string,
+    args: MessageArguments,
+    isDefault: boolean,
+  ): string => {
+    const id = `${locale}\0${isDefault}\0${text}`
     if (formats.size >= MAX_FORMATS) formats.clear()
     if (!formats.has(id))
       formats.set(
         id,
-        new IntlMessageFormat(text, usable(locale) ?? defaultLocale, undefined, {
-          ignoreTag: true,
-        }),
+        compile(text, usable(locale) ?? defaultLocale, isDefault ? defaultLocale : undefined),
       )
     const result = formats.get(id)?.format({ ...args } as Record<string, string>)
     return Array.isArray(result) ? result.join('') : String(result)
@@ -93,7 +96,14 @@ export function messageSource(
         )
       }
       try {
-        return args === undefined ? text : format(text, locale, args)
+        return args === undefined
+          ? text
+          : format(
+              text,
+              locale,
+              args,
+              tables.some((table) => table.get('')?.get(code) === text),
+            )
       } catch (error) {
         refuse(
           undefined,
@@ -112,3 +122,15 @@ function usable(locale: string): string | undefined {
     return undefined
   }
 }
+
+/** Numbers and dates follow the reader's locale, but plurals the `language` that the text is in. */
+const compile = (text: string, locale: string, language = locale): IntlMessageFormat =>
+  new IntlMessageFormat(text, locale, undefined, {
+    ignoreTag: true,
+    formatters: {
+      getNumberFormat: (locales, rules) =>
+        new Intl.NumberFormat(locales, rules as Intl.NumberFormatOptions),
+      getDateTimeFormat: (locales, rules) => new Intl.DateTimeFormat(locales, rules),
+      getPluralRules: (_, rules) => new Intl.PluralRules(language, rules),
+    },
+  })

@@ -17,6 +17,15 @@ function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
   return (a === 0xfe && b === 0xff) || a === 0 ? 'utf-16be' : undefined
 }
 
+/** What a code page does not make by chance, so that a file which has it is a mixture. */
+const LATIN_IN_UTF8 = /[\xa0-\xff\u2010-\u2026€]/
+
+/** Whole words of bytes, some of them rare in Western text, are Cyrillic, Greek or the like. */
+const isOtherAlphabet = (text: string): boolean =>
+  (text.match(/[^\0-\x7f]{4,}/g) ?? []).some((run) =>
+    /[^äöüßéèêëàâçñáíóúîïôùûåøæÄÖÜÉÈÀÁÇÑÅØÆ€£¥§°©®µ¿¡„“”‘’«»–—…\xa0]/.test(run),
+  )
+
 /** A file's text: by its byte-order mark, else as `declared`, else UTF-8, else Windows-1252. */
 export function decodeText(bytes: Uint8Array, file: string, declared?: string): string {
   const known = markedEncoding(bytes) ?? declared
@@ -28,10 +37,8 @@ export function decodeText(bytes: Uint8Array, file: string, declared?: string): 
       refuse(undefined, `The encoding ${encoding} cannot be read. Save the file as UTF-8.`, file)
   }
   const damaged = decodeAs(encoding, bytes, false)
-  // A file that also has valid UTF-8 is a mixture, and one with whole words of such bytes has
-  // another alphabet. Neither is guessed at.
   const western = decodeAs('windows-1252', bytes, false)
-  if (!known && !/[^\0-\x7f\ufffd]/.test(damaged) && !/[^\0-\x7f]{4}/.test(western)) return western
+  if (!known && !LATIN_IN_UTF8.test(damaged) && !isOtherAlphabet(western)) return western
   const origin = `${file}:${lineAt(damaged, damaged.indexOf('\ufffd'))}`
   refuse(
     undefined,

@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring'
 import { withoutCredentials } from '../config/secrets.js'
 import { refuse } from '../errors/error.js'
 import { defineResource, NOT_FOUND, type Resource } from './resource.js'
@@ -14,7 +15,7 @@ export function httpResource(url: URL, timeout = 10_000, maxBytes?: number): Res
   }
   const request = async (method: string): Promise<Response | undefined> => {
     const bare = Object.assign(new URL(url), { username: '', password: '' })
-    const user = `${decodeURIComponent(url.username)}:${decodeURIComponent(url.password)}`
+    const user = unescape(`${url.username}:${url.password}`)
     const headers =
       user === ':' ? undefined : { authorization: `Basic ${Buffer.from(user).toString('base64')}` }
     const response = await fetch(bare, {

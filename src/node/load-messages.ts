@@ -41,7 +41,9 @@ export async function loadMessages(
           stem.length + 1,
           -'.properties'.length,
         )
-        const { settings } = await readSource(file, options.encoding)
+        const settings = (await readSource(file, options.encoding)).flatMap(
+          (source) => source.settings,
+        )
         bundle.set(locale, [
           ...settings.map(({ name, text }): [string, string] => [name, text]),
           ...(bundle.get(locale) ?? []),

@@ -3,7 +3,7 @@ import { HaricotError, refuse } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
 import type { Resource } from './resource.js'
 
-type Parse = (text: string, file: string) => Source
+type Parse = (text: string, file: string) => Source | Source[]
 
 /** Loaded at first use, so that importing `haricot/node` does not load every parser. */
 const FORMATS: readonly (readonly [RegExp, () => Promise<Parse>])[] = [
@@ -18,18 +18,18 @@ export async function readSource(
   resource: Resource,
   encoding: string | undefined,
   extension = '',
-): Promise<Source> {
+): Promise<Source[]> {
   const { description } = resource
   const text = await resource.text(encoding)
   const [, load] =
     FORMATS.find(([pattern]) => pattern.test(description)) ??
-    FORMATS.find(([pattern]) => pattern.test(extension)) ??
+    FORMATS.find(([pattern]) => pattern.test(extension) && !/\.xml$/i.test(description)) ??
     refuse(
       undefined,
       'The format is unknown. Its name must end in .properties, .env, .json, .yaml or .yml.',
       description,
     )
-  return (await load())(text.replace(/\r\n?/g, '\n'), description)
+  return [(await load())(text.replace(/\r\n?/g, '\n'), description)].flat()
 }
 
 /** Goes on after a failure, so that the problems of all files come together. */

@@ -56,6 +56,7 @@ export class Node {
   factory: Node | undefined = undefined
 
   form: DefinitionRecord['form'] | 'site' | 'sequence'
+  isClass: boolean
   create: Create
   steps: Step[] = EMPTY
   destroySteps: Step[] = EMPTY
@@ -76,18 +77,22 @@ export class Node {
   readonly home: Home
   /** A singleton's instance, once it is ready. */
   value: unknown = undefined
+  /** It has proved to be a prototype that needs no scope, no owner and no waiting. */
+  isCarefree = false
   /** Whether a caller is getting this prototype right now. */
   isEntered = false
   /** How many asynchronous builds of it are under way. */
   jobs = 0
   builds = 0
-  generated: ((node: Node, scope: never, made: never, args: never) => unknown) | undefined =
+  /** How it is built, once that is settled: generated code, or the walker. */
+  builder: ((node: Node, scope: never, made: never, args: never) => unknown) | undefined =
     undefined
 
   constructor(name: string, definition: DefinitionRecord, home: Home) {
     this.name = name
     this.definition = definition
     this.form = definition.form
+    this.isClass = definition.form === 'class'
     this.create = definition.create as Create
     this.home = home
   }

@@ -146,7 +146,10 @@ export class BeanReader {
       const parts = this.checker.open(child)
       const text = (value: string): Value => ({ kind: 'text', text: value, origin: child.origin })
       if (kind === 'props')
-        return { key: text(this.checker.required(child, 'key')), value: text(child.text.trim()) }
+        return {
+          key: text(child.attributes.get('key') ?? this.checker.required(child, 'key')),
+          value: text(child.text.trim()),
+        }
       const keys = parts
         .filter((part) => part.name === 'key')
         .flatMap((part) => this.checker.open(part))

@@ -87,11 +87,11 @@ export function configurerOfElement(
 }
 
 export function configurerOfBean(
-  { className, properties, origin }: BeanModel,
+  { className, properties, origin, isAbstract }: BeanModel,
   file: Resource,
   checker: Checker,
 ): Configurer | undefined {
-  const known = CLASSES.get(className)
+  const known = isAbstract ? undefined : CLASSES.get(className)
   for (const [name, value] of known ? properties : [])
     if (!OPTIONS.has(name))
       checker.report(
@@ -125,12 +125,12 @@ interface Loaded {
 export class Configuration {
   private loaded: Loaded[] = []
   private readonly checker: Checker
-  private readonly beans: ReadonlyMap<string, BeanModel>
+  private readonly beanNamed: (name: string) => BeanModel | undefined
   private readonly variables: Layer
 
-  constructor(checker: Checker, beans: ReadonlyMap<string, BeanModel>) {
+  constructor(checker: Checker, beanNamed: (name: string) => BeanModel | undefined) {
     this.checker = checker
-    this.beans = beans
+    this.beanNamed = beanNamed
     this.variables = new Layer(variablesOf(checker.options.env ?? process.env))
   }
 
@@ -142,8 +142,17 @@ export class Configuration {
     isOptional: boolean,
   ): Promise<Resource[]> {
     try {
-      const early = this.fill(written.trim(), origin, true).text
-      const text = new Settings([this.variables], { escapes: false }, []).resolve(early).text
+      const early = this.fill(written.trim(), origin, true)
+      const { text, isSecret } = new Settings([this.variables], { escapes: false }, []).resolve(
+        early.text,
+      )
+      if (text === UNRESOLVED) return []
+      if (
+        (isSecret || early.isSecret) &&
+        text !== written.trim() &&
+        !/^(?:optional:)?https?:/.test(text)
+      )
+        return this.checker.report(origin, 'A path cannot come from a secret setting.') ?? []
       const location = text.replace(/^optional:/, '')
       // As in Spring, a pattern may match nothing.
       const mayLack =
@@ -191,11 +200,22 @@ export class Configuration {
     const { options, file, origin } = configurer
     const faults = (): number => this.checker.problems.length + this.checker.reports
     const known = faults()
-    const locations = [options.get('location'), options.get('locations')]
-      .flatMap((value) =>
-        value && 'items' in value ? value.items.map((item) => item.value) : value,
+    const textsOf = (given: Value | undefined): string[] => {
+      const value = given && this.follow(given)
+      if (!given || value?.kind === 'text') return value?.kind === 'text' ? [value.text] : []
+      if (value && 'items' in value)
+        return value.items.flatMap((item) =>
+          item.value.kind === 'ref' ? textsOf({ kind: 'null', origin }) : textsOf(item.value),
+        )
+      return this.checker.report(given.origin, 'A location must be text, or a list of texts.') ?? []
+    }
+    const locations = [options.get('location'), options.get('locations')].flatMap(textsOf)
+    for (const name of options.keys())
+      if (
+        /^(?:ignore|local|trim)/.test(name) &&
+        booleanOf(textOf(configurer, name) ?? '') === undefined
       )
-      .flatMap((value) => (value?.kind === 'text' ? value.text : []))
+        this.checker.report(origin, `'${name}' must be true or false.`)
     const files = await this.read(
       locations,
       file,
@@ -220,7 +240,7 @@ export class Configuration {
         'FALLBACK',
         'OVERRIDE',
       ]) ?? configurer.mode
-    const own = sources.map((source) => new Layer(source)).reverse()
+    const own = sources.map((source) => new Layer(source, true)).reverse()
     const isFallback = mode === 'FALLBACK' || (mode === 'ENVIRONMENT' && overridesLocally)
     const { environment } = this.checker.options
     const outer = [
@@ -236,7 +256,18 @@ export class Configuration {
     ].map((name) => textOf(configurer, name) || undefined)
     const [settings, lenient] = [false, true].map(
       (isLenient) =>
-        new Settings(layers, { prefix, suffix, separator, escapes: false, isLenient }, []),
+        new Settings(
+          layers,
+          {
+            prefix,
+            suffix,
+            separator,
+            escapes: false,
+            isLenient,
+            outer: environment && settingsOf(environment),
+          },
+          [],
+        ),
     ) as [Settings, Settings]
     const added = { configurer, sources, settings, lenient, isBroken: faults() > known }
     this.loaded = sortedBy([...this.loaded, added], (each) =>
@@ -283,9 +314,14 @@ export class Configuration {
       })
   }
 
+  /** The value itself, or that of the `util:` bean that it refers to. */
+  private follow(value: Value): Value | undefined {
+    return value.kind === 'ref' ? this.beanNamed(value.name)?.value : value
+  }
+
   private localSource(given: Value | undefined): Source {
     if (given?.kind === 'text') return parseProperties(given.text, given.origin)
-    const value = given?.kind === 'ref' ? this.beans.get(given.name)?.value : given
+    const value = given && this.follow(given)
     if (given && !(value && 'items' in value))
       this.checker.report(
         given.origin,

@@ -68,7 +68,7 @@ export class Definer {
         checker.hint(name, documents.beans.keys()) ||
         ' It must be in the files that are read together.'
       return (
-        this.find(name) ??
+        documents.find(name) ??
         (name === UNRESOLVED
           ? undefined
           : checker.report(origin, `There is no parent bean '${name}'.${hint()}`))
@@ -187,7 +187,7 @@ export class Definer {
           }
 
     if (factoryBean && method) {
-      const maker = this.find(factoryBean)
+      const maker = this.documents.find(factoryBean)
       const merged = maker && this.inheritance.merge(maker)
       const entry =
         merged?.className && !merged.factoryBean
@@ -258,14 +258,6 @@ export class Definer {
         `There is no method '${method}' that a file may call.${this.checker.hint(method, methodNames(target))}`,
         name,
       )
-  }
-
-  private find(given: string): BeanModel | undefined {
-    const { aliases, beans } = this.documents
-    let name = given
-    for (let left = aliases.size; left > 0 && aliases.has(name); left--)
-      name = aliases.get(name)?.target ?? name
-    return beans.get(name)
   }
 }
 

@@ -34,13 +34,22 @@ export class Documents {
   private readonly anonymous = new Map<string, number>()
   /** Loads that wait until all beans are known, or until an import needs them. */
   private readonly loads: (() => Promise<void>)[] = []
-  private readonly configurers: Configurer[] = []
+  /** By bean name, so that a later definition replaces one; otherwise by element. */
+  private readonly configurers = new Map<string | XmlElement, Configurer>()
   private position = 0
   private files = 0
 
   constructor(checker: Checker) {
     this.checker = checker
-    this.configuration = new Configuration(checker, this.beans)
+    this.configuration = new Configuration(checker, (name) => this.find(name))
+  }
+
+  /** The bean with that name or alias. */
+  find(given: string): BeanModel | undefined {
+    let name = given
+    for (let left = this.aliases.size; left > 0 && this.aliases.has(name); left--)
+      name = this.aliases.get(name)?.target ?? name
+    return this.beans.get(name)
   }
 
   async read(
@@ -63,7 +72,8 @@ export class Documents {
 
   async loadSettings(): Promise<void> {
     for (const load of this.loads.splice(0)) await load()
-    for (const configurer of this.configurers.splice(0)) await this.configuration.load(configurer)
+    for (const configurer of this.configurers.values()) await this.configuration.load(configurer)
+    this.configurers.clear()
   }
 
   private async beansElement(
@@ -75,7 +85,7 @@ export class Documents {
     const { checker } = this
     const { handlers = {}, environment, profiles = environment?.profiles ?? [] } = checker.options
     const [first, ...more] = split(element.attributes.get('profile'))
-    if (/[&|()]/.test([first, ...more].join()))
+    if ([first, ...more].some((each) => each !== undefined && !/^!?[^&|()!]+$/.test(each)))
       return checker.report(
         element.origin,
         'A profile expression has no meaning here. List the profiles, or nest <beans>.',
@@ -113,7 +123,7 @@ export class Documents {
             checker.required(child, 'name'),
             child.origin,
           )
-        else this.configurers.push(configurerOfElement(child, file))
+        else this.configurers.set(child, configurerOfElement(child, file))
       }
     }
   }
@@ -139,7 +149,8 @@ export class Documents {
   ): void {
     const { origin } = element
     const configurer = configurerOfBean(read, file, this.checker)
-    if (configurer) this.configurers.push(configurer)
+    if (configurer) this.configurers.set(read.name || element, configurer)
+    else this.configurers.delete(read.name)
     if (configurer && !read.name) return
     const aliases = split(element.attributes.get('name')).filter((each) => each !== read.name)
     for (const name of read.name ? new Set([read.name, ...aliases]) : []) {

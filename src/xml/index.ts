@@ -27,10 +27,7 @@ function applyOverrides({ beans, configuration }: Documents, checker: Checker): 
     if (path.some(isForbidden))
       checker.report(origin, `The property '${path.join('.')}' cannot be set from a file.`)
     else if (bean && path.length > 0)
-      beans.set(target, {
-        ...bean,
-        properties: new Map([...bean.properties, [path.join('.'), { kind: 'text', text, origin }]]),
-      })
+      bean.properties.set(path.join('.'), { kind: 'text', text, origin })
     else if (!isOptional)
       checker.report(
         origin,

@@ -56,7 +56,8 @@ export interface BeanModel extends Heritage {
   readonly name: string
   readonly origin: string
   readonly args: readonly Argument[]
-  readonly properties: ReadonlyMap<string, Value>
+  /** Property overrides write to it. */
+  readonly properties: Map<string, Value>
   /** Bean names by method name. */
   readonly lookups: ReadonlyMap<string, string>
   readonly qualifiers: readonly string[]

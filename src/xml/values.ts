@@ -52,7 +52,10 @@ export class Values {
   /** A name or other text, with its placeholders resolved. */
   text(written: string, origin: string): Filled {
     const filled = this.configuration.fill(written, origin)
-    if (/#\{.*\}/s.test(written) && !this.checker.options.ignore?.includes('#{}'))
+    if (
+      /#\{.*\}/s.test(filled.isSecret ? written : filled.text) &&
+      !this.checker.options.ignore?.includes('#{}')
+    )
       this.checker.report(
         origin,
         "A #{...} expression has no meaning here. Use a placeholder or a factory method, or list '#{}' under ignore.",
@@ -104,14 +107,24 @@ export class Values {
   decoded(value: Value, name: string, decoder: Decoder<unknown>): Dependency {
     const texts: Filled[] = []
     const dataOf = (each: Value): unknown => {
-      if (each.kind === 'text') return texts[texts.push(this.filled(each)) - 1]?.text
-      const { kind, items } = each as Collection
+      if (each.kind === 'null') return null
+      if (each.kind === 'text') {
+        const filled = this.filled(each)
+        texts.push(filled)
+        return filled.isNull ? null : filled.text
+      }
+      const { kind } = each as Collection
+      const items = distinct(each as Collection)
       if (kind === 'list' || kind === 'set') return items.map((item) => dataOf(item.value))
       return new Map(items.map((item) => [dataOf(item.key as Value), dataOf(item.value)]))
     }
-    if (!isLiteral(value)) return this.dependency(value)
+    if (!isLiteral(value) || value.kind === 'null') return this.dependency(value)
     const layer = new Layer(sourceOf(new Map([[name, dataOf(value)]]), ''))
-    if (texts.some(({ text }) => text === UNRESOLVED) || texts[0]?.isNull) return constant(null)
+    if (
+      texts.some(({ text }) => text === UNRESOLVED) ||
+      (value.kind === 'text' && texts[0]?.isNull)
+    )
+      return constant(null)
 
     // The placeholders are resolved already, so these settings have a prefix that no text holds.
     const settings = new Settings(
@@ -160,6 +173,7 @@ const GROUP = 1000
 
 const isLiteral = (value: Value): boolean =>
   value.kind === 'text' ||
+  value.kind === 'null' ||
   ('items' in value &&
     value.items.every((item) => isLiteral(item.value) && (!item.key || isLiteral(item.key))))
 

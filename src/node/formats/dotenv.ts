@@ -35,6 +35,12 @@ export function parseDotenv(text: string, file: string): Source {
     if (last < 0) refuse(undefined, `The value of '${name}' has no closing quote.`, origin)
     const end = text.indexOf('\n', last) + 1 || text.length
     const value = text.slice(from, end).trimEnd()
+    if (last === from && /(?<![ \t])#/.test(text.slice(from - 1, end).replace(/[ \t]#.*/s, '')))
+      refuse(
+        undefined,
+        `The # in the value of '${name}' would begin a comment. Quote the value, or put a space before the comment.`,
+        origin,
+      )
     settings.push({ name, text: parse(`value=${value}`).value ?? '', origin })
     line += value.split('\n').length - 1
     at = end

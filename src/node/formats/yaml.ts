@@ -34,7 +34,7 @@ function documentsOf(
   }
   // Its check for repeated keys is quadratic, so that is done while reading.
   return [
-    ...new Composer({ schema: 'failsafe', uniqueKeys: false }).compose([
+    ...new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false }).compose([
       ...tokens,
       ...parser.end(),
     ]),
@@ -54,10 +54,10 @@ function aliasTargets(document: Document): Map<Node, Node | undefined> {
   return targets
 }
 
-/** Every scalar stays text. Later documents win. */
-export function parseYaml(text: string, file: string): Source {
+/** Every scalar stays text. Each document is a source. */
+export function parseYaml(text: string, file: string): Source[] {
   const lines = new LineCounter()
-  const settings: Setting[] = []
+  const sources: Source[] = []
   const originAt = (offset: number): string => `${file}:${lines.linePos(offset).line}`
   const failAt = (offset: number, reason: string): never =>
     refuse(undefined, reason, originAt(offset))
@@ -76,6 +76,8 @@ export function parseYaml(text: string, file: string): Source {
         pos[0],
         `This is not valid YAML: ${code.toLowerCase().replaceAll('_', ' ')}. Check the indentation, and quote text that has special characters.`,
       )
+    const settings: Setting[] = []
+    sources.push({ kind: 'properties', settings })
     const targets = aliasTargets(document)
     const follow = (node: Node, depth: number): Node => {
       if (depth > MAX_NESTING)
@@ -135,7 +137,7 @@ export function parseYaml(text: string, file: string): Source {
     else if (root && (isSeq(root) || textOf(root) !== ''))
       fail(root, 'Expected a map of settings, with lines like "name: value".')
   }
-  return { kind: 'properties', settings }
+  return sources
 }
 
 const textOf = (node: Node | null): string =>
