@@ -97,7 +97,8 @@ const wire = prepare(scenarioName, scenario)
 let run, count
 if (scenario.kind !== 'start') {
   run = wire()
-  await warm(run, 50)
+  // Each root's code needs its own share of calls before the engine optimises it.
+  await warm(run, 50 + 2 * scenario.roots.length)
   count = await warm(run, 5)
 }
 

@@ -11,9 +11,14 @@ const isPeer = (column) => !/^(Haricot|by hand)/.test(column)
 
 /** A process that is warm and waiting. `ask` gives its next sample, or nothing if its stack overflowed. */
 async function spawn(name, title) {
-  const child = fork('measure.js', [name, title], { cwd: HERE, execArgv: ['--expose-gc'], silent: true })
+  const child = fork('measure.js', [name, title], {
+    cwd: HERE,
+    execArgv: ['--expose-gc'],
+    silent: true,
+  })
   const died = Promise.all([text(child.stderr), once(child, 'exit')]).then(([errors]) => {
-    if (!child.killed && !(isPeer(name) && /Maximum call stack/.test(errors))) throw new Error(errors)
+    if (!child.killed && !(isPeer(name) && /Maximum call stack/.test(errors)))
+      throw new Error(errors)
     return []
   })
   const answer = async () => (await Promise.race([once(child, 'message'), died]))[0]
@@ -27,7 +32,9 @@ async function spawn(name, title) {
  */
 async function measure(title, libraries, rounds) {
   const isStart = SCENARIOS[title].kind === 'start'
-  const samples = new Map(libraries.filter((name) => canRun(LIBRARIES[name], SCENARIOS[title])).map((name) => [name, []]))
+  const samples = new Map(
+    libraries.filter((name) => canRun(LIBRARIES[name], SCENARIOS[title])).map((name) => [name, []]),
+  )
   const timeOf = (name) => median(samples.get(name))
   let running = [...samples.keys()]
   for (let round = 0; round < rounds * (isStart ? 3 : 1); round++) {
@@ -37,11 +44,16 @@ async function measure(title, libraries, rounds) {
       for (const { name, ask } of workers) samples.get(name).push(await ask())
     await Promise.all(workers.map(({ stop }) => stop()))
     // A peer that takes twice as long as one that generates no code cannot be the fastest: once is enough.
-    const best = Math.min(...running.filter((name) => isPeer(name) && !/^Inversify:/.test(name)).map((name) => timeOf(name) ?? Infinity))
+    const best = Math.min(
+      ...running
+        .filter((name) => isPeer(name) && !/^Inversify:/.test(name))
+        .map((name) => timeOf(name) ?? Infinity),
+    )
     running = running.filter((name) => !isPeer(name) || timeOf(name) < 2 * best)
   }
   const row = {}
-  for (const name of samples.keys()) if (timeOf(name)) row[columnOf(name)] = Math.min(row[columnOf(name)] ?? Infinity, timeOf(name))
+  for (const name of samples.keys())
+    if (timeOf(name)) row[columnOf(name)] = Math.min(row[columnOf(name)] ?? Infinity, timeOf(name))
   return row
 }
 
@@ -55,22 +67,23 @@ export async function resolution({ scenario = '', library = '', rounds = 3 }) {
   const columns = [...new Set(libraries.map(columnOf))]
   const rows = new Map()
   for (const title of Object.keys(SCENARIOS))
-    if (new RegExp(scenario).test(title)) rows.set(title, await measure(title, libraries, Number(rounds)))
+    if (new RegExp(scenario).test(title))
+      rows.set(title, await measure(title, libraries, Number(rounds)))
   const results = [...rows].map(([title, row]) => {
-      const { kind, peer, hand } = SCENARIOS[title]
-      const unit = kind === 'start' ? 1e6 : 1
-      const best = fastest(row, () => true)
-      const times = columns.map((column) => figure(row[column] && row[column] / unit))
-      const ratios = [
-        judged(row.Haricot / best, peer),
-        judged(row.Haricot / row['by hand'], hand),
-        judged(
-          row['Haricot, compile off'] / fastest(row, (column) => column !== 'Inversify'),
-          peer && 1,
-        ),
-      ]
-      return { title, times, ratios, share: row.Haricot / best }
-    })
+    const { kind, peer, hand } = SCENARIOS[title]
+    const unit = kind === 'start' ? 1e6 : 1
+    const best = fastest(row, () => true)
+    const times = columns.map((column) => figure(row[column] && row[column] / unit))
+    const ratios = [
+      judged(row.Haricot / best, peer),
+      judged(row.Haricot / row['by hand'], hand),
+      judged(
+        row['Haricot, compile off'] / fastest(row, (column) => column !== 'Inversify'),
+        peer && 1,
+      ),
+    ]
+    return { title, times, ratios, share: row.Haricot / best }
+  })
   return {
     shares: results.filter(({ share }) => share > 0),
     text: [

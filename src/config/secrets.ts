@@ -22,4 +22,5 @@ export const withoutCredentials = (location: string): string =>
     : location
 
 /** The password of a URL in the text. */
-export const passwordIn = (text: string): string | undefined => /:([^\s:@/]{1,500})@/.exec(text)?.[1]
+export const passwordIn = (text: string): string | undefined =>
+  /:([^\s:@/]{1,500})@/.exec(text)?.[1]

@@ -52,7 +52,8 @@ export function sourceOf(data: object, origin: string): Source {
 
 function textOf(value: unknown): string | undefined {
   if (value === null) return ''
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString()
+  if (value instanceof Date)
+    return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString()
   if (value instanceof URL) return value.href
   return typeof value === 'object'
     ? undefined

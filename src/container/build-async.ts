@@ -4,7 +4,6 @@ import { EMPTY, isAsync, type Node } from '../plan/node.js'
 import {
   activeOwnerOf,
   after,
-  BUILT,
   call,
   checkSupplied,
   construct,
@@ -18,7 +17,7 @@ import {
   type Arguments,
   type Made,
 } from './build.js'
-import { hold, ignore, type Owner, type Pending } from './owner.js'
+import { BUILT, hold, ignore, type Owner, type Pending } from './owner.js'
 import { GRACE_MS, rollBack, within } from './teardown.js'
 import { circular, closed, through, Trail } from './trail.js'
 
@@ -76,7 +75,13 @@ function checkDeadlock(node: Node, waiter: Job | undefined, isTarget: (job: Job)
     )
 }
 
-function launch(node: Node, scope: Owner, keeper: Owner | undefined, waiter?: Job, args?: Arguments): Job {
+function launch(
+  node: Node,
+  scope: Owner,
+  keeper: Owner | undefined,
+  waiter?: Job,
+  args?: Arguments,
+): Job {
   if (scope.state) throw closed(node)
   const job = new Job(node, waiter)
   const { slots } = scope
@@ -93,13 +98,15 @@ function launch(node: Node, scope: Owner, keeper: Owner | undefined, waiter?: Jo
       for (const part of job.parts) await part
       await rollBack(job.made, scope, trail as Trail)?.done
     }
-    void within(hold(scope, { done: cleanUp(), giveUp: () => job.giveUp() }).done, GRACE_MS).then(() => {
-      if (node.lifetime) slots[node.slot + 1] = undefined
-      end()
-      // Whoever needs the bean hears of this, but it may have been begun for one who has gone.
-      job.done.catch(ignore)
-      job.fail(trail)
-    })
+    void within(hold(scope, { done: cleanUp(), giveUp: () => job.giveUp() }).done, GRACE_MS).then(
+      () => {
+        if (node.lifetime) slots[node.slot + 1] = undefined
+        end()
+        // Whoever needs the bean hears of this, but it may have been begun for one who has gone.
+        job.done.catch(ignore)
+        job.fail(trail)
+      },
+    )
   }
 
   if (node.lifetime) slots[node.slot + 1] = job
@@ -147,7 +154,13 @@ export function enterAsync(
 }
 
 /** Fills in a need's value, or gives a promise that does. */
-function begin(need: Node, at: number, values: unknown[], scope: Owner, job: Job): Promise<void> | undefined {
+function begin(
+  need: Node,
+  at: number,
+  values: unknown[],
+  scope: Owner,
+  job: Job,
+): Promise<void> | undefined {
   if (!need.mayAwait) return void (values[at] = resolve(need, scope, job.made))
   const outcome = need.lifetime ? sharedAsync(need, scope, job) : buildAsync(need, scope, job)
   if (!(outcome instanceof Promise)) return void (values[at] = outcome.value)
@@ -182,7 +195,8 @@ async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments):
         } finally {
           running = outer
         }
-        if ((step ? step.isAsync : node.form === 'asyncFactory') && result !== value) result = await result
+        if ((step ? step.isAsync : node.form === 'asyncFactory') && result !== value)
+          result = await result
       } finally {
         job.awaited[job.awaited.indexOf(node)] = job.awaited.at(-1) as Node
         job.awaited.pop()
@@ -219,6 +233,5 @@ const mayAwait = (node: Node): boolean => node.mayAwait
 
 /** Once only finished singletons made a node asynchronous, it joins the synchronous path for good. */
 function relax(node: Node): void {
-  if (node.jobs === 0 && !isAsync(node) && !node.needs.some(mayAwait))
-    node.mayAwait = false
+  if (node.jobs === 0 && !isAsync(node) && !node.needs.some(mayAwait)) node.mayAwait = false
 }

@@ -2,7 +2,7 @@
 import { refuse } from '../errors/error.js'
 import { EMPTY, type Node, type Step } from '../plan/node.js'
 import { generate } from './generate.js'
-import { CLOSED, ignore, type Owned, type Owner, type Root } from './owner.js'
+import { BUILDING, BUILT, CLOSED, ignore, type Owned, type Owner, type Root } from './owner.js'
 import { rollBack } from './teardown.js'
 import { circular, closed, through, Trail } from './trail.js'
 
@@ -10,10 +10,6 @@ import { circular, closed, through, Trail } from './trail.js'
 export type Made = Owned[] & { job?: unknown }
 
 export type Arguments = readonly unknown[] | undefined
-
-/** The states of a slot, besides `undefined` and an asynchronous job. */
-const BUILDING = 1
-export const BUILT = 2
 
 /** The nearest owner of the lifetime that a shared bean has. */
 export function ownerOf(node: Node, from: Owner): Owner | undefined {
@@ -114,7 +110,12 @@ export function singletonsFirst(top: Node, visit: (node: Node, owner: Owner) => 
 const stack: Made = []
 
 /** Builds a bean with its prototypes, and hands them all to the keeper, or none if one fails. */
-export function produce(node: Node, scope: Owner, keeper: Owner | undefined, args: Arguments): unknown {
+export function produce(
+  node: Node,
+  scope: Owner,
+  keeper: Owner | undefined,
+  args: Arguments,
+): unknown {
   if (!node.owns) return run(node, scope, undefined, args)
   const mark = stack.length
   try {
@@ -130,7 +131,8 @@ export function produce(node: Node, scope: Owner, keeper: Owner | undefined, arg
 
 /** Moves the entries from `mark` on to the keeper. */
 export function keep(made: Made, mark: number, keeper: Owner | undefined): void {
-  if (keeper) for (let at = mark; at < made.length; at++) (keeper.owned ??= []).push(made[at] as Owned)
+  if (keeper)
+    for (let at = mark; at < made.length; at++) (keeper.owned ??= []).push(made[at] as Owned)
   while (made.length > mark) made.pop()
 }
 
@@ -144,7 +146,8 @@ function warmUp(node: Node, scope: Owner, made: Made | undefined, args: Argument
   const value = walk(node, scope, made, args)
   const { compileAfter } = node.home.container as Root
   // After a build has succeeded, every singleton below the bean exists.
-  if (compileAfter === Infinity || node.isSingleton) node.builder = walk
+  if (node.isSingleton) return value
+  if (compileAfter === Infinity) node.builder = walk
   else if (++node.builds >= compileAfter) node.builder = generate(node, TOOLS)
   return value
 }
@@ -173,12 +176,18 @@ function buildPlain(node: Node, scope: Owner, made: Made | undefined): unknown {
 
 function build(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
   const { needs, steps } = node
+  // Where the factory takes all the needs, the hooks take none, and the quick way will do for it.
+  const isDirect = node.to - node.from === needs.length && !args && node.kind === undefined
+  const values = isDirect ? EMPTY : new Array<unknown>(needs.length)
+  let instance = isDirect ? buildPlain(node, scope, made) : undefined
   try {
-    const values = needs.length > 0 ? new Array<unknown>(needs.length) : EMPTY
-    for (let at = 0; at < needs.length; at++) values[at] = resolve(needs[at] as Node, scope, made)
-    let instance = construct(node, scope, made, values, args)
+    if (!isDirect) {
+      for (let at = 0; at < needs.length; at++) values[at] = resolve(needs[at] as Node, scope, made)
+      instance = construct(node, scope, made, values, args)
+    }
     track(node, instance, values, made)
-    for (let at = 0; at < steps.length; at++) instance = after(steps[at] as Step, instance, call(steps[at] as Step, instance, values))
+    for (let at = 0; at < steps.length; at++)
+      instance = after(steps[at] as Step, instance, call(steps[at] as Step, instance, values))
     return instance
   } catch (thrown) {
     throw through([node], thrown)

@@ -18,7 +18,7 @@ export class RunningContainer extends RunningScope implements Root {
   farewell: (() => unknown) | undefined = undefined
 
   constructor(survey: Survey, parent: Owner | undefined, compileAfter: number) {
-    super('singleton', survey.lifetimes.get('singleton')?.size ?? 0, parent, newCache())
+    super(survey.lifetimes.get('singleton'), parent, newCache())
     this['~survey'] = survey
     this.compileAfter = compileAfter
     survey.home.container = this

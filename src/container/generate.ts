@@ -2,7 +2,7 @@
 // constants. Every value reaches the code as a parameter, so no text of a user's is ever in it.
 import { EMPTY, type Node } from '../plan/node.js'
 import type { Tools } from './build.js'
-import type { Root } from './owner.js'
+import { BUILDING, BUILT, type Root } from './owner.js'
 import { through } from './trail.js'
 
 /** Beyond this many nodes a function is too big for the engine to inline its constructors. */
@@ -32,9 +32,22 @@ export function generate(top: Node, tools: Tools): Node['builder'] {
 
   const need = (node: Node, path: Node[]): string => {
     if (node.value !== undefined) return constant(node.value)
-    if (node.lifetime) return assign(path, `${constant(tools.shared)}(${constant(node)},scope)`)
+    if (node.lifetime) return sharedNeed(node, path)
     if (++inlined < MAX_INLINED) return inline(node, [...path, node])
     return assign(path, `${constant(tools.run)}(${constant(node)},scope,made)`)
+  }
+  const sharedNeed = (node: Node, path: Node[]): string => {
+    const fetch = `${constant(tools.shared)}(${constant(node)},scope)`
+    const isNear =
+      node.definition.scope === top.definition.scope && !node.owns && node.form !== 'supplied'
+    if (!isNear || ++inlined >= MAX_INLINED) return assign(path, fetch)
+    // A bean of the same scope is built in place. Anything unusual is left to the general way.
+    const [value, state] = [`slots[${node.slot}]`, `slots[${node.slot + 1}]`]
+    const bean = assign(path, value)
+    code += `if(${state}===undefined&&!scope.state){${state}=${BUILDING};`
+    const built = inline(node, [...path, node])
+    code += `${value}=${bean}=${built};${state}=${BUILT}}else if(${state}!==${BUILT})${bean}=${fetch};`
+    return bean
   }
   const inline = (node: Node, path: Node[]): string => {
     const values = node.needs.map((each) => need(each, path))
@@ -58,8 +71,12 @@ export function generate(top: Node, tools: Tools): Node['builder'] {
   }
 
   const bean = inline(top, [top])
-  const fail = constant((at: number, thrown: unknown) => through(paths[at] as Node[], thrown))
-  const source = `'use strict';return function bean${serial++}(node,scope,made,args){let at,r;try{${code}return ${bean}}catch(e){throw ${fail}(at,e)}}`
+  const fail = constant((at: number, thrown: unknown, slots: unknown[]) => {
+    const path = paths[at] as Node[]
+    for (const node of path.slice(1)) if (node.lifetime) slots[node.slot + 1] = undefined
+    return through(path, thrown)
+  })
+  const source = `'use strict';return function bean${serial++}(node,scope,made,args){let at,r,slots=${top.lifetime ? 'scope.slots' : 0};try{${code}return ${bean}}catch(e){throw ${fail}(at,e,slots)}}`
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- this is the module's purpose
     const make = new Function(...constants.values(), source) as (

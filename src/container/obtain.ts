@@ -2,8 +2,8 @@
 import type { Link, Site } from '../definition/dependency.js'
 import type { Node } from '../plan/node.js'
 import { enterAsync, findBlocker, type Box, type Job } from './build-async.js'
-import { BUILT, ownerOf, produce, run, shared, type Arguments } from './build.js'
-import { CLOSED, type Owner, type Root } from './owner.js'
+import { ownerOf, produce, run, shared, type Arguments } from './build.js'
+import { BUILT, CLOSED, type Owner, type Root } from './owner.js'
 import { circular, closed, through, toError, Trail } from './trail.js'
 
 /** The current scope, if that lies within the site; otherwise the site itself. */
@@ -53,7 +53,8 @@ function obtainWithCare(node: Node, site: Owner, args: Arguments): unknown {
   try {
     if (scope.state === CLOSED) throw closed(node)
     // An async bean that the scope already has is the usual case, and needs no search.
-    if (node.mayAwait && !(node.lifetime && ownerOf(node, scope)?.slots[node.slot + 1] === BUILT)) checkSynchronous(node, scope)
+    if (node.mayAwait && !(node.lifetime && ownerOf(node, scope)?.slots[node.slot + 1] === BUILT))
+      checkSynchronous(node, scope)
     if (node.lifetime) return shared(node, scope)
     if (node.isEntered) throw circular(node)
     node.isCarefree = !node.isBound && !node.owns && !node.mayAwait
@@ -69,7 +70,12 @@ function obtainWithCare(node: Node, site: Owner, args: Arguments): unknown {
 }
 
 /** What it throws may still be a trail. */
-export function obtainAsync(node: Node, site: Owner, args?: Arguments, asker?: Job): Box | Promise<Box> {
+export function obtainAsync(
+  node: Node,
+  site: Owner,
+  args?: Arguments,
+  asker?: Job,
+): Box | Promise<Box> {
   if (!node.mayAwait) return { value: obtain(node, site, args) }
   const scope = node.isBound ? locate(node, site) : site
   if (scope.state === CLOSED) throw closed(node)

@@ -1,11 +1,15 @@
 import type { Problem } from '../errors/problem.js'
-import { EMPTY, type Node } from '../plan/node.js'
+import type { Node } from '../plan/node.js'
 import type { Survey } from '../plan/survey.js'
 
-const OPEN = 0
+export const OPEN = 0
 /** Being destroyed. Providers still reach the beans that exist, and no shared one is built. */
 const CLOSING = 1
 export const CLOSED = 2
+
+/** The states of a slot, besides `undefined` and an asynchronous job. */
+export const BUILDING = 1
+export const BUILT = 2
 
 /** An instance that must be destroyed, with its needs, for the destroy hooks that have some. */
 export interface Owned {
@@ -41,47 +45,31 @@ export interface Root extends Owner {
 }
 
 /** Where instances live and what destroys them: a container, a scope or an acquired handle. */
-export class Owner {
+export interface Owner {
   /** Its lifetime's name. A handle has none. */
   readonly name: string | undefined
   readonly parent: Owner | undefined
   readonly root: Root
-  state: number = OPEN
+  state: number
   /** Two for each shared bean: the instance, and how far its creation has come. */
   slots: unknown[]
   /** In order of creation. */
-  owned: Owned[] | undefined = undefined
+  owned: Owned[] | undefined
   /** Whether creation order may differ from dependency order, as with a provider. */
-  isTangled = false
-  pending: Set<Pending> | undefined = undefined
-  controller: AbortController | undefined = undefined
+  isTangled: boolean
+  pending: Set<Pending> | undefined
+  controller: AbortController | undefined
   /** These three are set once it is closing. */
-  failures: Problem[] | undefined = undefined
-  work: Pending | undefined = undefined
-  closed: Promise<void> | undefined = undefined
+  failures: Problem[] | undefined
+  work: Pending | undefined
+  closed: Promise<void> | undefined
 
   // The open children form a linked list, so that opening one allocates nothing further.
-  lastChild: Owner | undefined = undefined
-  older: Owner | undefined = undefined
-  younger: Owner | undefined = undefined
+  lastChild: Owner | undefined
+  older: Owner | undefined
+  younger: Owner | undefined
 
-  constructor(name: string | undefined, size: number, parent: Owner | undefined, root?: Root) {
-    this.name = name
-    this.parent = parent
-    this.root = root ?? (this as Owner as Root)
-    this.slots = size > 0 ? new Array<unknown>(size) : EMPTY
-    if (parent) {
-      const older = (this.older = parent.lastChild)
-      if (older) older.younger = this
-      parent.lastChild = this
-    }
-  }
-
-  get signal(): AbortSignal {
-    this.controller ??= new AbortController()
-    if (this.state) this.controller.abort()
-    return this.controller.signal
-  }
+  readonly signal: AbortSignal
 }
 
 /** Makes its parent forget it. */

@@ -4,11 +4,11 @@ import { unbox } from '../definition/provider.js'
 import { isSubtype, type RuntimeType } from '../definition/runtime-type.js'
 import { raise, refuse } from '../errors/error.js'
 import { outlives, unknownScope } from '../plan/lifetimes.js'
-import { EMPTY, type Node } from '../plan/node.js'
+import { EMPTY, type Lifetime, type Node } from '../plan/node.js'
 import { fillSlot, store, type Arguments } from './build.js'
 import { lookUp, remember, type Cache, type Entry, type Query } from './lookup.js'
 import { checkSynchronous, locate, obtain, obtainAsync } from './obtain.js'
-import { CLOSED, detach, Owner, type Root } from './owner.js'
+import { CLOSED, detach, OPEN, type Owner, type Root } from './owner.js'
 import { abandon, close, DONE } from './teardown.js'
 import { toError } from './trail.js'
 import type { CloseOptions, Handle, Supply } from './types.js'
@@ -16,19 +16,47 @@ import type { CloseOptions, Handle, Supply } from './types.js'
 /** Pairs a supplied bean with its value, for `openScope`. */
 export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, value })
 
-/** The public face of an owner. types.ts has its types. */
-export class RunningScope extends Owner {
+/** An owner with its public face. types.ts has the types of that. */
+export class RunningScope implements Owner {
+  readonly name: string | undefined
+  readonly parent: Owner | undefined
+  readonly root: Root
+  slots: unknown[]
+  older: Owner | undefined
+  state = OPEN
+  isTangled = false
+  owned: Owner['owned'] = undefined
+  pending: Owner['pending'] = undefined
+  controller: Owner['controller'] = undefined
+  failures: Owner['failures'] = undefined
+  work: Owner['work'] = undefined
+  closed: Owner['closed'] = undefined
+  lastChild: Owner | undefined = undefined
+  younger: Owner | undefined = undefined
   protected readonly cache: Cache
 
   constructor(
-    name: string | undefined,
-    size: number,
+    lifetime: Lifetime | undefined,
     parent: Owner | undefined,
     cache: Cache,
     root?: Root,
   ) {
-    super(name, size, parent, root)
+    this.name = lifetime?.name
+    this.parent = parent
+    this.root = root ?? (this as Owner as Root)
     this.cache = cache
+    this.slots = lifetime
+      ? (lifetime.blank ??= new Array<undefined>(lifetime.size).fill(undefined)).slice()
+      : EMPTY
+    this.older = parent?.lastChild
+    if (this.older) this.older.younger = this
+    if (parent) parent.lastChild = this
+  }
+
+  get signal(): AbortSignal {
+    this.controller ??= new AbortController()
+    if (this.state) this.controller.abort()
+    return this.controller.signal
   }
 
   get container(): unknown {
@@ -65,7 +93,6 @@ export class RunningScope extends Owner {
     const node = this.find(query)
     const handle = new RunningScope(
       undefined,
-      0,
       node.isBound ? locate(node, this) : this,
       this.cache,
       this.root,
@@ -91,7 +118,7 @@ export class RunningScope extends Owner {
     for (let outer = this as Owner; outer !== this.root; outer = outer.parent as Owner)
       if (outer.name && outlives(lifetimes, name, outer.name))
         refuse(name, `This scope outlives '${outer.name}', so it cannot be opened within it.`)
-    const scope = new RunningScope(lifetime.name, lifetime.size, this, this.cache, this.root)
+    const scope = new RunningScope(lifetime, this, this.cache, this.root)
     if (supplies.length > 0) scope.receive(supplies)
     return scope
   }
@@ -99,7 +126,8 @@ export class RunningScope extends Owner {
   close(options?: CloseOptions): Promise<void> {
     if (
       this.owned ||
-      this.lastChild || this.pending?.size ||
+      this.lastChild ||
+      this.pending?.size ||
       this.controller ||
       this.state ||
       this.root === (this as Owner)
@@ -124,7 +152,7 @@ export class RunningScope extends Owner {
   /** Takes its arguments spread, since `get` would otherwise allocate a list at each call. */
   private getChecked(query: Query, ...args: unknown[]): unknown {
     const node = this.find(query)
-    const value = checkResult(obtain(node, this, argumentsFor(node, args)), node, query, args)
+    const value = checkResult(node.value ?? obtain(node, this, argumentsFor(node, args)), node, query, args)
     if (isKey(query) && (node.isSingleton || isDirect(node, query)))
       remember(this.cache, query, node, 4 * this.root['~survey'].beans.length + 256)
     return value

@@ -42,7 +42,7 @@ export class NodeLinker implements Linker {
   fill(node: Node): void {
     const { prerequisites, dependencies, hooks, takesArguments } = node.definition
     const outer = this.holder
-    const needs: Node[] = (node.needs = node.links = [])
+    const needs: Node[] = []
     this.holder = node
     node.from = this.append(needs, prerequisites)
     node.to = this.append(needs, dependencies)
@@ -58,6 +58,8 @@ export class NodeLinker implements Linker {
       node.steps = steps.slice(0, steps.length - node.destroySteps.length)
     }
     node.isPlain = hooks.length + node.from === 0 && !takesArguments && node.form !== 'supplied'
+    // A copy has no spare capacity, which would be most of a bean's memory.
+    node.needs = node.links = needs.length > 0 ? needs.slice() : EMPTY
     this.holder = outer
   }
 

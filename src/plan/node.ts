@@ -1,7 +1,7 @@
 import type { DefinitionRecord, Hook } from '../definition/record.js'
 
-/** Not frozen, so that the engine sees one kind of array on the hot path. Never written to. */
-export const EMPTY: never[] = []
+/** Never written to. It is neither frozen nor a literal, so that the hot path sees one kind of array. */
+export const EMPTY = /* @__PURE__ */ [undefined].slice(1) as never[]
 
 /** A hook, with the range of its node's needs that it gets. */
 export interface Step {
@@ -21,6 +21,8 @@ export interface Lifetime {
   readonly inside: readonly string[]
   /** How many slots a scope of this lifetime has. */
   size: number
+  /** That many empty slots, for a new scope to copy. */
+  blank?: undefined[]
 }
 
 /**
@@ -85,8 +87,7 @@ export class Node {
   jobs = 0
   builds = 0
   /** How it is built, once that is settled: generated code, or the walker. */
-  builder: ((node: Node, scope: never, made: never, args: never) => unknown) | undefined =
-    undefined
+  builder: ((node: Node, scope: never, made: never, args: never) => unknown) | undefined = undefined
 
   constructor(name: string, definition: DefinitionRecord, home: Home) {
     this.name = name

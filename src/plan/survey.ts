@@ -140,6 +140,8 @@ function checkAliases(
   }
 }
 
+const isMeasured = (node: Node): boolean => node.depth >= 0
+
 /** Finds cycles and captives, and works out what the container should know of each node. */
 function analyse(beans: readonly Node[], lifetimes: Lifetimes, problems: WiringProblem[]): void {
   const suspects: Node[] = []
@@ -151,7 +153,8 @@ function analyse(beans: readonly Node[], lifetimes: Lifetimes, problems: WiringP
     let holdsBound = false
     node.owns = node.destroySteps.length > 0
     node.mayAwait = isAsync(node)
-    for (const need of node.needs) {
+    for (let at = 0; at < node.needs.length; at++) {
+      const need = node.needs[at] as Node
       if (!need.isSingleton && need.depth > depth) depth = need.depth
       if (!need.lifetime && need.owns) node.owns = true
       if (need.mayAwait) node.mayAwait = true
@@ -165,7 +168,12 @@ function analyse(beans: readonly Node[], lifetimes: Lifetimes, problems: WiringP
       problems.push({ _tag: 'TooDeep', path: [node.name], limit: MAX_DEPTH })
   }
 
-  components(beans, unmeasured, (group) => {
+  // A bean is usually listed after its needs, and then takes no search.
+  const tangled: Node[] = []
+  for (const node of beans)
+    if (node.needs.every(isMeasured)) measure(node)
+    else tangled.push(node)
+  components(tangled, unmeasured, (group) => {
     const node = group[0] as Node
     if (group.length > 1 || node.needs.includes(node)) cycles.push(group)
     else if (cycles.length === 0) measure(node)

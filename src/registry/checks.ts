@@ -141,12 +141,14 @@ export type Present<Blamed, FirmNames> = Blamed extends [infer B extends Wiring,
   : never
 
 /** The beans of a registry `W`, and those of its parent `P` that it does not shadow. */
-export type Visible<W, P> = [P] extends [never]
-  ? W
-  : W | Unshadowed<P, Literal<Names<W>>>
+export type Visible<W, P> = [P] extends [never] ? W : W | Unshadowed<P, Literal<Names<W>>>
 
 /** The beans not named `N`. The `infer` keeps an annotated result from being taken for a parent. */
-export type Unshadowed<P, N> = P extends infer B extends Wiring ? (B['name'] extends N ? never : B) : never
+export type Unshadowed<P, N> = P extends infer B extends Wiring
+  ? B['name'] extends N
+    ? never
+    : B
+  : never
 
 /** A message for each wiring mistake in a registry `W` with a parent `P`. */
 export type Problems<W, P = never> = Present<
