@@ -69,6 +69,26 @@ const haricot = (options, form) => ({
   },
 })
 
+/** Prototype graphs, read from XML. */
+const fromXml = {
+  ...haricot('{}', 'class'),
+  load: async () => ({
+    ...(await haricot('{}').load()),
+    ...(await import('../dist/xml/index.js')),
+  }),
+  supports: (scenario) =>
+    scenario.kind === 'get' && isPlain(scenario) && !scenario.beans.some((bean) => bean.inParent),
+  isAsync: true,
+  wire(beans) {
+    const xml = beans.map(
+      ({ name, scope, needs }) =>
+        `<bean id="${name}" class="${name}_" scope="${scope}">${needs.map((need) => `<constructor-arg ref="${need}"/>`).join('')}</bean>`,
+    )
+    return `const c = lib.startSync(await lib.readXml(lib.textResource('<beans>${xml.join('')}</beans>', 'beans.xml'), { classes: { ${list(beans.map(({ name }) => `${name}_`))} } }))`
+  },
+  key: (name) => `lib.key('${name}').of()`,
+}
+
 const byHand = {
   load: () => import('node:async_hooks'),
   supports: () => true,
@@ -234,6 +254,7 @@ export const LIBRARIES = {
   'Haricot:factory': haricot('{}', 'factory'),
   'Haricot, compile off:class': haricot('{ compile: false }', 'class'),
   'Haricot, compile off:factory': haricot('{ compile: false }', 'factory'),
+  'Haricot, from XML': fromXml,
   'by hand': byHand,
   'Inversify:class': inversify('class', false),
   'Inversify:factory': inversify('factory', false),

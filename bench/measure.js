@@ -45,7 +45,7 @@ function prepare(title, scenario) {
     const touch = (it) => it.touch()
     let sink
     // In parentheses, so that it is compiled before any clock starts.
-    return (function () { ${wiring}; const keys = [${roots.map((name) => library.key(name))}]; return ${run} })`,
+    return (${library.isAsync ? 'async ' : ''}function () { ${wiring}; const keys = [${roots.map((name) => library.key(name))}]; return ${run} })`,
   )(lib)
 }
 
@@ -89,14 +89,14 @@ for (const [title, other] of Object.entries(SCENARIOS)) {
     !canRun(library, other)
   )
     continue
-  const run = prepare(title, other)()
+  const run = await prepare(title, other)()
   for (let round = 0; round < 10; round++) await run(other.kind === 'request' ? 50 : 500)
 }
 
 const wire = prepare(scenarioName, scenario)
 let run, count
 if (scenario.kind !== 'start') {
-  run = wire()
+  run = await wire()
   // Each root's code needs its own share of calls before the engine optimises it.
   await warm(run, 50 + 2 * scenario.roots.length)
   count = await warm(run, 5)

@@ -43,3 +43,7 @@ export const other: h.ContainerOf<typeof small> = h.startSync(h.registry(h.bean(
 
 const perRequest = system.named('perRequest').scoped('request')
 h.startSync(h.registry(system.primary(), perRequest, cached(Clock)))
+export const boot = <W>(given: h.Checked<W>) => h.start<W>(given)
+export const booted = (await boot(app)).get(db).close()
+// @ts-expect-error bean 'begun' needs 'db', which no bean provides
+boot(h.registry(begun.value(1)))

@@ -38,6 +38,9 @@ const MISS = { key: {}, node: undefined as unknown as Node, value: undefined }
 
 export const newCache = (): Cache => [MISS]
 
+/** Takes the place of a closing scope's cache, which spares `get` a check. */
+export const NO_CACHE: Cache = [MISS]
+
 /** The table grows when two keys collide, but only up to the limit. */
 export function remember(cache: Cache, key: Key, node: Node, limit: number): void {
   const { length } = cache

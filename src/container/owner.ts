@@ -1,6 +1,7 @@
 import type { Problem } from '../errors/problem.js'
 import type { Node } from '../plan/node.js'
 import type { Survey } from '../plan/survey.js'
+import { NO_CACHE, type Cache } from './lookup.js'
 
 export const OPEN = 0
 /** Being destroyed. Providers still reach the beans that exist, and no shared one is built. */
@@ -51,6 +52,8 @@ export interface Owner {
   readonly parent: Owner | undefined
   readonly root: Root
   state: number
+  /** Shared by a container and its open scopes. */
+  cache: Cache
   /** Two for each shared bean: the instance, and how far its creation has come. */
   slots: unknown[]
   /** In order of creation. */
@@ -95,5 +98,6 @@ export function hold(owner: Owner, work: Pending): Pending {
 /** Refuses further shared beans, and tells the factories that are running. */
 export function seal(owner: Owner, reason?: unknown): void {
   owner.state ||= CLOSING
+  owner.cache = NO_CACHE
   owner.controller?.abort(reason)
 }

@@ -6,7 +6,7 @@ import { raise, refuse } from '../errors/error.js'
 import { outlives, unknownScope } from '../plan/lifetimes.js'
 import { EMPTY, type Lifetime, type Node } from '../plan/node.js'
 import { fillSlot, store, type Arguments } from './build.js'
-import { lookUp, remember, type Cache, type Entry, type Query } from './lookup.js'
+import { lookUp, NO_CACHE, remember, type Cache, type Entry, type Query } from './lookup.js'
 import { checkSynchronous, locate, obtain, obtainAsync } from './obtain.js'
 import { CLOSED, detach, OPEN, type Owner, type Root } from './owner.js'
 import { abandon, close, DONE } from './teardown.js'
@@ -33,7 +33,7 @@ export class RunningScope implements Owner {
   closed: Owner['closed'] = undefined
   lastChild: Owner | undefined = undefined
   younger: Owner | undefined = undefined
-  protected readonly cache: Cache
+  cache: Cache
 
   constructor(
     lifetime: Lifetime | undefined,
@@ -66,7 +66,7 @@ export class RunningScope implements Owner {
   get(query: Query, ...args: unknown[]): unknown {
     const { cache } = this
     const entry = cache[((query as Key | undefined)?.id as number) & (cache.length - 1)] as Entry
-    if (entry.key !== query || this.state) return this.getChecked(query, ...args)
+    if (entry.key !== query) return this.getChecked(query, ...args)
     const { value } = entry
     return value !== undefined ? value : obtain(entry.node, this)
   }
@@ -134,6 +134,7 @@ export class RunningScope implements Owner {
     )
       return close(this, checkTimeout(options?.timeout))
     this.state = CLOSED
+    this.cache = NO_CACHE
     this.slots = EMPTY
     detach(this)
     return DONE
@@ -152,8 +153,13 @@ export class RunningScope implements Owner {
   /** Takes its arguments spread, since `get` would otherwise allocate a list at each call. */
   private getChecked(query: Query, ...args: unknown[]): unknown {
     const node = this.find(query)
-    const value = checkResult(node.value ?? obtain(node, this, argumentsFor(node, args)), node, query, args)
-    if (isKey(query) && (node.isSingleton || isDirect(node, query)))
+    const value = checkResult(
+      node.value ?? obtain(node, this, argumentsFor(node, args)),
+      node,
+      query,
+      args,
+    )
+    if (!this.state && isKey(query) && (node.isSingleton || isDirect(node, query)))
       remember(this.cache, query, node, 4 * this.root['~survey'].beans.length + 256)
     return value
   }

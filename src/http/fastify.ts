@@ -15,6 +15,9 @@ interface Fastify<R> {
   addHook(name: 'onRoute', hook: (route: { handler: Handler }) => void): unknown
 }
 
+/** A payload or an error still has Fastify's hooks to pass, even after a hang-up. */
+const isNoPayload = (result: unknown): boolean => result === undefined
+
 /** A Fastify plugin that gives each request a scope, as `request.scope`. Await its registration. */
 export function fastifyScope<R extends object = object>(
   container: Container,
@@ -34,10 +37,7 @@ export function fastifyScope<R extends object = object>(
       const { handler } = route
       route.handler = function (request, reply) {
         const result = handler.call(this, request, reply)
-        const lease = request[LEASE]
-        // A payload or an error still has Fastify's hooks to pass, even after a hang-up.
-        if (result instanceof Promise)
-          lease?.holdFor(result.then((payload) => payload === undefined && lease.endHandler()))
+        if (result instanceof Promise) request[LEASE]?.holdFor(result, isNoPayload)
         return result
       }
     })

@@ -48,7 +48,7 @@ export function honoScope<C extends HonoContext = HonoContext>(
       ;(context.set as (name: string, value: unknown) => void)('scope', lease.scope)
       if (outgoing) lease.watch(outgoing)
       const handling = lease.run(next)
-      lease.holdFor(handling.finally(() => lease.endHandler()))
+      lease.holdFor(handling, () => true)
       await handling
       const body = outgoing || method === 'HEAD' ? null : context.res.body
       if (body)

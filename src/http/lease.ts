@@ -74,18 +74,19 @@ export class Lease<R> {
     return this.options.current === false ? fn() : runInScope(this.scope, fn)
   }
 
-  /** Holds the scope until the work has settled. */
-  holdFor(work: PromiseLike<unknown>): void {
+  /** Holds the scope until the work has settled. If `isLast` says so of its result, no reply follows it. */
+  holdFor(work: PromiseLike<unknown>, isLast?: (result: unknown) => boolean): void {
     if (this.holds === 0) return
-    const release = (): void => this.release()
     this.holds++
-    work.then(release, release)
-  }
-
-  /** No reply is coming any more, so a hang-up need not wait for one. */
-  endHandler(): void {
-    this.hasHandlerEnded = true
-    if (this.grace) this.endResponse()
+    // One promise only: under AsyncLocalStorage, each costs a share of the throughput.
+    work.then(
+      (result) => {
+        this.hasHandlerEnded ||= !!isLast?.(result)
+        if (this.hasHandlerEnded && this.grace) this.endResponse()
+        this.release()
+      },
+      () => this.release(),
+    )
   }
 
   /** Gives up the response's hold. */
@@ -145,10 +146,8 @@ export function leasing<R extends object>(
   const wantsRequest = container.has(REQUEST)
   const activity = activityOf(container)
   return (request) => {
-    const supplies = [
-      ...(wantsRequest ? [supply(REQUEST, request)] : []),
-      ...(options.supply?.(request) ?? []),
-    ]
+    const supplies = wantsRequest ? [supply(REQUEST, request)] : []
+    if (options.supply) supplies.push(...options.supply(request))
     const id = session?.id(request)
     const visit =
       id === undefined || id === null || id === '' ? undefined : session?.scopes.enter(id)

@@ -34,8 +34,7 @@ export function httpScope<W>(
       const lease = open(request)
       attach(lease, request, response)
       const result = lease.run(() => handler(request, response, lease.scope as unknown as Scope<W>))
-      if (result instanceof Promise)
-        lease.holdFor(result.catch(fail).then(() => lease.endHandler()))
+      if (result instanceof Promise) lease.holdFor(result.catch(fail), () => true)
     } catch (error) {
       fail(error)
     }

@@ -1,0 +1,55 @@
+// npm run bench -- [resolution] [growth] [footprint] [web] [--scenario regex] [--library regex] [--rounds n] [--write]
+import { readFileSync, writeFileSync } from 'node:fs'
+import { cpus } from 'node:os'
+import { parseArgs } from 'node:util'
+import { chart } from './chart.js'
+import { footprint } from './footprint.js'
+import { growth } from './growth.js'
+import { resolution } from './resolution.js'
+import { web } from './web.js'
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    scenario: { type: 'string' },
+    library: { type: 'string' },
+    rounds: { type: 'string', default: '3' },
+    write: { type: 'boolean' },
+  },
+})
+const at = (path) => new URL(path, import.meta.url)
+
+function machine() {
+  const { devDependencies } = JSON.parse(readFileSync(at('package.json'), 'utf8'))
+  const versions = Object.entries(devDependencies).map((each) => each.join(' '))
+  return `Node ${process.versions.node} on ${process.platform}, ${cpus().length} cores of ${cpus()[0].model}. ${versions.join(', ')}.`
+}
+
+const SECTIONS = {
+  machine,
+  async resolution(options) {
+    const { text, shares } = await resolution(options)
+    if (options.write) writeFileSync(at('../docs/performance.svg'), chart(shares))
+    return text
+  },
+  growth,
+  footprint,
+  web,
+}
+
+for (const name of positionals.length > 0 ? positionals : Object.keys(SECTIONS)) {
+  if (!Object.hasOwn(SECTIONS, name))
+    throw new Error(`The sections are: ${Object.keys(SECTIONS).join(', ')}.`)
+  const text = await SECTIONS[name]({ ...values, rounds: Number(values.rounds) })
+  console.log(`\n${text}`)
+  if (!values.write) continue
+  const page = at('../docs/performance.md')
+  const marked = new RegExp(`(<!-- ${name} -->).*?(<!-- end -->)`, 's')
+  writeFileSync(
+    page,
+    readFileSync(page, 'utf8').replace(
+      marked,
+      (_, open, close) => `${open}\n\n${text}\n\n${close}`,
+    ),
+  )
+}
