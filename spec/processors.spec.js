@@ -5,7 +5,6 @@ import {
   bean,
   decorate,
   intercept,
-  key,
   notProvided,
   override,
   profile,
@@ -17,20 +16,17 @@ import {
 import t from 'tap'
 import {
   boom,
+  listing,
   onBothTiers,
   problemsOf,
   recorder,
+  ref,
   summary,
   thrown,
   tick,
 } from './support/helpers.js'
 
-const ref = (name) => key(name).of()
 const names = (app) => app.definitions.map((each) => each.name)
-const listing = (name, ...needs) =>
-  bean(name)
-    .needs(...needs)
-    .factory((...got) => got)
 const Sink = ref('sink')
 
 t.test('mapDefinitions adds, changes and removes, and leaves its input alone', async (t) => {

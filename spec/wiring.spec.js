@@ -13,9 +13,8 @@ import {
   struct,
 } from 'haricot'
 import t from 'tap'
-import { boom, problemsOf, thrown } from './support/helpers.js'
+import { boom, problemsOf, ref, thrown } from './support/helpers.js'
 
-const ref = (name) => key(name).of()
 const needing = (name, ...needs) =>
   bean(name)
     .needs(...needs.map(ref))

@@ -13,7 +13,7 @@ export {
   struct,
 } from './definition/combinators.js'
 export { notProvided, profile, type Condition } from './definition/condition.js'
-export type { Dependency, Injection } from './definition/dependency.js'
+export type { Dependency, FactsOf, Injection, ValuesOf } from './definition/dependency.js'
 export { factoryBean, factoryOf, type FactoryBean, type MadeBy } from './definition/factory-bean.js'
 export { key, type Key, type KeyBuilder } from './definition/key.js'
 export { asyncProvider, provider } from './definition/provider.js'

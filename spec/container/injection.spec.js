@@ -18,21 +18,18 @@ import * as io from 'io-ts'
 import t from 'tap'
 import {
   boom,
+  listing,
   node,
   onBothTiers,
   problemsOf,
   recorder,
+  ref,
   rejection,
   summary,
   thrown,
   tick,
 } from '../support/helpers.js'
 
-const ref = (name) => key(name).of()
-const listing = (name, ...needs) =>
-  bean(name)
-    .needs(...needs)
-    .factory((...got) => got)
 const Sink = ref('sink')
 const sink = (name) => bean(name).value(name).provides(Sink)
 

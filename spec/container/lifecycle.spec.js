@@ -3,7 +3,6 @@ import {
   abortSignal,
   asyncProvider,
   bean,
-  key,
   ownContainer,
   provider,
   registry,
@@ -16,13 +15,13 @@ import {
   gate,
   onBothTiers,
   recorder,
+  ref,
   rejection,
   summary,
   thrown,
   tick,
 } from '../support/helpers.js'
 
-const ref = (name) => key(name).of()
 const never = new Promise(() => {})
 
 t.test('singletons start after their dependencies and close before them', async (t) => {

@@ -5,7 +5,6 @@ import {
   bean,
   inherited,
   intercept,
-  key,
   ownContainer,
   provider,
   registry,
@@ -20,17 +19,18 @@ import { bindScope, runInScope } from 'haricot/node'
 import t from 'tap'
 import {
   boom,
+  listing,
   node,
   onBothTiers,
   problemsOf,
   recorder,
+  ref,
   rejection,
   summary,
   thrown,
   tick,
 } from '../support/helpers.js'
 
-const ref = (name) => key(name).of()
 const fresh = (name, scope) =>
   bean(name)
     .factory(() => ({}))
@@ -297,10 +297,6 @@ onBothTiers(
   'a child falls back to its parent, which never sees the child',
   async (t, options) => {
     const Plugin = ref('plugin')
-    const listing = (name, ...needs) =>
-      bean(name)
-        .needs(...needs)
-        .factory((...got) => got)
     const parent = startSync(
       registry(
         bean('name').value('parent').provides(Plugin),

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import * as h from 'haricot'
-import { bean, key, registry } from 'haricot'
+import { bean, registry } from 'haricot'
 import { environmentOf, placeholders, property } from 'haricot/config'
 import {
   graphOf,
@@ -15,9 +15,8 @@ import {
 } from 'haricot/inspect'
 import t from 'tap'
 import * as v from 'valibot'
-import { boom, folderWith, node, ROOT, thrown } from '../support/helpers.js'
+import { boom, folderWith, node, ref, ROOT, thrown } from '../support/helpers.js'
 
-const ref = (name) => key(name).of()
 const needing = (name, ...needs) =>
   bean(name)
     .needs(...needs)
@@ -91,6 +90,10 @@ t.test('a broken registry is drawn with its faults, and names stay text', async 
   b0 -> b2 [color="#c62828", penwidth=2]
 }
 `,
+  )
+  t.match(
+    toMermaid(graphOf(registry(needing('$$ fa:fa-car')))),
+    '#36;#8203;#36; fa#58;#8203;fa-car',
   )
   const cycle = graphOf(
     registry(needing('a', ref('b')), needing('b', ref('a'), ref('</script><x>'))),

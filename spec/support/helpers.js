@@ -3,7 +3,7 @@ import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { bean, plan } from 'haricot'
+import { bean, key, plan } from 'haricot'
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
@@ -105,3 +105,12 @@ export async function listen(t, server) {
 export async function until(isMet) {
   while (!isMet()) await new Promise((resolve) => setTimeout(resolve, 2))
 }
+
+/** A key for a bean that the test defines elsewhere. */
+export const ref = (name) => key(name).of()
+
+/** A bean that is the list of its dependencies. */
+export const listing = (name, ...needs) =>
+  bean(name)
+    .needs(...needs)
+    .factory((...got) => got)

@@ -1,6 +1,7 @@
+import { checkType } from '../definition/bean.js'
 import { nameOf, type Key } from '../definition/key.js'
-import { isSubtype, type Class } from '../definition/runtime-type.js'
-import { raise } from '../errors/error.js'
+import { isSubtype, type Class, type RuntimeType } from '../definition/runtime-type.js'
+import { raise, refuse } from '../errors/error.js'
 import { preferPrimary, type Directory } from '../plan/directory.js'
 import type { Node } from '../plan/node.js'
 
@@ -47,4 +48,26 @@ export function remember(cache: Cache, key: Key, node: Node, limit: number): voi
   if (length < limit && cache[key.id & (length - 1)] !== MISS)
     for (let at = 0; at < length; at++) cache.push(cache[at] as Entry)
   cache[key.id & (cache.length - 1)] = { key, node, value: node.value }
+}
+
+export const argumentsFor = (node: Node, args: unknown[]): unknown[] | undefined =>
+  node.definition.takesArguments ? args : undefined
+
+/** The class or codec that a key asks for. A definition's own class says nothing of an override. */
+const typeAskedBy = (query: Query): RuntimeType | undefined =>
+  (query as Key).kind === 'key' ? (query as Key).type : undefined
+
+/** Whether getting it involves no arguments and no check. */
+export function isDirect(node: Node, query: Query): boolean {
+  const type = typeAskedBy(query)
+  return !node.definition.takesArguments && (!type || isSubtype(node.definition.type, type))
+}
+
+/** The value, checked against the class or codec that the caller gave, if any. */
+export function checkResult(value: unknown, node: Node, query: Query, args: unknown[]): unknown {
+  const given = typeof query === 'string' && !node.definition.takesArguments && args.length > 0
+  const type = given ? (args[0] as RuntimeType) : typeAskedBy(query)
+  if (given && typeof type !== 'function' && !type?.is)
+    refuse(node.name, 'It takes no arguments. Define it with .takes(), or pass a class or a codec.')
+  return type ? checkType(value, node.name, type) : value
 }

@@ -1,12 +1,20 @@
-import { checkType } from '../definition/bean.js'
 import { isKey, nameOf, refuseArgument, type Key } from '../definition/key.js'
 import { unbox } from '../definition/provider.js'
-import { isSubtype, type RuntimeType } from '../definition/runtime-type.js'
 import { raise, refuse } from '../errors/error.js'
 import { outlives, unknownScope } from '../plan/lifetimes.js'
 import { EMPTY, type Lifetime, type Node } from '../plan/node.js'
-import { fillSlot, store, type Arguments } from './build.js'
-import { lookUp, NO_CACHE, remember, type Cache, type Entry, type Query } from './lookup.js'
+import { fillSlot, store } from './build.js'
+import {
+  argumentsFor,
+  checkResult,
+  isDirect,
+  lookUp,
+  NO_CACHE,
+  remember,
+  type Cache,
+  type Entry,
+  type Query,
+} from './lookup.js'
 import { checkSynchronous, locate, obtain, obtainAsync } from './obtain.js'
 import { CLOSED, detach, OPEN, type Owner, type Root } from './owner.js'
 import { abandon, close, DONE } from './teardown.js'
@@ -124,15 +132,10 @@ export class RunningScope implements Owner {
   }
 
   close(options?: CloseOptions): Promise<void> {
-    if (
-      this.owned ||
-      this.lastChild ||
-      this.pending?.size ||
-      this.controller ||
-      this.state ||
-      this.root === (this as Owner)
-    )
+    const hasWork = this.owned || this.lastChild || this.pending?.size || this.controller
+    if (hasWork || this.state || this.name === 'singleton')
       return close(this, checkTimeout(options?.timeout))
+    // Most requests end this way, with nothing to destroy, wait for or tell.
     this.state = CLOSED
     this.cache = NO_CACHE
     this.slots = EMPTY
@@ -153,12 +156,8 @@ export class RunningScope implements Owner {
   /** Takes its arguments spread, since `get` would otherwise allocate a list at each call. */
   private getChecked(query: Query, ...args: unknown[]): unknown {
     const node = this.find(query)
-    const value = checkResult(
-      node.value ?? obtain(node, this, argumentsFor(node, args)),
-      node,
-      query,
-      args,
-    )
+    const value = node.value ?? obtain(node, this, argumentsFor(node, args))
+    checkResult(value, node, query, args)
     if (!this.state && isKey(query) && (node.isSingleton || isDirect(node, query)))
       remember(this.cache, query, node, 4 * this.root['~survey'].beans.length + 256)
     return value
@@ -194,24 +193,3 @@ export const checkTimeout = (timeout: number | undefined): number | undefined =>
   timeout === undefined || timeout >= 0
     ? timeout
     : refuseArgument(undefined, 'a timeout in milliseconds', timeout)
-
-const argumentsFor = (node: Node, args: unknown[]): Arguments =>
-  node.definition.takesArguments ? args : undefined
-
-/** The class or codec that a key asks for. A definition's own class says nothing of an override. */
-const typeAskedBy = (query: Query): RuntimeType | undefined =>
-  (query as Key).kind === 'key' ? (query as Key).type : undefined
-
-/** Whether getting it involves no arguments and no check. */
-function isDirect(node: Node, query: Query): boolean {
-  const type = typeAskedBy(query)
-  return !node.definition.takesArguments && (!type || isSubtype(node.definition.type, type))
-}
-
-function checkResult(value: unknown, node: Node, query: Query, args: unknown[]): unknown {
-  const given = typeof query === 'string' && !node.definition.takesArguments && args.length > 0
-  const type = given ? (args[0] as RuntimeType) : typeAskedBy(query)
-  if (given && typeof type !== 'function' && !type?.is)
-    refuse(node.name, 'It takes no arguments. Define it with .takes(), or pass a class or a codec.')
-  return type ? checkType(value, node.name, type) : value
-}

@@ -1,3 +1,4 @@
+/** What every problem has. */
 interface About<Tag extends string> {
   readonly _tag: Tag
   /** The beans involved, from the one that asked to the one at fault. */

@@ -17,8 +17,11 @@ function idsOf({ beans }: Graph): (name: string) => string {
 /** A Mermaid flowchart. Dotted edges are got later; faults are red. */
 export function toMermaid(graph: Graph): string {
   const id = idsOf(graph)
+  // Mermaid looks for $$formulas$$ and fa:icons even after decoding, so a zero-width space parts them.
   const text = (label: string): string =>
-    label.replace(/[^\p{L}\p{N} .-]/gu, (char) => `#${char.codePointAt(0)};`)
+    label
+      .replace(/\$(?=\$)|:(?=fa-)/g, '$&\u200b')
+      .replace(/[^\p{L}\p{N} .-]/gu, (char) => `#${char.codePointAt(0)};`)
   const faulty = graph.edges.flatMap(({ isFaulty }, at) => (isFaulty ? at : []))
   return [
     'flowchart LR',

@@ -15,7 +15,8 @@ const BUILT_IN: Lifetime[] = [
 /** Whether a scope named `outer` lives longer than one named `inner`. */
 export function outlives(lifetimes: Lifetimes, outer: string, inner: string): boolean {
   const outside = (name: string): readonly string[] => lifetimes.get(name)?.inside ?? []
-  return reach(outside(inner), outside).has(outer)
+  const lifetime = lifetimes.get(inner)
+  return !!lifetime && (lifetime.outlivedBy ??= reach(lifetime.inside, outside)).has(outer)
 }
 
 export const unknownScope = (
@@ -50,6 +51,8 @@ export function layOut(
   for (const { name, inside, around } of scopes) {
     lifetimes.get(name)?.inside.push(...inside)
     for (const other of around) lifetimes.get(other)?.inside.push(name)
+  }
+  for (const { name, inside, around } of scopes) {
     for (const other of [...inside, ...around])
       if (!lifetimes.has(other)) problems.push(unknownScope(lifetimes, other, [name]))
     if (name === 'prototype' || name === 'singleton' || outlives(lifetimes, name, name))

@@ -19,6 +19,8 @@ export interface Lifetime {
   readonly name: string
   /** The names of the lifetimes that directly outlive it. */
   readonly inside: readonly string[]
+  /** All that outlive it, directly or not. */
+  outlivedBy?: ReadonlyMap<string, unknown>
   /** How many slots a scope of this lifetime has. */
   size: number
   /** That many empty slots, for a new scope to copy. */

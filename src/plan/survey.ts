@@ -3,15 +3,12 @@ import { refuseArgument } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
+import { analyse } from './analyse.js'
 import { Directory } from './directory.js'
-import { components, reach } from './graph.js'
-import { findCaptives, layOut, unknownScope, type Lifetimes } from './lifetimes.js'
+import { reach } from './graph.js'
+import { layOut, unknownScope, type Lifetimes } from './lifetimes.js'
 import { NodeLinker } from './linker.js'
-import { EMPTY, isAsync, Node, type Home } from './node.js'
-import { untangle } from './setter-cycle.js'
-
-/** The container recurses through beans that are not singletons, so their nesting has a limit. */
-const MAX_DEPTH = 500
+import { EMPTY, Node, type Home } from './node.js'
 
 /** A registry's beans, linked. It can be run only if there are no problems. */
 export interface Survey {
@@ -46,25 +43,14 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
     aliasOrigins.set(name, origin)
   }
   const addNode = (name: string, definition: DefinitionRecord): Node => {
-    const { scope, origin, form, takesArguments, contracts, factoryDefinition } = definition
+    const { scope, origin, contracts, factoryDefinition } = definition
     const node = new Node(name, definition, home)
     const lifetime = (node.lifetime = lifetimes.get(scope))
     node.isSingleton = scope === 'singleton'
     if (lifetime) node.slot = (lifetime.size += 2) - 2
     else if (scope !== 'prototype') problems.push(unknownScope(lifetimes, scope, [name], origin))
-    if (takesArguments && lifetime)
-      problems.push(invalid(name, 'Only a prototype can take arguments.', origin))
-    if (form === 'supplied' && (node.isSingleton || scope === 'prototype'))
-      problems.push(
-        invalid(name, 'Only a scope that is opened can supply a bean. Use .value().', origin),
-      )
-
-    if (
-      lifetime &&
-      !node.isSingleton &&
-      definition.listeners.some(({ event }) => event.name.startsWith('haricot:'))
-    )
-      problems.push(invalid(name, 'No scope is open for it to hear started or closing in.', origin))
+    const misfit = misfitOf(definition)
+    if (misfit) problems.push(invalid(name, misfit, origin))
 
     beans.push(node)
     if (factoryDefinition) node.factory = addNode(`&${name}`, factoryDefinition)
@@ -114,6 +100,22 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
   return { home, directory, lifetimes, beans, announcer, problems }
 }
 
+/** Why the definition cannot have its scope, if it cannot. */
+function misfitOf({
+  scope,
+  form,
+  takesArguments,
+  listeners,
+}: DefinitionRecord): string | undefined {
+  if (takesArguments && scope !== 'prototype') return 'Only a prototype can take arguments.'
+  if (scope === 'singleton' || scope === 'prototype')
+    return form === 'supplied'
+      ? 'Only a scope that is opened can supply a bean. Use .value().'
+      : undefined
+  const hearsContainer = listeners.some(({ event }) => event.name.startsWith('haricot:'))
+  return hearsContainer ? 'No scope is open for it to hear started or closing in.' : undefined
+}
+
 function checkAliases(
   directory: Directory,
   origins: ReadonlyMap<string, string | undefined>,
@@ -138,49 +140,4 @@ function checkAliases(
       })
     }
   }
-}
-
-const isMeasured = (node: Node): boolean => node.depth >= 0
-
-/** Finds cycles and captives, and works out what the container should know of each node. */
-function analyse(beans: readonly Node[], lifetimes: Lifetimes, problems: WiringProblem[]): void {
-  const suspects: Node[] = []
-  const cycles: Node[][] = []
-  const unmeasured = (node: Node): readonly Node[] => (node.depth < 0 ? node.needs : EMPTY)
-  const measure = (node: Node): void => {
-    if (node.depth >= 0) return
-    let depth = 0
-    let holdsBound = false
-    node.owns = node.destroySteps.length > 0
-    node.mayAwait = isAsync(node)
-    for (let at = 0; at < node.needs.length; at++) {
-      const need = node.needs[at] as Node
-      if (!need.isSingleton && need.depth > depth) depth = need.depth
-      if (!need.lifetime && need.owns) node.owns = true
-      if (need.mayAwait) node.mayAwait = true
-      if (need.isBound) holdsBound = true
-    }
-    node.depth = depth + (node.kind || node.isSingleton ? 0 : 1)
-    node.isBound =
-      !node.isSingleton && (holdsBound || !!node.lifetime || node.definition.refusesSingletons)
-    if (holdsBound && node.source.lifetime && !node.kind) suspects.push(node.source)
-    if (node.depth === MAX_DEPTH + 1 && !node.kind)
-      problems.push({ _tag: 'TooDeep', path: [node.name], limit: MAX_DEPTH })
-  }
-
-  // A bean is usually listed after its needs, and then takes no search.
-  const tangled: Node[] = []
-  for (const node of beans)
-    if (node.needs.every(isMeasured)) measure(node)
-    else tangled.push(node)
-  components(tangled, unmeasured, (group) => {
-    const node = group[0] as Node
-    if (group.length > 1 || node.needs.includes(node)) cycles.push(group)
-    else if (cycles.length === 0) measure(node)
-  })
-  if (cycles.length > 0) {
-    for (const cycle of cycles) untangle(cycle, problems)
-    components([...beans, ...cycles.flat()], unmeasured, (group) => group.forEach(measure))
-  }
-  for (const node of new Set(suspects)) findCaptives(node, lifetimes, problems)
 }

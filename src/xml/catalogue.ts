@@ -3,7 +3,7 @@ import type { Decoder } from '../config/property.js'
 import { isKey } from '../definition/key.js'
 import type { Dependency } from '../index.js'
 import type { Checker } from './checker.js'
-import { UNRESOLVED } from './configurers.js'
+import { UNRESOLVED } from './configuration.js'
 import type { ClassEntry, Slot } from './options.js'
 
 export type Method = (this: unknown, ...args: unknown[]) => unknown

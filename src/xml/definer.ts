@@ -22,7 +22,7 @@ import {
 } from './callbacks.js'
 import { entryOf, methodNames, methodOf, own } from './catalogue.js'
 import type { Checker } from './checker.js'
-import { UNRESOLVED } from './configurers.js'
+import { UNRESOLVED } from './configuration.js'
 import type { Documents } from './documents.js'
 import { Inheritance } from './inheritance.js'
 import { argumentsOf, propertyHooks } from './injections.js'

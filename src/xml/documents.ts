@@ -3,12 +3,8 @@ import type { DefinitionRecord } from '../definition/record.js'
 import type { Resource } from '../node/resource.js'
 import { BeanReader } from './bean-reader.js'
 import { spellings, type Checker } from './checker.js'
-import {
-  Configuration,
-  configurerOfBean,
-  configurerOfElement,
-  type Configurer,
-} from './configurers.js'
+import { Configuration } from './configuration.js'
+import { configurerOfBean, configurerOfElement, type Configurer } from './configurers.js'
 import { parseXml, type XmlElement } from './element.js'
 import { blankBean, split, type BeanModel, type Defaults, type Item } from './model.js'
 import type { NamespaceHandler } from './options.js'

@@ -9,7 +9,7 @@ import { injection } from '../definition/dependency.js'
 import { renderProblems } from '../errors/render.js'
 import { inherited, key, type Dependency } from '../index.js'
 import type { Checker } from './checker.js'
-import { UNRESOLVED, type Configuration, type Filled } from './configurers.js'
+import { UNRESOLVED, type Configuration, type Filled } from './configuration.js'
 import type { BeanModel, Collection, Item, Text, Value } from './model.js'
 
 const JAVA_TYPES: readonly (readonly [RegExp, (text: string) => unknown])[] = [

@@ -1,0 +1,253 @@
+import { settingsOf } from '../config/environment.js'
+import { Layer } from '../config/layer.js'
+import { Settings, type Resolved } from '../config/settings.js'
+import { variablesOf, type Setting, type Source } from '../config/source.js'
+import { booleanOf } from '../config/text.js'
+import { HaricotError } from '../errors/error.js'
+import { renderProblems } from '../errors/render.js'
+import { sortedBy } from '../definition/record.js'
+import { isPattern } from '../node/file-resource.js'
+import { parseProperties } from '../node/formats/properties.js'
+import { findResources, resource, schemeOf } from '../node/locate.js'
+import { readSource } from '../node/read-source.js'
+import type { Resource } from '../node/resource.js'
+import type { Checker } from './checker.js'
+import { isOn, textOf, type Configurer } from './configurers.js'
+import type { BeanModel, Value } from './model.js'
+
+/** The text of a value, or `null` where a configurer's null value says so. */
+export type Filled = Resolved & { readonly isNull?: boolean }
+
+interface Loaded {
+  readonly configurer: Configurer
+  readonly sources: readonly Source[]
+  readonly settings: Settings
+  readonly lenient: Settings
+  /** A file could not be read, so a name that is not set says nothing new. */
+  readonly isBroken: boolean
+}
+
+/** The configurers that have been loaded, and what they make of text. */
+export class Configuration {
+  private loaded: Loaded[] = []
+  private readonly checker: Checker
+  private readonly beanNamed: (name: string) => BeanModel | undefined
+  private readonly variables: Layer
+
+  constructor(checker: Checker, beanNamed: (name: string) => BeanModel | undefined) {
+    this.checker = checker
+    this.beanNamed = beanNamed
+    this.variables = new Layer(variablesOf(checker.options.env ?? process.env))
+  }
+
+  /** The resources at a location that a file names. A plain path is taken from that file's folder. */
+  async find(
+    written: string,
+    file: Resource,
+    origin: string,
+    isOptional: boolean,
+  ): Promise<Resource[]> {
+    try {
+      const early = this.fill(written.trim(), origin, true)
+      const { text, isSecret } = new Settings([this.variables], { escapes: false }, []).resolve(
+        early.text,
+      )
+      if (text === UNRESOLVED) return []
+      if (
+        (isSecret || early.isSecret) &&
+        text !== written.trim() &&
+        !/^(?:optional:)?https?:/.test(text)
+      )
+        return this.checker.report(origin, 'A path cannot come from a secret setting.') ?? []
+      const location = text.replace(/^optional:/, '')
+      // As in Spring, a pattern may match nothing.
+      const mayLack =
+        isOptional ||
+        location !== text ||
+        isPattern(location) ||
+        schemeOf(location) === 'classpath*'
+      const isAbsolute = schemeOf(location) !== undefined || /^[a-z]:/i.test(location)
+      if (!isAbsolute && isPattern(location)) return await file.glob(location)
+      const beside = isAbsolute ? undefined : file.relative(location)
+      if (await beside?.exists()) return [beside as Resource]
+      const found =
+        isAbsolute || location.startsWith('/')
+          ? await findResources(`optional:${location}`, this.checker.options)
+          : []
+      if (found.length === 0 && !mayLack)
+        this.checker.report(
+          origin,
+          `There is no file '${(beside ?? resource(location, this.checker.options)).description}'. Check the path.`,
+        )
+      return found
+    } catch (error) {
+      return this.noteAt(origin, error)
+    }
+  }
+
+  /** The settings in the files at some locations. */
+  async read(
+    locations: readonly string[],
+    file: Resource,
+    origin: string,
+    isOptional: boolean,
+    encoding?: string,
+  ): Promise<Source[]> {
+    const written = locations
+      .flatMap((each) => each.split(/,(?![^{]*\})/))
+      .filter((each) => each.trim() !== '')
+    const files = await this.checker.each(written, (each) =>
+      this.find(each, file, origin, isOptional),
+    )
+    return this.checker.each(files, (each) => readSource(each, encoding, '.properties'))
+  }
+
+  async load(configurer: Configurer): Promise<void> {
+    const { options, file, origin } = configurer
+    const faults = (): number => this.checker.problems.length + this.checker.reports
+    const known = faults()
+    const textsOf = (given: Value | undefined): string[] => {
+      const value = given && this.follow(given)
+      if (!given || value?.kind === 'text') return value?.kind === 'text' ? [value.text] : []
+      if (value && 'items' in value)
+        return value.items.flatMap((item) =>
+          item.value.kind === 'ref' ? textsOf({ kind: 'null', origin }) : textsOf(item.value),
+        )
+      return this.checker.report(given.origin, 'A location must be text, or a list of texts.') ?? []
+    }
+    const locations = [options.get('location'), options.get('locations')].flatMap(textsOf)
+    for (const name of options.keys())
+      if (
+        /^(?:ignore|local|trim)/.test(name) &&
+        booleanOf(textOf(configurer, name) ?? '') === undefined
+      )
+        this.checker.report(origin, `'${name}' must be true or false.`)
+    const files = await this.read(
+      locations,
+      file,
+      origin,
+      isOn(configurer, 'ignoreResourceNotFound'),
+      textOf(configurer, 'fileEncoding'),
+    )
+    const local = await this.checker.each([options.get('properties')], (given) =>
+      this.localSource(given),
+    )
+    const overridesLocally = isOn(configurer, 'localOverride')
+    const sources = overridesLocally ? [...files, ...local] : [...local, ...files]
+
+    const written = textOf(configurer, 'systemPropertiesModeName')?.replace(
+      'SYSTEM_PROPERTIES_MODE_',
+      '',
+    )
+    const mode =
+      this.checker.choice(origin, 'system-properties-mode', written, [
+        'ENVIRONMENT',
+        'NEVER',
+        'FALLBACK',
+        'OVERRIDE',
+      ]) ?? configurer.mode
+    const own = sources.map((source) => new Layer(source, true)).reverse()
+    const isFallback = mode === 'FALLBACK' || (mode === 'ENVIRONMENT' && overridesLocally)
+    const { environment } = this.checker.options
+    const outer = [
+      ...(environment ? settingsOf(environment).layers : []),
+      ...(mode === 'NEVER' ? [] : [this.variables]),
+    ]
+    const layers = isFallback || mode === 'NEVER' ? [...own, ...outer] : [...outer, ...own]
+
+    const [prefix, suffix, separator] = [
+      'placeholderPrefix',
+      'placeholderSuffix',
+      'valueSeparator',
+    ].map((name) => textOf(configurer, name) || undefined)
+    const [settings, lenient] = [false, true].map(
+      (isLenient) =>
+        new Settings(
+          layers,
+          {
+            prefix,
+            suffix,
+            separator,
+            escapes: false,
+            isLenient,
+            outer: environment && settingsOf(environment),
+          },
+          [],
+        ),
+    ) as [Settings, Settings]
+    const added = { configurer, sources, settings, lenient, isBroken: faults() > known }
+    this.loaded = sortedBy([...this.loaded, added], (each) =>
+      Number(textOf(each.configurer, 'order') ?? Infinity),
+    )
+  }
+
+  /** As in Spring, each configurer has its turn. With none, and no environment, text stays as it is. */
+  fill(text: string, origin: string, isLenient = false): Filled {
+    const { environment } = this.checker.options
+    const turns = this.loaded.filter(({ configurer }) => configurer.kind === 'placeholder')
+    let result: Filled = { text, isSecret: false }
+    try {
+      for (const { configurer, settings, lenient, isBroken } of turns) {
+        const isStrict = !(
+          isLenient ||
+          isBroken ||
+          isOn(configurer, 'ignoreUnresolvablePlaceholders')
+        )
+        const next = (isStrict ? settings : lenient).resolve(result.text)
+        const trimmed = isOn(configurer, 'trimValues') ? next.text.trim() : next.text
+        result = {
+          text: trimmed,
+          isSecret: result.isSecret || next.isSecret,
+          isNull: trimmed === textOf(configurer, 'nullValue'),
+        }
+      }
+      return turns.length === 0 && environment ? settingsOf(environment).resolve(text) : result
+    } catch (error) {
+      this.noteAt(origin, error)
+      return { text: UNRESOLVED, isSecret: false }
+    }
+  }
+
+  /** Each `bean.property` setting, and whether an unknown bean may be passed over. */
+  overrides(): (Setting & { readonly isOptional: boolean })[] {
+    return this.loaded
+      .filter(({ configurer }) => configurer.kind === 'override')
+      .flatMap(({ configurer, sources }) => {
+        const isOptional = isOn(configurer, 'ignoreUnresolvablePlaceholders', 'ignoreInvalidKeys')
+        return sources.flatMap(({ settings }) =>
+          settings.map((setting) => ({ ...setting, isOptional })),
+        )
+      })
+  }
+
+  /** The value itself, or that of the `util:` bean that it refers to. */
+  private follow(value: Value): Value | undefined {
+    return value.kind === 'ref' ? this.beanNamed(value.name)?.value : value
+  }
+
+  private localSource(given: Value | undefined): Source {
+    if (given?.kind === 'text') return parseProperties(given.text, given.origin)
+    const value = given && this.follow(given)
+    if (given && !(value && 'items' in value))
+      this.checker.report(
+        given.origin,
+        'These properties must be <props>, or refer to a <util:properties>.',
+      )
+    const settings = (value && 'items' in value ? value.items : []).flatMap(
+      ({ key, value: item }) =>
+        key?.kind === 'text' && item.kind === 'text'
+          ? { name: key.text, text: item.text, origin: item.origin }
+          : [],
+    )
+    return { kind: 'properties', settings }
+  }
+
+  private noteAt(origin: string, error: unknown): never[] {
+    if (!(error instanceof HaricotError)) throw error
+    this.checker.report(origin, renderProblems(error.problems))
+    return []
+  }
+}
+
+/** Stands in for text whose placeholder has been reported, so that nothing complains of it again. */
+export const UNRESOLVED = '\0'
