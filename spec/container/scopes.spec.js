@@ -191,19 +191,14 @@ t.test('an async scoped bean can be got synchronously once its scope has it', as
   t.same(summary(thrown(() => two.get('repo'))), ['NeedsAwait', 'repo', 'tx'])
 })
 
-t.test(
-  'scopes, prototypes, keys and child containers by the million leave the heap flat',
-  async (t) => {
-    const { stdout, stderr } = await node(['--expose-gc', 'spec/support/survivors.js'])
-    t.same(JSON.parse(stdout || stderr), {
-      scopes: 0,
-      prototypes: 0,
-      handles: 0,
-      children: 0,
-      keys: 'bounded',
-    })
-  },
-)
+t.test('a million scopes, prototypes or keys leave the heap flat', async (t) => {
+  const { stdout, stderr } = await node(['--expose-gc', 'spec/support/heap-growth.js'])
+  const { unclosed, ...others } = JSON.parse(stdout || stderr)
+  // Keeping even one reference for each would cost 8 bytes.
+  for (const [name, bytes] of Object.entries(others))
+    t.ok(bytes < 8, `${name}: ${bytes} bytes each`)
+  t.ok(unclosed > 100, 'and scopes that are left open do show')
+})
 
 class Cart {
   #items = []
