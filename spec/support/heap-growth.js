@@ -34,7 +34,7 @@ console.log(
     prototypes: await growth(1e6, () => container.get(part)),
     keys: await growth(1e6, () => container.get(key('plain').of())),
     'handles with nothing to destroy': await growth(2e5, () => container.acquire(plain), true),
-    children: await growth(1e5, () => startSync(registry(), { parent: container }).close()),
+    children: await growth(3e5, () => startSync(registry(), { parent: container }).close()),
     unclosed: await growth(1e5, request),
   }),
 )
