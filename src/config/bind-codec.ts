@@ -11,7 +11,6 @@ interface Codec extends Pick<t.Decoder<unknown, unknown>, 'name' | 'decode'> {
   readonly types: readonly Codec[]
   readonly props: Readonly<Record<string, Codec>>
   readonly codomain: Codec
-  readonly value: unknown
 }
 
 const WRAPPERS = ['ExactType', 'ReadonlyType', 'RefinementType', 'RecursiveType']
@@ -64,20 +63,20 @@ function entriesOf(
   depth: number,
 ): [string, unknown][] {
   const tag = core(codomain)._tag ?? ''
-  const isNested =
-    declaredBy(codomain).length > 0 ||
-    LISTS.includes(tag) ||
-    ['DictionaryType', 'UnknownType'].includes(tag)
+  const isList = LISTS.includes(tag)
+  const isScalar =
+    !isList && declaredBy(codomain).length === 0 && !['DictionaryType', 'UnknownType'].includes(tag)
+  const valueAt = (at: Place): unknown => {
+    if (isScalar) return at.text === undefined ? undefined : scalar(codomain, at.text)
+    if (isList && at.text === undefined && !reading.elements(at)) return undefined
+    return whole(reading, codomain, at, false, depth + 1)
+  }
   return (depth < MAX_NESTING ? reading.members(place) : []).flatMap((member) => {
     const [next, name] = [reading.member(place, member), memberName(key, member)]
-    const isEntry = !LISTS.includes(tag) || next.text !== undefined || reading.elements(next)
-    const value = isNested
-      ? isEntry && whole(reading, codomain, next, false, depth + 1)
-      : next.text === undefined
-        ? undefined
-        : scalar(codomain, next.text)
+    const value = valueAt(next)
+    // An object or a list has used up the names below it. A scalar has not.
     const deeper =
-      isNested && value !== undefined ? [] : entriesOf(reading, codomain, next, name, depth + 1)
+      isScalar || value === undefined ? entriesOf(reading, codomain, next, name, depth + 1) : []
     return [[name, value], ...deeper]
   })
 }

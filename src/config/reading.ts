@@ -70,7 +70,10 @@ export class Reading {
     for (const kind of withVariables ? ['properties', 'variables'] : ['properties']) {
       for (const layer of layers.filter(({ source }) => source.kind === kind).reverse()) {
         const added = [...layer.members(name)].filter((member) => !known.has(canonical(member)))
-        for (const member of added) known.add(canonical(found[found.push(member) - 1] as string))
+        for (const member of added) {
+          found.push(member)
+          known.add(canonical(member))
+        }
       }
       // A variable's name splits at each word, so MAX_USERS looks like a member max.
       for (const member of [...known])
@@ -115,11 +118,10 @@ export class Reading {
   /** Records that the value is absent, or not what was `expected`. */
   reject(name: string, expected: string): void {
     const { text, origin } = this.places.get(name) ?? {}
-    if (text !== undefined)
-      this.report(name, `${text.trim() === '' ? 'is empty' : 'is not valid'}: ${expected}.`, origin)
-    else if (this.originWithin(name))
-      this.report(name, `is not valid: ${expected}.`, this.originWithin(name))
-    else this.report(name, `is not set.${this.settings.hint(name)}`)
+    const where = text === undefined ? this.originWithin(name) : origin
+    if (text === undefined && !where) this.report(name, `is not set.${this.settings.hint(name)}`)
+    else
+      this.report(name, `${text?.trim() === '' ? 'is empty' : 'is not valid'}: ${expected}.`, where)
   }
 
   private report(name: string, reason: string, origin?: string): void {

@@ -1,14 +1,12 @@
 import { refuse } from '../errors/error.js'
 import { didYouMean } from '../errors/render.js'
-import { suggest } from '../errors/suggest.js'
+import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
 import { canonical, type Layer } from './layer.js'
 import { parseTemplate, type Placeholder, type PlaceholderSyntax } from './placeholder.js'
 import { hasCredentials, hasSecretName, HIDDEN, passwordIn } from './secrets.js'
 import { MAX_NESTING, type Setting } from './source.js'
 
 const MAX_EXPANSION = 2 ** 22
-/** Each suggestion compares against every name, so a flood of problems goes without. */
-const MAX_SUGGESTIONS = 100
 
 /** Text with its placeholders resolved. */
 export interface Resolved {

@@ -1,10 +1,9 @@
 // Builds the beans that need awaiting, in the same steps as build.ts, to which it leaves the rest.
 import { search } from '../plan/graph.js'
-import { EMPTY, isAsync, type Node } from '../plan/node.js'
+import { call, EMPTY, isAsync, type Node } from '../plan/node.js'
 import {
   activeOwnerOf,
   after,
-  call,
   checkSupplied,
   construct,
   fillSlot,
@@ -213,17 +212,19 @@ async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments):
   return { value }
 }
 
+/** Whether nothing in the node is left to await, from that scope. */
+export const isSettled = (node: Node, scope: Owner): boolean =>
+  !node.mayAwait || (!!node.lifetime && ownerOf(node, scope)?.slots[node.slot + 1] === BUILT)
+
 /** The path to a bean that must be awaited before the node can be had, if there is one. */
 export function findBlocker(node: Node, scope: Owner): Node[] | undefined {
-  const isSettled = (each: Node): boolean =>
-    !each.mayAwait || (!!each.lifetime && ownerOf(each, scope)?.slots[each.slot + 1] === BUILT)
   const isRunning = (each: Node): boolean =>
     !!each.lifetime && ownerOf(each, scope)?.slots[each.slot + 1] instanceof Job
   const walked: Node[] = []
   const path = search(
     [node],
-    (each) => (isSettled(each) ? EMPTY : (walked.push(each), each.needs)),
-    (each) => !isSettled(each) && (isAsync(each) || isRunning(each)),
+    (each) => (isSettled(each, scope) ? EMPTY : (walked.push(each), each.needs)),
+    (each) => !isSettled(each, scope) && (isAsync(each) || isRunning(each)),
   )
   walked.reverse().forEach(relax)
   return path

@@ -1,6 +1,6 @@
 // The first tier: builds a bean synchronously by walking its nodes.
 import { refuse } from '../errors/error.js'
-import { EMPTY, type Node, type Step } from '../plan/node.js'
+import { call, EMPTY, type Node, type Step } from '../plan/node.js'
 import { generate } from './generate.js'
 import { BUILDING, BUILT, CLOSED, ignore, type Owned, type Owner, type Root } from './owner.js'
 import { rollBack } from './teardown.js'
@@ -145,8 +145,8 @@ function warmUp(node: Node, scope: Owner, made: Made | undefined, args: Argument
   const walk = node.isPlain ? buildPlain : build
   const value = walk(node, scope, made, args)
   const { compileAfter } = node.home.container as Root
-  // After a build has succeeded, every singleton below the bean exists.
   if (node.isSingleton) return value
+  // A build has just succeeded, so every singleton below the bean exists.
   if (compileAfter === Infinity) node.builder = walk
   else if (++node.builds >= compileAfter) node.builder = generate(node, TOOLS)
   return value
@@ -218,9 +218,6 @@ export function track(
 ): void {
   if (node.destroySteps.length > 0) made?.push({ node, instance, values, next: 0 })
 }
-
-export const call = ({ run, from, to }: Step, instance: unknown, values: unknown[]): unknown =>
-  from === to ? run(instance) : run(instance, ...values.slice(from, to))
 
 /** The bean after a step that gave the result. */
 export function after({ phase, isAsync }: Step, instance: unknown, result: unknown): unknown {

@@ -1,5 +1,5 @@
 import { checkType } from '../definition/bean.js'
-import { nameOf, type Key } from '../definition/key.js'
+import { nameOf, typeToCheck, type Key } from '../definition/key.js'
 import { isSubtype, type Class, type RuntimeType } from '../definition/runtime-type.js'
 import { raise, refuse } from '../errors/error.js'
 import { preferPrimary, type Directory } from '../plan/directory.js'
@@ -53,20 +53,15 @@ export function remember(cache: Cache, key: Key, node: Node, limit: number): voi
 export const argumentsFor = (node: Node, args: unknown[]): unknown[] | undefined =>
   node.definition.takesArguments ? args : undefined
 
-/** The class or codec that a key asks for. A definition's own class says nothing of an override. */
-const typeAskedBy = (query: Query): RuntimeType | undefined =>
-  (query as Key).kind === 'key' ? (query as Key).type : undefined
-
 /** Whether getting it involves no arguments and no check. */
 export function isDirect(node: Node, query: Query): boolean {
-  const type = typeAskedBy(query)
-  return !node.definition.takesArguments && (!type || isSubtype(node.definition.type, type))
+  return !node.definition.takesArguments && !typeToCheck(query as Key, node.definition.type)
 }
 
 /** The value, checked against the class or codec that the caller gave, if any. */
 export function checkResult(value: unknown, node: Node, query: Query, args: unknown[]): unknown {
   const given = typeof query === 'string' && !node.definition.takesArguments && args.length > 0
-  const type = given ? (args[0] as RuntimeType) : typeAskedBy(query)
+  const type = given ? (args[0] as RuntimeType) : typeToCheck(query as Key)
   if (given && typeof type !== 'function' && !type?.is)
     refuse(node.name, 'It takes no arguments. Define it with .takes(), or pass a class or a codec.')
   return type ? checkType(value, node.name, type) : value

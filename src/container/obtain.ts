@@ -1,9 +1,9 @@
 // The ways in: what `get`, `getAsync` and a provider do once they have the bean's node.
 import type { Link, Site } from '../definition/dependency.js'
 import type { Node } from '../plan/node.js'
-import { enterAsync, findBlocker, type Box, type Job } from './build-async.js'
-import { ownerOf, produce, run, shared, type Arguments } from './build.js'
-import { BUILT, CLOSED, type Owner, type Root } from './owner.js'
+import { enterAsync, findBlocker, isSettled, type Box, type Job } from './build-async.js'
+import { produce, run, shared, type Arguments } from './build.js'
+import { CLOSED, type Owner, type Root } from './owner.js'
 import { circular, closed, through, toError, Trail } from './trail.js'
 
 /** The current scope, if that lies within the site; otherwise the site itself. */
@@ -53,8 +53,7 @@ function obtainWithCare(node: Node, site: Owner, args: Arguments): unknown {
   try {
     if (scope.state === CLOSED) throw closed(node)
     // An async bean that the scope already has is the usual case, and needs no search.
-    if (node.mayAwait && !(node.lifetime && ownerOf(node, scope)?.slots[node.slot + 1] === BUILT))
-      checkSynchronous(node, scope)
+    if (!isSettled(node, scope)) checkSynchronous(node, scope)
     if (node.lifetime) return shared(node, scope)
     if (node.isEntered) throw circular(node)
     node.isCarefree = !node.isBound && !node.owns && !node.mayAwait

@@ -1,7 +1,8 @@
+import { isThenable } from '../definition/runtime-type.js'
 import { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
 import { components } from '../plan/graph.js'
-import { EMPTY, type Node } from '../plan/node.js'
+import { call, EMPTY, type Node, type Step } from '../plan/node.js'
 import {
   CLOSED,
   detach,
@@ -33,15 +34,11 @@ function destroy(owned: Owned[], failures: Problem[]): Pending | undefined {
   while (owned.length > 0) {
     const entry = owned[owned.length - 1] as Owned
     const { node, instance, values } = entry
-    const { run, from, to } = node.destroySteps[entry.next++] as Node['steps'][number]
+    const step = node.destroySteps[entry.next++] as Step
     if (entry.next === node.destroySteps.length) owned.pop()
     try {
-      const result = from === to ? run(instance) : run(instance, ...values.slice(from, to))
-      if (
-        result !== instance &&
-        typeof (result as PromiseLike<unknown> | undefined)?.then === 'function'
-      )
-        return awaited(result, node, failures)
+      const result = call(step, instance, values)
+      if (result !== instance && isThenable(result)) return awaited(result, node, failures)
     } catch (cause) {
       failures.push(failed(node, cause))
     }
@@ -96,7 +93,7 @@ function rank(roots: readonly Node[]): Map<Node, number> {
 }
 
 /** Sorts by the graph, and otherwise keeps the order of creation. A container's scopes share one ranking. */
-function untangle(owner: Owner, owned: Owned[]): void {
+function sortByGraph(owner: Owner, owned: Owned[]): void {
   const { root } = owner
   const ranks =
     owner === root
@@ -107,7 +104,7 @@ function untangle(owner: Owner, owned: Owned[]): void {
 
 /** Destroys what was made for a bean that then failed. */
 export function rollBack(made: Owned[], owner: Owner, { suppressed }: Trail): Pending | undefined {
-  if (made.some(({ node }) => node.source !== node)) untangle(owner, made)
+  if (made.some(({ node }) => node.source !== node)) sortByGraph(owner, made)
   const failures = owner.failures ?? suppressed
   const first = destroy(made, failures)
   return (
@@ -155,7 +152,7 @@ function advance(owner: Owner, failures: Problem[]): Pending | undefined {
   while (owner.lastChild) shut(owner.lastChild, failures)
   if (owner.pending?.size) return takePending(owner)
   const { owned = EMPTY } = owner
-  if (owner.isTangled && owned.length > 1) untangle(owner, owned)
+  if (owner.isTangled && owned.length > 1) sortByGraph(owner, owned)
   owner.isTangled = false
   const wait = destroy(owned, failures)
   if (!wait) {

@@ -1,5 +1,5 @@
 import { refuse } from '../errors/error.js'
-import type { RuntimeType } from './runtime-type.js'
+import { isSubtype, type RuntimeType } from './runtime-type.js'
 
 /** A name and a type: what a bean is known by. Two keys with one name are the same key. */
 export interface Key<T = unknown, N extends string = string> {
@@ -44,6 +44,16 @@ export function nameOf(nameOrKey: string | Key, owner?: string): string {
   if (typeof nameOrKey === 'string') return nameOrKey
   return isKey(nameOrKey) ? nameOrKey.name : refuseArgument(owner, 'a name or a key', nameOrKey)
 }
+
+/**
+ * The class or codec that a bean got by this key must be checked against, unless its `declared`
+ * type settles that. A definition's own class asks for no check: it says nothing of an override.
+ */
+export const typeToCheck = (
+  { kind, type }: Key,
+  declared?: RuntimeType,
+): RuntimeType | undefined =>
+  kind === 'key' && type && !isSubtype(declared, type) ? type : undefined
 
 /** Declares a contract: `key('clock').of<Clock>()`. */
 export const key = <N extends string>(name: N): KeyBuilder<N> => ({

@@ -2,8 +2,8 @@
 import { refuse } from '../errors/error.js'
 import { checkType } from './bean.js'
 import { injection, type Injection, type Link, type Site } from './dependency.js'
-import { nameOf, type Key } from './key.js'
-import { isSubtype } from './runtime-type.js'
+import { nameOf, typeToCheck, type Key } from './key.js'
+import { isThenable } from './runtime-type.js'
 import type { ArgumentsOf, Needs } from './wiring.js'
 
 /** The key's run-time check, where the bean's declaration does not settle it. */
@@ -20,16 +20,15 @@ export const deferred = <T, X>(
     link: (linker) => {
       // Without its type, or the plan would put the check between the caller and the bean.
       const target = linker.link({ ...key, type: undefined })
-      const { name, type } = key
-      const isSure = key.kind === 'bean' || !type || isSubtype(target.definition.type, type)
-      const check: Check = isSure ? undefined : (value) => checkType(value, name, type)
+      const type = typeToCheck(key, target.definition.type)
+      const check: Check = type && ((value) => checkType(value, key.name, type))
       return linker.defer(kind, [target], (site) => make(site, target, check))
     },
   })
 
 /** Takes a bean out of its box for a promise to carry, which would call any `then` that it has. */
 export function unbox(name: string, { value }: { readonly value: unknown }): unknown {
-  if (typeof (value as PromiseLike<unknown> | undefined)?.then === 'function')
+  if (isThenable(value))
     refuse(name, 'A promise cannot carry a bean that has a then method. Use get() or acquire().')
   return value
 }

@@ -15,3 +15,6 @@ export const isSubtype = (declared: RuntimeType | undefined, wanted: RuntimeType
   (typeof declared === 'function' &&
     typeof wanted === 'function' &&
     declared.prototype instanceof wanted)
+
+export const isThenable = (value: unknown): boolean =>
+  typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'

@@ -11,6 +11,9 @@ function distance(a: string, b: string, limit: number): number {
   return Math.min(skipping(1, 0), skipping(0, 1), skipping(1, 1), skipping(swap, swap))
 }
 
+/** Each suggestion compares against every name, so a flood of problems goes without. */
+export const MAX_SUGGESTIONS = 100
+
 /** The known name that `name` is most likely a slip for. */
 export function suggest(name: string, known: Iterable<string>): string | undefined {
   let best: string | undefined

@@ -8,6 +8,7 @@ import {
 } from '../definition/dependency.js'
 import { nameOf, refuseArgument } from '../definition/key.js'
 import { sortedBy, type EventKey, type Listener } from '../definition/record.js'
+import { isThenable } from '../definition/runtime-type.js'
 import { HaricotError, refuse } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
 
@@ -49,7 +50,7 @@ function deliver(
         const result = site.awaits(bean)
           ? site.getAsync(bean).then((box) => hear(box.value))
           : hear(site.get(bean))
-        if (typeof (result as PromiseLike<unknown> | undefined)?.then === 'function')
+        if (isThenable(result))
           return Promise.resolve(result)
             .catch(fail)
             .then(() => from(at + 1))

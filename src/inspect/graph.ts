@@ -2,6 +2,7 @@ import { renderProblems } from '../errors/render.js'
 import type { BeanDefinitionRegistry, PlanOptions, WiringProblem } from '../index.js'
 import { edgesOf } from '../plan/edges.js'
 import { survey, type Survey } from '../plan/survey.js'
+import { indexBy } from '../registry/names.js'
 
 /** A bean, or a name that a bean needs. */
 export interface GraphBean {
@@ -57,12 +58,7 @@ export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: Pla
   const faultyEdges = new Set(
     paths.flatMap((path) => path.slice(1).map((to, at) => JSON.stringify([path[at], to]))),
   )
-  const aliases = new Map<string, string[]>()
-  for (const alias of directory.aliases.keys())
-    aliases.set(directory.canonical(alias), [
-      ...(aliases.get(directory.canonical(alias)) ?? []),
-      alias,
-    ])
+  const aliasesOf = indexBy(directory.aliases.keys(), (alias) => [directory.canonical(alias)])
 
   const beans = new Map<string, GraphBean>()
   const edges = new Map<string, GraphEdge>()
@@ -75,7 +71,7 @@ export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: Pla
       source: !isKnown ? 'missing' : node.home === home ? 'registry' : 'parent',
       scope: isKnown ? definition.scope : undefined,
       isLazy: !!definition.isLazy,
-      aliases: aliases.get(name) ?? [],
+      aliases: aliasesOf(name),
       contracts: definition.contracts,
       events: definition.listeners.map(({ event }) => event.name),
       origin: definition.origin,
@@ -106,10 +102,5 @@ export function edgesBy(
   edges: readonly GraphEdge[],
   end: 'from' | 'to',
 ): (name: string) => GraphEdge[] {
-  const found = new Map<string, GraphEdge[]>()
-  for (const edge of edges) {
-    if (!found.has(edge[end])) found.set(edge[end], [])
-    found.get(edge[end])?.push(edge)
-  }
-  return (name) => found.get(name) ?? []
+  return indexBy(edges, (edge) => [edge[end]])
 }

@@ -1,6 +1,7 @@
 import { sortedBy } from '../definition/record.js'
 import type { WiringProblem } from '../errors/problem.js'
-import { suggest } from '../errors/suggest.js'
+import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
+import { followAliases } from '../registry/names.js'
 import type { Node } from './node.js'
 
 /** Finds a plan's beans by name, alias or contract, and falls back to the parent's. */
@@ -19,11 +20,8 @@ export class Directory {
     this.listeners = [[], ...(parent?.listeners ?? [])]
   }
 
-  /** The name at the end of a chain of aliases; in a cycle, an alias. */
   canonical(name: string): string {
-    for (let left = this.aliases.size; left > 0 && this.aliases.has(name); left--)
-      name = this.aliases.get(name) as string
-    return name
+    return followAliases(this.aliases, name)
   }
 
   /** The beans that could satisfy the name. `asker` satisfies its own contract only as a last resort. */
@@ -62,8 +60,7 @@ export class Directory {
     origin?: string,
     earlier = 0,
   ): WiringProblem {
-    // Each suggestion compares against every name, so a flood of problems goes without.
-    const known = earlier < 100 ? this.names() : []
+    const known = earlier < MAX_SUGGESTIONS ? this.names() : []
     return candidates.length > 0
       ? { _tag: 'Ambiguous', path, origin, candidates: candidates.map((node) => node.name) }
       : { _tag: 'Missing', path, origin, suggestion: suggest(path.at(-1) as string, known) }

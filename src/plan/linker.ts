@@ -1,8 +1,7 @@
 import { bean, checkType } from '../definition/bean.js'
 import type { Dependency, Linker, Site } from '../definition/dependency.js'
-import { isKey, type Key } from '../definition/key.js'
+import { isKey, typeToCheck, type Key } from '../definition/key.js'
 import { inOrder, type DefinitionRecord } from '../definition/record.js'
-import { isSubtype } from '../definition/runtime-type.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
 import type { Directory } from './directory.js'
 import { EMPTY, Node, type Create, type Home, type Step } from './node.js'
@@ -124,7 +123,8 @@ export class NodeLinker implements Linker {
     return needs.length
   }
 
-  private find({ kind, name, type }: Key, directory: Directory): Node {
+  private find(key: Key, directory: Directory): Node {
+    const { name } = key
     let node = directory.beans.get(name)
     if (!node) {
       const found = directory.candidates(name, this.holder)
@@ -135,9 +135,8 @@ export class NodeLinker implements Linker {
           directory.problem([asker, name], found, definition.origin, this.problems.length),
         )
     }
-    return kind === 'key' && type && !isSubtype(node.definition.type, type)
-      ? this.combine('checked', [node], (value) => checkType(value, name, type))
-      : node
+    const type = typeToCheck(key, node.definition.type)
+    return type ? this.combine('checked', [node], (value) => checkType(value, name, type)) : node
   }
 
   private checkHeld(node: Node): Node {

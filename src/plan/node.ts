@@ -12,6 +12,12 @@ export interface Step {
   readonly to: number
 }
 
+export const call = (
+  { run, from, to }: Step,
+  instance: unknown,
+  values: readonly unknown[],
+): unknown => (from === to ? run(instance) : run(instance, ...values.slice(from, to)))
+
 export type Create = ((...values: unknown[]) => unknown) & (new (...values: unknown[]) => unknown)
 
 /** A lifetime that instances are shared within. The container's own is `singleton`. */

@@ -2,6 +2,7 @@
 import type { Dependency, Injection } from '../definition/dependency.js'
 import { isKey } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
+import { followAliases, indexBy } from './names.js'
 import { assemble, type BeanDefinitionRegistry } from './registry.js'
 
 /** The same list if no element changes, so that an untouched definition keeps its identity. */
@@ -66,29 +67,20 @@ export function finder({
   definitions,
   declarations,
 }: BeanDefinitionRegistry<unknown>): (dependency: Dependency) => DefinitionRecord[] {
-  const index = (
-    names: (definition: DefinitionRecord) => readonly string[],
-  ): ((name: string) => DefinitionRecord[]) => {
-    const found = new Map<string, DefinitionRecord[]>()
-    for (const definition of definitions)
-      for (const name of names(definition)) {
-        if (!found.has(name)) found.set(name, [])
-        found.get(name)?.push(definition)
-      }
-    return (name) => found.get(name) ?? []
-  }
-  const named = index(({ name, aliases }) => [name, `&${name}`, ...aliases])
-  const providing = index(({ contracts }) => contracts)
-  const listening = index(({ listeners }) => listeners.map(({ event }) => event.name))
+  const named = indexBy(definitions, ({ name, aliases }) => [name, `&${name}`, ...aliases])
+  const providing = indexBy(definitions, ({ contracts }) => contracts)
+  const listening = indexBy(definitions, ({ listeners }) =>
+    listeners.map(({ event }) => event.name),
+  )
   const aliases = new Map(
     declarations.flatMap((each) => (each.kind === 'alias' ? [[each.name, each.target]] : [])),
   )
 
   return (dependency) => {
-    let name = isKey(dependency) ? dependency.name : dependency.target
-    if (name === undefined) return []
-    if (dependency.kind === 'event') return listening(name)
-    for (let left = aliases.size; left > 0; left--) name = aliases.get(name) ?? name
+    const written = isKey(dependency) ? dependency.name : dependency.target
+    if (written === undefined) return []
+    if (dependency.kind === 'event') return listening(written)
+    const name = followAliases(aliases, written)
     if (dependency.kind === 'all') return [...named(name), ...providing(name)]
     const isCertain = ({ conditions }: DefinitionRecord): boolean => conditions.length === 0
     if (named(name).some(isCertain)) return named(name)

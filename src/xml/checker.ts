@@ -1,6 +1,6 @@
 import { invalid } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'
-import { suggest } from '../errors/suggest.js'
+import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
 import { Attempts } from '../node/read-source.js'
 import type { XmlElement } from './element.js'
 import type { XmlOptions } from './options.js'
@@ -81,7 +81,7 @@ export class Checker extends Attempts {
   }
 
   hint(name: string, known: Iterable<string>): string {
-    return this.problems.length < 100 ? didYouMean(suggest(name, known)) : ''
+    return this.problems.length < MAX_SUGGESTIONS ? didYouMean(suggest(name, known)) : ''
   }
 
   /** Checks the element, and gives the children that mean something, and those that `isHandled`. */

@@ -1,6 +1,5 @@
 import { isForbidden } from '../config/assign.js'
 import { MAX_NESTING } from '../config/source.js'
-import { computed } from '../definition/combinators.js'
 import { refuse } from '../errors/error.js'
 import {
   bean,
@@ -28,7 +27,7 @@ import { Inheritance } from './inheritance.js'
 import { argumentsOf, propertyHooks } from './injections.js'
 import type { BeanModel } from './model.js'
 import type { ClassEntry, Signature } from './options.js'
-import { Values } from './values.js'
+import { constant, Values } from './values.js'
 
 /** Templates can multiply inner beans, so their number has a limit of its own. */
 const MAX_INNER_BEANS = 200_000
@@ -131,7 +130,7 @@ export class Definer {
         : written.isProxied &&
           'An inner bean cannot have a scoped proxy. Give it an id, and refer to that.'
     if (fault) this.checker.report(written.origin, fault)
-    if (!model || fault) return computed('constant', [], () => undefined)
+    if (!model || fault) return constant(undefined)
     this.depth++
     const named = { ...model, name: model.name || '(inner bean)' }
     const definition = this.plain(named, this.recipe(named), true)

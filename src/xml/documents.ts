@@ -1,6 +1,7 @@
 import { profile } from '../definition/condition.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Resource } from '../node/resource.js'
+import { followAliases } from '../registry/names.js'
 import { BeanReader } from './bean-reader.js'
 import { spellings, type Checker } from './checker.js'
 import { Configuration } from './configuration.js'
@@ -42,10 +43,7 @@ export class Documents {
 
   /** The bean with that name or alias. */
   find(given: string): BeanModel | undefined {
-    let name = given
-    for (let left = this.aliases.size; left > 0 && this.aliases.has(name); left--)
-      name = this.aliases.get(name)?.target ?? name
-    return this.beans.get(name)
+    return this.beans.get(followAliases(this.aliases, given))
   }
 
   async read(

@@ -21,7 +21,7 @@ const JAVA_TYPES: readonly (readonly [RegExp, (text: string) => unknown])[] = [
   [/^(?:java\.lang\.)?boolean$/i, booleanOf],
 ]
 
-const constant = (value: unknown): Dependency => computed('constant', [], () => value)
+export const constant = (value: unknown): Dependency => computed('constant', [], () => value)
 
 const pairs = (values: unknown[]): [unknown, unknown][] =>
   Array.from({ length: values.length / 2 }, (_, at) => [values[2 * at], values[2 * at + 1]])
