@@ -16,8 +16,9 @@ import {
   type Arguments,
   type Made,
 } from './build.js'
-import { BUILT, hold, ignore, type Owner, type Pending } from './owner.js'
-import { GRACE_MS, rollBack, within } from './teardown.js'
+import { append, remove } from './chain.js'
+import { BUILT, hold, ignore, type Held, type Owner } from './owner.js'
+import { DONE, GRACE_MS, rollBack, within } from './teardown.js'
 import { circular, closed, through, Trail } from './trail.js'
 
 /** Boxed, because a promise would unwrap a bean that has a `then` method. */
@@ -26,40 +27,84 @@ export interface Box {
 }
 
 /** The creation of one shared bean, or of one prototype that a caller asked for. */
-export class Job implements Pending {
+export class Job implements Held {
   readonly node: Node
   readonly made: Made = []
   /** The jobs that cannot finish before this one. */
-  waiters: Job[] = EMPTY
+  waiters: Job[]
   /** The builds of its prototypes. */
   parts: Promise<unknown>[] = EMPTY
   /** The nodes whose factory or hook is being awaited. */
   awaited: Node[] = EMPTY
-  readonly done: Promise<Box>
-  succeed!: (box: Box) => void
-  fail!: (trail: unknown) => void
+  older: Held | undefined = undefined
+  younger: Held | undefined = undefined
+  private readonly scope: Owner
+  private readonly keeper: Owner | undefined
+  private readonly slots: unknown[]
+  private readonly build: Promise<Box> | undefined = undefined
 
-  constructor(node: Node, waiter: Job | undefined) {
+  /** Begins the work. */
+  constructor(node: Node, scope: Owner, keeper?: Owner, waiter?: Job, args?: Arguments) {
+    if (scope.state) throw closed(node)
     this.node = node
+    this.scope = scope
+    this.keeper = keeper
+    this.slots = scope.slots
+    scope.pending = append<Held>(scope.pending, this)
+    this.waiters = waiter ? [waiter] : EMPTY
     this.made.job = this
-    if (waiter) this.waiters = [waiter]
-    this.done = new Promise((resolve, reject) => {
-      this.succeed = resolve
-      this.fail = reject
-    })
+    if (node.lifetime) scope.slots[node.slot + 1] = this
+    node.jobs++
+    this.build = buildAsync(node, scope, this, args)
+  }
+
+  /** A factory may ask for this before the constructor has returned. */
+  get done(): Promise<Box> {
+    return this.build ?? heeded(DONE.then(() => this.done))
   }
 
   /** It carries on, and destroys what it has made if it ever ends. */
   giveUp(): string[] {
     return this.awaited.map((node) => node.name)
   }
+
+  succeed(value: unknown): void {
+    keep(this.made, 0, this.keeper)
+    if (this.node.lifetime) store(this.node, this.slots, value)
+    this.end()
+  }
+
+  async fail(trail: Trail): Promise<void> {
+    const cleanUp = async (): Promise<void> => {
+      // The parts that are still being built must finish, to be destroyed with the rest.
+      for (const part of this.parts) await part.catch(ignore)
+      await rollBack(this.made, this.scope, trail)?.done
+    }
+    await within(hold(this.scope, { done: cleanUp(), giveUp: () => this.giveUp() }).done, GRACE_MS)
+    if (this.node.lifetime) this.slots[this.node.slot + 1] = undefined
+    this.end()
+    void heeded(this.done)
+  }
+
+  private end(): void {
+    this.scope.pending = remove<Held>(this.scope.pending, this)
+    this.waiters = EMPTY
+    this.node.jobs--
+    relax(this.node)
+  }
 }
+
+/** Whoever needs a bean hears of its failure, but it may have been begun for one who has gone. */
+const heeded = <T>(promise: Promise<T>): Promise<T> => (promise.catch(ignore), promise)
 
 /** The job whose factory or hook is on the call stack. */
 let running: Job | undefined
 
 /** Adds to a list that may still be the shared empty one. */
 const plus = <T>(list: T[], item: T): T[] => (list === EMPTY ? [item] : (list.push(item), list))
+
+const minus = <T>(list: T[], item: T): T[] =>
+  list.length === 1 ? EMPTY : (list.splice(list.indexOf(item), 1), list)
 
 /** Throws if the waiter is needed by a job that it is about to wait for. */
 function checkDeadlock(node: Node, waiter: Job | undefined, isTarget: (job: Job) => boolean): void {
@@ -74,60 +119,14 @@ function checkDeadlock(node: Node, waiter: Job | undefined, isTarget: (job: Job)
     )
 }
 
-function launch(
-  node: Node,
-  scope: Owner,
-  keeper: Owner | undefined,
-  waiter?: Job,
-  args?: Arguments,
-): Job {
-  if (scope.state) throw closed(node)
-  const job = new Job(node, waiter)
-  const { slots } = scope
-  const pending = (scope.pending ??= new Set()).add(job)
-  const end = (): void => {
-    pending.delete(job)
-    job.waiters = EMPTY
-    node.jobs--
-    relax(node)
-  }
-  const fail = (trail: unknown): void => {
-    const cleanUp = async (): Promise<void> => {
-      // The parts that are still being built must finish, to be destroyed with the rest.
-      for (const part of job.parts) await part
-      await rollBack(job.made, scope, trail as Trail)?.done
-    }
-    void within(hold(scope, { done: cleanUp(), giveUp: () => job.giveUp() }).done, GRACE_MS).then(
-      () => {
-        if (node.lifetime) slots[node.slot + 1] = undefined
-        end()
-        // Whoever needs the bean hears of this, but it may have been begun for one who has gone.
-        job.done.catch(ignore)
-        job.fail(trail)
-      },
-    )
-  }
-
-  if (node.lifetime) slots[node.slot + 1] = job
-  node.jobs++
-  buildAsync(node, scope, job, args).then((box) => {
-    if (scope.state) return fail(closed(node))
-    keep(job.made, 0, keeper)
-    if (node.lifetime) store(node, slots, box.value)
-    end()
-    job.succeed(box)
-  }, fail)
-  return job
-}
-
 /** Joins the creation of a shared bean, or begins it. */
 export function sharedAsync(node: Node, from: Owner, waiter?: Job): Box | Promise<Box> {
   const owner = activeOwnerOf(node, from)
   if (owner.slots[node.slot + 1] === undefined) {
     checkSupplied(node)
-    if (!node.isSingleton) return launch(node, owner, owner, waiter).done
+    if (!node.isSingleton) return new Job(node, owner, owner, waiter).done
     singletonsFirst(node, (each, root) =>
-      each.mayAwait ? launch(each, root, root) : fillSlot(each, root),
+      each.mayAwait ? new Job(each, root, root) : fillSlot(each, root),
     )
   }
   const state = owner.slots[node.slot + 1]
@@ -149,45 +148,46 @@ export function enterAsync(
   const waiter = running ?? asker
   if (node.lifetime) return sharedAsync(node, scope, waiter)
   checkDeadlock(node, waiter, (job) => job.node === node && job.awaited.length > 0)
-  return launch(node, scope, keeper, waiter, args).done
+  return new Job(node, scope, keeper, waiter, args).done
 }
 
-/** Fills in a need's value, or gives a promise that does. */
-function begin(
-  need: Node,
-  at: number,
-  values: unknown[],
-  scope: Owner,
-  job: Job,
-): Promise<void> | undefined {
-  if (!need.mayAwait) return void (values[at] = resolve(need, scope, job.made))
-  const outcome = need.lifetime ? sharedAsync(need, scope, job) : buildAsync(need, scope, job)
-  if (!(outcome instanceof Promise)) return void (values[at] = outcome.value)
-  const wait = outcome.then((box) => void (values[at] = box.value))
-  if (!need.lifetime) job.parts = plus(job.parts, wait.catch(ignore))
-  return wait
+/** Begins a need that may take an `await`. */
+function begin(need: Node, scope: Owner, job: Job): Box | Promise<Box> {
+  if (need.lifetime) return sharedAsync(need, scope, job)
+  const part = heeded(buildAsync(need, scope, job))
+  job.parts = plus(job.parts, part)
+  return part
 }
 
+/** One async function does it all, since each further promise would cost as much as a build. */
 async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments): Promise<Box> {
   const { needs, steps } = node
   const values = new Array<unknown>(needs.length)
-  let waits: Promise<void>[] = EMPTY
+  /** The places in `values` that still hold a promise. */
+  let late: number[] = EMPTY
   let value: unknown
+  let trail: Trail | undefined
   try {
     for (let at = 0; at < needs.length; at++) {
-      const wait = begin(needs[at] as Node, at, values, scope, job)
-      if (wait && node.form === 'sequence') await wait
-      else if (wait) waits = plus(waits, wait)
+      const need = needs[at] as Node
+      if (need.mayAwait) {
+        const outcome = begin(need, scope, job)
+        values[at] = outcome instanceof Promise ? ((late = plus(late, at)), outcome) : outcome.value
+        if (node.form === 'sequence') await outcome
+      } else values[at] = resolve(need, scope, job.made)
     }
-    if (waits.length > 0) await (waits.length > 1 ? Promise.all(waits) : waits[0])
+    // The first failure counts, whichever need it comes from.
+    if (late.length > 1) await Promise.all(late.map((at) => values[at]))
+    for (let next = 0; next < late.length; next++)
+      values[late[next] as number] = ((await values[late[next] as number]) as Box).value
 
     // Construction, and then each step. A bean that comes too late is destroyed without its init.
-    for (let at = -1; at < steps.length && !scope.state; at++) {
-      const step = at < 0 ? undefined : steps[at]
-      const outer = running
-      let result: unknown
-      job.awaited = plus(job.awaited, node)
-      try {
+    job.awaited = plus(job.awaited, node)
+    try {
+      for (let at = -1; at < steps.length && !scope.state; at++) {
+        const step = at < 0 ? undefined : steps[at]
+        const outer = running
+        let result: unknown
         running = job
         try {
           result = step ? call(step, value, values) : construct(node, scope, job.made, values, args)
@@ -196,19 +196,22 @@ async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments):
         }
         if ((step ? step.isAsync : node.form === 'asyncFactory') && result !== value)
           result = await result
-      } finally {
-        job.awaited[job.awaited.indexOf(node)] = job.awaited.at(-1) as Node
-        job.awaited.pop()
+        value = step ? after(step, value, result) : result
+        if (!step) track(node, value, values, job.made)
       }
-      value = step ? after(step, value, result) : result
-      if (!step) track(node, value, values, job.made)
+    } finally {
+      job.awaited = minus(job.awaited, node)
     }
+    if (scope.state) trail = closed(node)
   } catch (thrown) {
-    for (const wait of waits) wait.catch(ignore)
-    throw through([node], thrown)
+    trail = through([node], thrown)
   }
-  if (scope.state) throw closed(node)
-  relax(node)
+  if (trail) {
+    if (node === job.node) await job.fail(trail)
+    throw trail
+  }
+  if (node === job.node) job.succeed(value)
+  else relax(node)
   return { value }
 }
 

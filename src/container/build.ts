@@ -136,9 +136,11 @@ export function keep(made: Made, mark: number, keeper: Owner | undefined): void 
   while (made.length > mark) made.pop()
 }
 
+export type Builder = typeof warmUp
+
 /** Builds on the tier that the bean has earned. */
 export function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
-  return ((node.builder ?? warmUp) as typeof warmUp)(node, scope, made, args)
+  return ((node.builder ?? warmUp) as Builder)(node, scope, made, args)
 }
 
 function warmUp(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {

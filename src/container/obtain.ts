@@ -2,7 +2,7 @@
 import type { Link, Site } from '../definition/dependency.js'
 import type { Node } from '../plan/node.js'
 import { enterAsync, findBlocker, isSettled, type Box, type Job } from './build-async.js'
-import { produce, run, shared, type Arguments } from './build.js'
+import { produce, shared, type Arguments, type Builder } from './build.js'
 import { CLOSED, type Owner, type Root } from './owner.js'
 import { circular, closed, through, toError, Trail } from './trail.js'
 
@@ -34,16 +34,23 @@ export function checkSynchronous(node: Node, scope: Owner): void {
     )
 }
 
+// A node's `access`. It is one number, because the engine takes six comparisons to test a flag.
+const CAREFUL = 0
+/** It has proved to be a prototype that needs no scope, no owner and no waiting. */
+const CAREFREE = 1
+/** A caller is getting it right now. */
+const ENTERED = 2
+
 /** Kept small, so that the engine inlines it into its callers. */
-export function obtain(node: Node, site: Owner, args?: Arguments): unknown {
-  if (!node.isCarefree || node.isEntered || site.state) return obtainWithCare(node, site, args)
-  node.isEntered = true
+export const obtain = (node: Node, site: Owner, args?: Arguments): unknown => {
+  if (node.access !== CAREFREE || site.state) return obtainWithCare(node, site, args)
+  node.access = ENTERED
   try {
-    const value = run(node, site, undefined, args)
-    node.isEntered = false
+    const value = (node.builder as Builder)(node, site, undefined, args)
+    node.access = CAREFREE
     return value
   } catch (trail) {
-    node.isEntered = false
+    node.access = CAREFREE
     throw toError(trail)
   }
 }
@@ -55,13 +62,13 @@ function obtainWithCare(node: Node, site: Owner, args: Arguments): unknown {
     // An async bean that the scope already has is the usual case, and needs no search.
     if (!isSettled(node, scope)) checkSynchronous(node, scope)
     if (node.lifetime) return shared(node, scope)
-    if (node.isEntered) throw circular(node)
-    node.isCarefree = !node.isBound && !node.owns && !node.mayAwait
-    node.isEntered = true
+    if (node.access === ENTERED) throw circular(node)
+    node.access = ENTERED
     try {
       return produce(node, scope, keeperOf(node, site, scope), args)
     } finally {
-      node.isEntered = false
+      node.access =
+        node.builder && !node.isBound && !node.owns && !node.mayAwait ? CAREFREE : CAREFUL
     }
   } catch (trail) {
     throw toError(trail)

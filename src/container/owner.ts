@@ -1,6 +1,7 @@
 import type { Problem } from '../errors/problem.js'
 import type { Node } from '../plan/node.js'
 import type { Survey } from '../plan/survey.js'
+import { append, remove, type Chained } from './chain.js'
 import { NO_CACHE, type Cache } from './lookup.js'
 
 export const OPEN = 0
@@ -28,6 +29,8 @@ export interface Pending {
   readonly giveUp: () => string[]
 }
 
+export interface Held extends Pending, Chained<Held> {}
+
 /** What only a container has. */
 export interface Root extends Owner {
   readonly '~survey': Survey
@@ -46,7 +49,7 @@ export interface Root extends Owner {
 }
 
 /** Where instances live and what destroys them: a container, a scope or an acquired handle. */
-export interface Owner {
+export interface Owner extends Chained<Owner> {
   /** Its lifetime's name. A handle has none. */
   readonly name: string | undefined
   readonly parent: Owner | undefined
@@ -60,37 +63,32 @@ export interface Owner {
   owned: Owned[] | undefined
   /** Whether creation order may differ from dependency order, as with a provider. */
   isTangled: boolean
-  pending: Set<Pending> | undefined
+  /** The latest of the work that a close would wait for. */
+  pending: Held | undefined
   controller: AbortController | undefined
   /** These three are set once it is closing. */
   failures: Problem[] | undefined
   work: Pending | undefined
   closed: Promise<void> | undefined
-
-  // The open children form a linked list, so that opening one allocates nothing further.
+  /** The youngest of its open children. */
   lastChild: Owner | undefined
-  older: Owner | undefined
-  younger: Owner | undefined
 
   readonly signal: AbortSignal
 }
 
 /** Makes its parent forget it. */
 export function detach(owner: Owner): void {
-  const { parent, older, younger } = owner
-  if (older) older.younger = younger
-  if (younger) younger.older = older
-  else if (parent?.lastChild === owner) parent.lastChild = older
-  owner.older = owner.younger = undefined
+  const { parent } = owner
+  if (parent) parent.lastChild = remove(parent.lastChild, owner)
 }
 
 export const ignore = (): void => undefined
 
 /** Makes a close wait for the work, until that is done. */
 export function hold(owner: Owner, work: Pending): Pending {
-  const pending = (owner.pending ??= new Set())
-  const release = (): unknown => pending.delete(work)
-  pending.add(work)
+  const held = { done: work.done, giveUp: work.giveUp, older: undefined, younger: undefined }
+  const release = (): void => void (owner.pending = remove(owner.pending, held))
+  owner.pending = append<Held>(owner.pending, held)
   work.done.then(release, release)
   return work
 }

@@ -4,6 +4,7 @@ import { raise, refuse } from '../errors/error.js'
 import { outlives, unknownScope } from '../plan/lifetimes.js'
 import { EMPTY, type Lifetime, type Node } from '../plan/node.js'
 import { fillSlot, store } from './build.js'
+import { append } from './chain.js'
 import {
   argumentsFor,
   checkResult,
@@ -30,7 +31,6 @@ export class RunningScope implements Owner {
   readonly parent: Owner | undefined
   readonly root: Root
   slots: unknown[]
-  older: Owner | undefined
   state = OPEN
   isTangled = false
   owned: Owner['owned'] = undefined
@@ -40,6 +40,7 @@ export class RunningScope implements Owner {
   work: Owner['work'] = undefined
   closed: Owner['closed'] = undefined
   lastChild: Owner | undefined = undefined
+  older: Owner | undefined = undefined
   younger: Owner | undefined = undefined
   cache: Cache
 
@@ -56,9 +57,7 @@ export class RunningScope implements Owner {
     this.slots = lifetime
       ? (lifetime.blank ??= new Array<undefined>(lifetime.size).fill(undefined)).slice()
       : EMPTY
-    this.older = parent?.lastChild
-    if (this.older) this.older.younger = this
-    if (parent) parent.lastChild = this
+    if (parent) parent.lastChild = append<Owner>(parent.lastChild, this)
   }
 
   get signal(): AbortSignal {
@@ -134,7 +133,7 @@ export class RunningScope implements Owner {
   }
 
   close(options?: CloseOptions): Promise<void> {
-    const hasWork = this.owned || this.lastChild || this.pending?.size || this.controller
+    const hasWork = this.owned || this.lastChild || this.pending || this.controller
     if (hasWork || this.state || this.name === 'singleton')
       return close(this, checkTimeout(options?.timeout))
     // Most requests end this way, with nothing to destroy, wait for or tell.

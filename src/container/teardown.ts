@@ -118,7 +118,9 @@ export function rollBack(made: Owned[], owner: Owner, { suppressed }: Trail): Pe
 
 /** Takes over all that the owner is waiting for, as one piece of work. */
 export function takePending(owner: Owner): Pending {
-  const all = [...(owner.pending ?? EMPTY)]
+  const all: Pending[] = []
+  for (let each = owner.pending; each; each = each.older) all.push(each)
+  all.reverse()
   owner.pending = undefined
   return {
     done: Promise.all(all.map((each) => each.done.catch(ignore))),
@@ -150,7 +152,7 @@ function advance(owner: Owner, failures: Problem[]): Pending | undefined {
   if (listening) return listening
   seal(owner)
   while (owner.lastChild) shut(owner.lastChild, failures)
-  if (owner.pending?.size) return takePending(owner)
+  if (owner.pending) return takePending(owner)
   const { owned = EMPTY } = owner
   if (owner.isTangled && owned.length > 1) sortByGraph(owner, owned)
   owner.isTangled = false

@@ -87,10 +87,8 @@ export class Node {
   readonly home: Home
   /** A singleton's instance, once it is ready. */
   value: unknown = undefined
-  /** It has proved to be a prototype that needs no scope, no owner and no waiting. */
-  isCarefree = false
-  /** Whether a caller is getting this prototype right now. */
-  isEntered = false
+  /** How a caller gets this prototype: one of the states in obtain.ts. */
+  access = 0
   /** How many asynchronous builds of it are under way. */
   jobs = 0
   builds = 0

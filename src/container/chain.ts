@@ -1,0 +1,23 @@
+// A doubly linked list that is known by its youngest item. Joining it allocates nothing, where a
+// Set would take a fifth of an async build's time.
+
+export interface Chained<T> {
+  older: T | undefined
+  younger: T | undefined
+}
+
+/** The chain with the item at its end. */
+export function append<T extends Chained<T>>(youngest: T | undefined, item: T): T {
+  item.older = youngest
+  if (youngest !== undefined) youngest.younger = item
+  return item
+}
+
+/** The chain without the item, which need not be in it. */
+export function remove<T extends Chained<T>>(youngest: T | undefined, item: T): T | undefined {
+  const { older, younger } = item
+  if (older !== undefined) older.younger = younger
+  if (younger !== undefined) younger.older = older
+  item.older = item.younger = undefined
+  return youngest === item ? older : youngest
+}
