@@ -1,6 +1,6 @@
 // Builds the beans that need awaiting, in the same steps as build.ts, to which it leaves the rest.
 import { search } from '../plan/graph.js'
-import { call, EMPTY, isAsync, type Node } from '../plan/node.js'
+import { call, EMPTY, isAsync, type Node, type Step } from '../plan/node.js'
 import {
   activeOwnerOf,
   after,
@@ -29,6 +29,7 @@ export interface Box {
 /** The creation of one shared bean, or of one prototype that a caller asked for. */
 export class Job implements Held {
   readonly node: Node
+  readonly scope: Owner
   readonly made: Made = []
   /** The jobs that cannot finish before this one. */
   waiters: Job[]
@@ -38,7 +39,6 @@ export class Job implements Held {
   awaited: Node[] = EMPTY
   older: Held | undefined = undefined
   younger: Held | undefined = undefined
-  private readonly scope: Owner
   private readonly keeper: Owner | undefined
   private readonly slots: unknown[]
   private readonly build: Promise<Box> | undefined = undefined
@@ -55,7 +55,7 @@ export class Job implements Held {
     this.made.job = this
     if (node.lifetime) scope.slots[node.slot + 1] = this
     node.jobs++
-    this.build = buildAsync(node, scope, this, args)
+    this.build = buildAsync(node, this, args)
   }
 
   /** A factory may ask for this before the constructor has returned. */
@@ -125,12 +125,17 @@ export function sharedAsync(node: Node, from: Owner, waiter?: Job): Box | Promis
   if (owner.slots[node.slot + 1] === undefined) {
     checkSupplied(node)
     if (!node.isSingleton) return new Job(node, owner, owner, waiter).done
-    singletonsFirst(node, (each, root) =>
-      each.mayAwait ? new Job(each, root, root) : fillSlot(each, root),
-    )
+    singletonsFirst(node, beginSingleton)
   }
-  const state = owner.slots[node.slot + 1]
-  if (state === BUILT) return { value: owner.slots[node.slot] }
+  return join(node, owner, waiter)
+}
+
+const beginSingleton = (node: Node, root: Owner): unknown =>
+  node.mayAwait ? new Job(node, root, root) : fillSlot(node, root)
+
+function join(node: Node, { slots }: Owner, waiter: Job | undefined): Box | Promise<Box> {
+  const state = slots[node.slot + 1]
+  if (state === BUILT) return { value: slots[node.slot] }
   if (!(state instanceof Job)) throw circular(node)
   checkDeadlock(node, waiter, (job) => job === state)
   if (waiter) state.waiters = plus(state.waiters, waiter)
@@ -152,48 +157,67 @@ export function enterAsync(
 }
 
 /** Begins a need that may take an `await`. */
-function begin(need: Node, scope: Owner, job: Job): Box | Promise<Box> {
-  if (need.lifetime) return sharedAsync(need, scope, job)
-  const part = heeded(buildAsync(need, scope, job))
+function begin(need: Node, job: Job): Box | Promise<Box> {
+  if (need.lifetime) return sharedAsync(need, job.scope, job)
+  const part = heeded(buildAsync(need, job))
   job.parts = plus(job.parts, part)
   return part
 }
 
+/** Fails as soon as one of the values at those places does. */
+const allAt = (places: number[], values: unknown[]): Promise<unknown> =>
+  Promise.all(places.map((at) => values[at]))
+
+/** Calls a hook, or without one the factory. */
+function perform(
+  job: Job,
+  node: Node,
+  step: Step | undefined,
+  instance: unknown,
+  values: unknown[],
+  args: Arguments,
+): unknown {
+  const outer = running
+  running = job
+  try {
+    return step ? call(step, instance, values) : construct(node, job.scope, job.made, values, args)
+  } finally {
+    running = outer
+  }
+}
+
 /** One async function does it all, since each further promise would cost as much as a build. */
-async function buildAsync(node: Node, scope: Owner, job: Job, args?: Arguments): Promise<Box> {
+async function buildAsync(node: Node, job: Job, args?: Arguments): Promise<Box> {
   const { needs, steps } = node
+  const { scope } = job
   const values = new Array<unknown>(needs.length)
   /** The places in `values` that still hold a promise. */
   let late: number[] = EMPTY
   let value: unknown
   let trail: Trail | undefined
+  let at = 0
   try {
-    for (let at = 0; at < needs.length; at++) {
+    for (; at < needs.length; at++) {
       const need = needs[at] as Node
       if (need.mayAwait) {
-        const outcome = begin(need, scope, job)
-        values[at] = outcome instanceof Promise ? ((late = plus(late, at)), outcome) : outcome.value
+        const outcome = begin(need, job)
+        if (outcome instanceof Promise) late = plus(late, at)
+        values[at] = outcome instanceof Promise ? outcome : outcome.value
         if (node.form === 'sequence') await outcome
       } else values[at] = resolve(need, scope, job.made)
     }
-    // The first failure counts, whichever need it comes from.
-    if (late.length > 1) await Promise.all(late.map((at) => values[at]))
-    for (let next = 0; next < late.length; next++)
-      values[late[next] as number] = ((await values[late[next] as number]) as Box).value
+    if (late.length > 1) await allAt(late, values)
+    while (late.length > 0) {
+      at = late.pop() as number
+      values[at] = ((await values[at]) as Box).value
+    }
 
     // Construction, and then each step. A bean that comes too late is destroyed without its init.
     job.awaited = plus(job.awaited, node)
     try {
-      for (let at = -1; at < steps.length && !scope.state; at++) {
+      for (at = -1; at < steps.length && !scope.state; at++) {
         const step = at < 0 ? undefined : steps[at]
-        const outer = running
-        let result: unknown
-        running = job
-        try {
-          result = step ? call(step, value, values) : construct(node, scope, job.made, values, args)
-        } finally {
-          running = outer
-        }
+        let result = perform(job, node, step, value, values, args)
         if ((step ? step.isAsync : node.form === 'asyncFactory') && result !== value)
           result = await result
         value = step ? after(step, value, result) : result
