@@ -134,7 +134,7 @@ export function placeholders(environment: Environment): PostProcessor {
         environment.get(name)
       )
       try {
-        return settle([definition], { setting })
+        return settle(definition, { setting })
       } catch (error) {
         if (!(error instanceof HaricotError)) throw error
         for (const each of error.problems as WiringProblem[])

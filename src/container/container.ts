@@ -18,7 +18,7 @@ export class RunningContainer extends RunningScope implements Root {
   farewell: (() => unknown) | undefined = undefined
 
   constructor(survey: Survey, parent: Owner | undefined, compileAfter: number) {
-    super(survey.lifetimes.get('singleton'), parent, newCache())
+    super(survey.lifetimes.get('singleton'), parent, newCache(survey.beans.length))
     this['~survey'] = survey
     this.compileAfter = compileAfter
     survey.home.container = this

@@ -1,4 +1,4 @@
-import { checkType } from '../definition/bean.js'
+import { checker } from '../definition/bean.js'
 import { nameOf, typeToCheck, type Key } from '../definition/key.js'
 import { isSubtype, type Class, type RuntimeType } from '../definition/runtime-type.js'
 import { raise, refuse } from '../errors/error.js'
@@ -37,16 +37,14 @@ export type Cache = Entry[]
 
 const MISS = { key: {}, node: undefined as unknown as Node, value: undefined }
 
-export const newCache = (): Cache => [MISS]
+/** Keys that are made together have neighbouring ids, so with this much room few of them collide. */
+export const newCache = (beans: number): Cache =>
+  new Array<Entry>(2 ** (32 - Math.clz32(2 * beans + 256))).fill(MISS)
 
 /** Takes the place of a closing scope's cache, which spares `get` a check. */
-export const NO_CACHE: Cache = [MISS]
+export const NO_CACHE: Cache = /* @__PURE__ */ new Array<Entry>(1).fill(MISS)
 
-/** The table grows when two keys collide, but only up to the limit. */
-export function remember(cache: Cache, key: Key, node: Node, limit: number): void {
-  const { length } = cache
-  if (length < limit && cache[key.id & (length - 1)] !== MISS)
-    for (let at = 0; at < length; at++) cache.push(cache[at] as Entry)
+export function remember(cache: Cache, key: Key, node: Node): void {
   cache[key.id & (cache.length - 1)] = { key, node, value: node.value }
 }
 
@@ -64,5 +62,5 @@ export function checkResult(value: unknown, node: Node, query: Query, args: unkn
   const type = given ? (args[0] as RuntimeType) : typeToCheck(query as Key)
   if (given && typeof type !== 'function' && !type?.is)
     refuse(node.name, 'It takes no arguments. Define it with .takes(), or pass a class or a codec.')
-  return type ? checkType(value, node.name, type) : value
+  return type ? checker(node.name, type)(value) : value
 }

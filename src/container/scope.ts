@@ -160,7 +160,7 @@ export class RunningScope implements Owner {
     const value = node.value ?? obtain(node, this, argumentsFor(node, args))
     checkResult(value, node, query, args)
     if (!this.state && isKey(query) && (node.isSingleton || isDirect(node, query)))
-      remember(this.cache, query, node, 4 * this.root['~survey'].beans.length + 256)
+      remember(this.cache, query, node)
     return value
   }
 

@@ -57,8 +57,8 @@ export function startSync(registry: unknown, options?: StartSyncOptions<unknown>
   const container = open(registry, options)
   try {
     const eager = container['~survey'].beans.filter(isEager)
-    for (const node of eager) if (node.mayAwait) checkSynchronous(node, container)
-    for (const node of eager) shared(node, container)
+    eager.forEach((node) => node.mayAwait && checkSynchronous(node, container))
+    eager.forEach((node) => shared(node, container))
     for (const result of conclude(container))
       if (result instanceof Promise) {
         result.catch(ignore)

@@ -47,14 +47,16 @@ export function checkFunction<F>(fn: F, owner: string | undefined, instead?: str
   return fn
 }
 
-/** Returns the value, or throws if it is not of the type. */
-export const checkType = (value: unknown, name: string, type: RuntimeType): unknown =>
-  isInstance(value, type) ? value : raise({ _tag: 'WrongType', path: [name], expected: type.name })
+/** A function that returns its argument, or throws if that is not of the type. */
+export const checker =
+  (name: string, type: RuntimeType) =>
+  (value: unknown): unknown =>
+    isInstance(value, type) ? value : raise({ _tag: 'WrongType', path: [name], expected: type.name })
 
 /** The hooks that check a bean against its key, where the key can tell. */
 const checksFor = ({ kind, name, type }: Key): Hook[] =>
   kind === 'key' && type
-    ? [{ phase: 'inject', run: (bean) => checkType(bean, name, type), dependencies: NONE }]
+    ? [{ phase: 'inject', run: checker(name, type), dependencies: NONE }]
     : []
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- the constructor sets every field

@@ -55,21 +55,10 @@ export function notProvided(key?: Key): Condition<When<true>> {
   }
 }
 
-/** Drops the definitions that have a false condition, and from the others each true condition. */
-export function settle<D extends DefinitionRecord>(
-  definitions: readonly D[],
-  known: Circumstances,
-): D[] {
-  const kept: D[] = []
-  for (const definition of definitions) {
-    if (definition.conditions.length === 0) {
-      kept.push(definition)
-      continue
-    }
-    const answers = definition.conditions.map(({ test }) => test(known, definition))
-    if (answers.includes(false)) continue
-    const conditions = definition.conditions.filter((_, at) => !answers[at])
-    kept.push(answers.includes(true) ? definition.with({ conditions }) : definition)
-  }
-  return kept
+/** Nothing if a condition is false; otherwise the definition, without the conditions that are true. */
+export function settle<D extends DefinitionRecord>(definition: D, known: Circumstances): D[] {
+  const answers = definition.conditions.map(({ test }) => test(known, definition))
+  const conditions = definition.conditions.filter((_, at) => !answers[at])
+  if (answers.includes(false)) return []
+  return [answers.includes(true) ? definition.with({ conditions }) : definition]
 }

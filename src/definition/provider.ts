@@ -1,6 +1,6 @@
 // Dependencies that get their bean later, each time that they are used.
 import { refuse } from '../errors/error.js'
-import { checkType } from './bean.js'
+import { checker } from './bean.js'
 import { injection, type Injection, type Link, type Site } from './dependency.js'
 import { nameOf, typeToCheck, type Key } from './key.js'
 import { isThenable } from './runtime-type.js'
@@ -21,7 +21,7 @@ export const deferred = <T, X>(
       // Without its type, or the plan would put the check between the caller and the bean.
       const target = linker.link({ ...key, type: undefined })
       const type = typeToCheck(key, target.definition.type)
-      const check: Check = type && ((value) => checkType(value, key.name, type))
+      const check: Check = type && checker(key.name, type)
       return linker.defer(kind, [target], (site) => make(site, target, check))
     },
   })

@@ -41,9 +41,7 @@ export function analyse(
 
   // A bean is usually listed after its needs, and then takes no search.
   const rest: Node[] = []
-  for (const node of beans)
-    if (node.needs.every(isMeasured)) measure(node)
-    else rest.push(node)
+  beans.forEach((node) => (node.needs.every(isMeasured) ? measure(node) : rest.push(node)))
   components(rest, unmeasured, (group) => {
     const node = group[0] as Node
     if (group.length > 1 || node.needs.includes(node)) cycles.push(group)

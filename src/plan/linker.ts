@@ -1,4 +1,4 @@
-import { bean, checkType } from '../definition/bean.js'
+import { bean, checker } from '../definition/bean.js'
 import type { Dependency, Linker, Site } from '../definition/dependency.js'
 import { isKey, typeToCheck, type Key } from '../definition/key.js'
 import { inOrder, type DefinitionRecord } from '../definition/record.js'
@@ -24,6 +24,22 @@ export function computedNode(
   return node
 }
 
+/** Gives the node its hooks as steps, and adds their dependencies to the list. */
+function addSteps(node: Node, wanted: Dependency[]): Dependency[] {
+  const steps = inOrder(node.definition.hooks).map(
+    (hook): Step => ({
+      phase: hook.phase,
+      run: hook.run as Step['run'],
+      isAsync: hook.isAsync ?? false,
+      from: wanted.length,
+      to: wanted.push(...hook.dependencies),
+    }),
+  )
+  node.destroySteps = steps.filter(({ phase }) => /destroy/i.test(phase))
+  node.steps = steps.slice(0, steps.length - node.destroySteps.length)
+  return wanted
+}
+
 /** Turns the dependencies of definitions into edges between nodes. */
 export class NodeLinker implements Linker {
   holder!: Node
@@ -41,25 +57,18 @@ export class NodeLinker implements Linker {
   fill(node: Node): void {
     const { prerequisites, dependencies, hooks, takesArguments } = node.definition
     const outer = this.holder
-    const needs: Node[] = []
+    node.from = prerequisites.length
+    node.to = node.from + dependencies.length
+    const hasExtras = hooks.length + node.from > 0
+    const wanted = hasExtras ? addSteps(node, [...prerequisites, ...dependencies]) : dependencies
+    node.isPlain = !hasExtras && !takesArguments && node.form !== 'supplied'
+    // Made at its size, since the spare capacity of a growing list would be most of a bean's memory.
+    const needs = new Array<Node>(wanted.length)
     this.holder = node
-    node.from = this.append(needs, prerequisites)
-    node.to = this.append(needs, dependencies)
-    if (hooks.length > 0) {
-      const steps = inOrder(hooks).map((hook): Step => ({
-        phase: hook.phase,
-        run: hook.run as Step['run'],
-        isAsync: hook.isAsync ?? false,
-        from: needs.length,
-        to: this.append(needs, hook.dependencies),
-      }))
-      node.destroySteps = steps.filter(({ phase }) => /destroy/i.test(phase))
-      node.steps = steps.slice(0, steps.length - node.destroySteps.length)
-    }
-    node.isPlain = hooks.length + node.from === 0 && !takesArguments && node.form !== 'supplied'
-    // A copy has no spare capacity, which would be most of a bean's memory.
-    node.needs = node.links = needs.length > 0 ? needs.slice() : EMPTY
+    for (let at = 0; at < wanted.length; at++)
+      needs[at] = this.checkHeld(this.link(wanted[at] as Dependency))
     this.holder = outer
+    node.needs = node.links = needs
   }
 
   listeners(): (readonly Node[])[] {
@@ -117,12 +126,6 @@ export class NodeLinker implements Linker {
     return computedNode(this.home, kind, EMPTY, () => undefined, problem.path.at(-1))
   }
 
-  private append(needs: Node[], dependencies: readonly Dependency[]): number {
-    for (let at = 0; at < dependencies.length; at++)
-      needs.push(this.checkHeld(this.link(dependencies[at] as Dependency)))
-    return needs.length
-  }
-
   private find(key: Key, directory: Directory): Node {
     const { name } = key
     let node = directory.beans.get(name)
@@ -136,7 +139,7 @@ export class NodeLinker implements Linker {
         )
     }
     const type = typeToCheck(key, node.definition.type)
-    return type ? this.combine('checked', [node], (value) => checkType(value, name, type)) : node
+    return type ? this.combine('checked', [node], checker(name, type)) : node
   }
 
   private checkHeld(node: Node): Node {

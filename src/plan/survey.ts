@@ -76,12 +76,14 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
   }
   // Defaults come last, since they depend on what else there is.
   const undecided: DefinitionRecord[] = []
-  for (const definition of settle(registry.definitions, { profiles: [] })) {
-    if (definition.conditions.length > 0) undecided.push(definition)
-    else add(definition)
-  }
+  const addOrDelay = (definition: DefinitionRecord): unknown =>
+    definition.conditions.length > 0 ? undecided.push(definition) : add(definition)
+  registry.definitions.forEach((definition) => {
+    if (definition.conditions.length === 0) add(definition)
+    else settle(definition, { profiles: [] }).forEach(addOrDelay)
+  })
   const isProvided = (name: string): boolean => directory.candidates(name).length > 0
-  for (const definition of settle(undecided, { isProvided })) {
+  for (const definition of undecided.flatMap((each) => settle(each, { isProvided }))) {
     if (definition.conditions.length === 0) add(definition)
     else
       problems.push(
@@ -91,7 +93,7 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
 
   checkAliases(directory, aliasOrigins, duplicate, problems)
   const linker = new NodeLinker(directory, home, problems)
-  for (const node of beans) linker.fill(node)
+  beans.forEach((node) => linker.fill(node))
   analyse(beans, lifetimes, problems)
 
   // Any event key can link a publisher, so a program without events bundles none of this.
