@@ -146,8 +146,8 @@ export function run(node: Node, scope: Owner, made: Made | undefined, args: Argu
 function warmUp(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
   const walk = node.isPlain ? buildPlain : build
   const value = walk(node, scope, made, args)
-  const { compileAfter } = node.home.container as Root
   if (node.isSingleton) return value
+  const { compileAfter } = node.home.container as Root
   // A build has just succeeded, so every singleton below the bean exists.
   if (compileAfter === Infinity) node.builder = walk
   else if (++node.builds >= compileAfter) node.builder = generate(node, TOOLS)

@@ -51,13 +51,13 @@ export function checkFunction<F>(fn: F, owner: string | undefined, instead?: str
 export const checker =
   (name: string, type: RuntimeType) =>
   (value: unknown): unknown =>
-    isInstance(value, type) ? value : raise({ _tag: 'WrongType', path: [name], expected: type.name })
+    isInstance(value, type)
+      ? value
+      : raise({ _tag: 'WrongType', path: [name], expected: type.name })
 
 /** The hooks that check a bean against its key, where the key can tell. */
 const checksFor = ({ kind, name, type }: Key): Hook[] =>
-  kind === 'key' && type
-    ? [{ phase: 'inject', run: checker(name, type), dependencies: NONE }]
-    : []
+  kind === 'key' && type ? [{ phase: 'inject', run: checker(name, type), dependencies: NONE }] : []
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type -- the constructor sets every field
 interface Bean extends Fields {}
@@ -95,19 +95,21 @@ class Bean {
   }
 
   with(changes: Partial<Fields>): Bean {
-    const next = Object.assign(new Bean(this), changes)
-    for (const [field, value] of Object.entries(changes))
-      if (Array.isArray(value))
-        Object.assign(next, { [field]: Object.freeze(value.map(Object.freeze)) })
+    const next = new Bean(this)
+    for (const field in changes) {
+      const value: unknown = changes[field as keyof Fields]
+      ;(next as Record<keyof Fields, unknown>)[field as keyof Fields] = Array.isArray(value)
+        ? Object.freeze(value.map(Object.freeze))
+        : value
+    }
     if (next.name !== this.name) next.id = nextId()
     return Object.freeze(next)
   }
 
   needs(...list: Dependency[]): Bean {
-    const next = new Bean(this)
-    const all = this.dependencies.length > 0 ? [...this.dependencies, ...list] : list
-    next.dependencies = checkDependencies(all, this.name)
-    return Object.freeze(next)
+    const { id, name, dependencies } = this
+    const all = checkDependencies(dependencies.length > 0 ? [...dependencies, ...list] : list, name)
+    return Object.hasOwn(this, 'scope') ? this.with({ dependencies: all }) : outline(id, name, all)
   }
   takes(): Bean {
     return this.with({ takesArguments: true, scope: 'prototype' })
@@ -129,10 +131,8 @@ class Bean {
   }
 
   scoped(scope: string): Bean {
-    const next = new Bean(this)
-    next.scope =
-      typeof scope === 'string' ? scope : refuseArgument(this.name, 'a scope name', scope)
-    return Object.freeze(next)
+    if (typeof scope !== 'string') refuseArgument(this.name, 'a scope name', scope)
+    return this.with({ scope })
   }
   lazy(isLazy = true): Bean {
     return this.with({ isLazy })
@@ -190,6 +190,17 @@ class Bean {
   }
 }
 
+const DEFAULTS = /* @__PURE__ */ new Bean(BLANK)
+
+/** A builder that has only a name and needs. It inherits the other fields, to spare copying them. */
+function outline(id: number, name: string, dependencies: readonly Dependency[]): Bean {
+  const next = Object.create(DEFAULTS) as Bean
+  next.id = id
+  next.name = name
+  next.dependencies = dependencies
+  return Object.freeze(next)
+}
+
 function made(
   from: Bean,
   form: Fields['form'],
@@ -220,14 +231,12 @@ export function bean<N extends string, T>(key: Key<T, N>): Builder<N, T, 'single
 /** Begins a definition. Only inner beans and templates can do without a name. */
 export function bean<N extends string = ''>(name?: N): Builder<N, unknown, 'singleton', never, []>
 export function bean(...args: [(string | Key)?]): unknown {
-  const [nameOrKey] = args
-  const next = new Bean(BLANK)
-  next.id = nextId()
-  next.name = args.length > 0 ? nameOf(nameOrKey as string) : ''
+  const nameOrKey = args[0]
+  const next = outline(nextId(), args.length > 0 ? nameOf(nameOrKey as string) : '', NONE)
   return isKey(nameOrKey)
     ? next.with({
         type: nameOrKey.kind === 'key' ? nameOrKey.type : undefined,
         hooks: checksFor(nameOrKey),
       })
-    : Object.freeze(next)
+    : next
 }

@@ -2,7 +2,7 @@
 import { refuse } from '../errors/error.js'
 import { checker } from './bean.js'
 import { injection, type Injection, type Link, type Site } from './dependency.js'
-import { nameOf, typeToCheck, type Key } from './key.js'
+import { key as untyped, nameOf, typeToCheck, type Key } from './key.js'
 import { isThenable } from './runtime-type.js'
 import type { ArgumentsOf, Needs } from './wiring.js'
 
@@ -19,7 +19,7 @@ export const deferred = <T, X>(
     target: nameOf(key),
     link: (linker) => {
       // Without its type, or the plan would put the check between the caller and the bean.
-      const target = linker.link({ ...key, type: undefined })
+      const target = linker.link(untyped(key.name).of())
       const type = typeToCheck(key, target.definition.type)
       const check: Check = type && checker(key.name, type)
       return linker.defer(kind, [target], (site) => make(site, target, check))

@@ -26,15 +26,13 @@ export function computedNode(
 
 /** Gives the node its hooks as steps, and adds their dependencies to the list. */
 function addSteps(node: Node, wanted: Dependency[]): Dependency[] {
-  const steps = inOrder(node.definition.hooks).map(
-    (hook): Step => ({
-      phase: hook.phase,
-      run: hook.run as Step['run'],
-      isAsync: hook.isAsync ?? false,
-      from: wanted.length,
-      to: wanted.push(...hook.dependencies),
-    }),
-  )
+  const steps = inOrder(node.definition.hooks).map((hook): Step => ({
+    phase: hook.phase,
+    run: hook.run as Step['run'],
+    isAsync: hook.isAsync ?? false,
+    from: wanted.length,
+    to: wanted.push(...hook.dependencies),
+  }))
   node.destroySteps = steps.filter(({ phase }) => /destroy/i.test(phase))
   node.steps = steps.slice(0, steps.length - node.destroySteps.length)
   return wanted
@@ -56,6 +54,7 @@ export class NodeLinker implements Linker {
   /** Gives a bean its needs and steps. */
   fill(node: Node): void {
     const { prerequisites, dependencies, hooks, takesArguments } = node.definition
+    const { beans } = this.directory
     const outer = this.holder
     node.from = prerequisites.length
     node.to = node.from + dependencies.length
@@ -65,8 +64,12 @@ export class NodeLinker implements Linker {
     // Made at its size, since the spare capacity of a growing list would be most of a bean's memory.
     const needs = new Array<Node>(wanted.length)
     this.holder = node
-    for (let at = 0; at < wanted.length; at++)
-      needs[at] = this.checkHeld(this.link(wanted[at] as Dependency))
+    for (let at = 0; at < needs.length; at++) {
+      const each = wanted[at] as DefinitionRecord
+      // Most dependencies are definitions that are in the registry, which takes no checks.
+      const need = (each.kind === 'bean' && beans.get(each.name)) || this.link(each)
+      needs[at] = need.definition.takesArguments ? this.checkHeld(need) : need
+    }
     this.holder = outer
     node.needs = node.links = needs
   }

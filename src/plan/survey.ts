@@ -78,10 +78,10 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
   const undecided: DefinitionRecord[] = []
   const addOrDelay = (definition: DefinitionRecord): unknown =>
     definition.conditions.length > 0 ? undecided.push(definition) : add(definition)
-  registry.definitions.forEach((definition) => {
+  for (const definition of registry.definitions) {
     if (definition.conditions.length === 0) add(definition)
     else settle(definition, { profiles: [] }).forEach(addOrDelay)
-  })
+  }
   const isProvided = (name: string): boolean => directory.candidates(name).length > 0
   for (const definition of undecided.flatMap((each) => settle(each, { isProvided }))) {
     if (definition.conditions.length === 0) add(definition)

@@ -39,5 +39,9 @@ export function profiles<const P extends readonly string[]>(
   ...active: P
 ): ProfileChoice<Active<P>> {
   const known = { profiles: active.map(checkProfile) }
-  return ({ definitions, declarations }) => assemble(definitions.flatMap((each) => settle(each, known)), declarations)
+  return ({ definitions, declarations }) =>
+    assemble(
+      definitions.flatMap((each) => settle(each, known)),
+      declarations,
+    )
 }
