@@ -558,3 +558,31 @@ t.test('one call runs a failing factory once', async (t) => {
   await rejection((await start(registry(beans.map((each) => each.lazy())))).getAsync('top'))
   t.equal(tries, 1)
 })
+
+t.test('an async bean can be asked for, or closed on, before its first await', async (t) => {
+  const { log, slow } = recorder()
+  const within = async (action) => {
+    let outcome
+    const part = bean('part')
+      .factory(() => void (outcome = action(container)))
+      .scoped('prototype')
+    const container = await start(registry(part, slow('top', tick(), part).lazy()))
+    const [top] = await Promise.allSettled([container.getAsync('top')])
+    return [top, await outcome]
+  }
+
+  const [top, joined] = await within((container) => container.getAsync('top'))
+  t.equal(joined, top.value)
+  t.same(log, ['+top'])
+
+  const [refused] = await within((container) => container.close())
+  t.same(summary(refused.reason), ['Closed', 'top'])
+  t.same(log, ['+top'])
+})
+
+t.test('a timeout names the beans still pending, in the order they began', async (t) => {
+  const { slow } = recorder()
+  const beans = ['a', 'b', 'c', 'd', 'e'].map((name, at) => slow(name, at % 2 ? null : never))
+  const { problems } = await rejection(start(registry(beans), { timeout: 20 }))
+  t.same(problems[0].pending, ['a', 'c', 'e'])
+})

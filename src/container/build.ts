@@ -32,12 +32,12 @@ export function checkSupplied(node: Node): void {
     throw new Trail(node, { _tag: 'NotSupplied', scope: node.definition.scope })
 }
 
-/** The value of one need. */
+/** The value of one need. Its tests are spelled out, since the engine is slow to test for truth. */
 export function resolve(node: Node, scope: Owner, made: Made | undefined): unknown {
   const { value } = node
   if (value !== undefined) return value
-  if (node.lifetime) return shared(node, scope)
-  return node.isPlain ? buildPlain(node, scope, made) : build(node, scope, made, undefined)
+  if (node.lifetime !== undefined) return shared(node, scope)
+  return node.isPlain === true ? buildPlain(node, scope, made) : build(node, scope, made, undefined)
 }
 
 /** The instance of a singleton or a scoped bean, which is built if there is none yet. */
@@ -139,7 +139,7 @@ export function keep(made: Made, mark: number, keeper: Owner | undefined): void 
 export type Builder = typeof warmUp
 
 /** Builds on the tier that the bean has earned. */
-export function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
+function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
   return ((node.builder ?? warmUp) as Builder)(node, scope, made, args)
 }
 
@@ -156,7 +156,8 @@ function warmUp(node: Node, scope: Owner, made: Made | undefined, args: Argument
 
 /** The usual shapes are spelled out, because a call with a spread is several times slower. */
 function buildPlain(node: Node, scope: Owner, made: Made | undefined): unknown {
-  const { needs, create, to: count, isClass } = node
+  const { needs, create, to: count } = node
+  const isClass = node.form === 'class'
   try {
     if (count === 0) return isClass ? new create() : create()
     const a = resolve(needs[0] as Node, scope, made)
@@ -208,7 +209,7 @@ export function construct(
   if (form === 'sequence') scope.isTangled = true
   let own = to - from === values.length ? values : values.slice(from, to)
   if (args) own = [...own, ...args]
-  return node.isClass ? new create(...own) : create(...own)
+  return form === 'class' ? new create(...own) : create(...own)
 }
 
 /** An instance is owned from its construction on, so that a failing init does not leak it. */

@@ -59,7 +59,7 @@ export function generate(top: Node, tools: Tools): Node['builder'] {
       path,
       node.form === 'site'
         ? `${constant(tools.construct)}(${constant(node)},scope,made)`
-        : `${node.isClass ? 'new ' : ''}${constant(node.create)}(${own})`,
+        : `${node.form === 'class' ? 'new ' : ''}${constant(node.create)}(${own})`,
     )
     if (node.destroySteps.length > 0)
       code += `made.push({node:${constant(node)},instance:${bean},values:${node.destroySteps.some(({ from, to }) => from < to) ? `[${values.join()}]` : constant(EMPTY)},next:0});`

@@ -62,7 +62,7 @@ export class NodeLinker implements Linker {
     const wanted = hasExtras ? addSteps(node, [...prerequisites, ...dependencies]) : dependencies
     node.isPlain = !hasExtras && !takesArguments && node.form !== 'supplied'
     // Made at its size, since the spare capacity of a growing list would be most of a bean's memory.
-    const needs = new Array<Node>(wanted.length)
+    const needs: Node[] = wanted.length > 0 ? new Array<Node>(wanted.length) : EMPTY
     this.holder = node
     for (let at = 0; at < needs.length; at++) {
       const each = wanted[at] as DefinitionRecord

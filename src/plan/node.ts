@@ -66,7 +66,6 @@ export class Node {
   factory: Node | undefined = undefined
 
   form: DefinitionRecord['form'] | 'site' | 'sequence'
-  isClass: boolean
   create: Create
   steps: Step[] = EMPTY
   destroySteps: Step[] = EMPTY
@@ -99,7 +98,6 @@ export class Node {
     this.name = name
     this.definition = definition
     this.form = definition.form
-    this.isClass = definition.form === 'class'
     this.create = definition.create as Create
     this.home = home
   }

@@ -84,7 +84,6 @@ export function untangle(cycle: readonly Node[], problems: WiringProblem[]): Nod
       ),
       isPlain: false,
       form: 'factory',
-      isClass: false,
       create: (() => instances.get(node)) as Create,
       destroySteps: EMPTY,
       steps: [
@@ -139,7 +138,6 @@ export function untangle(cycle: readonly Node[], problems: WiringProblem[]): Nod
         from: 0,
         to: 1,
         form: 'factory',
-        isClass: false,
         create: () => instances.get(node),
         steps: EMPTY,
         destroySteps: EMPTY,
