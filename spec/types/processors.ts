@@ -83,6 +83,11 @@ start(registry(prod).pipe(profiles('prod')))
 start(registry(prod).pipe(profiles(either)))
 // @ts-expect-error bean 'needy' needs 'log', which no bean provides
 start(registry(needy, log.when(profile('prod'))).pipe(profiles('dev')))
+// @ts-expect-error bean 'needy' needs 'log', which no bean provides
+start(registry(needy, log.when(profile('prod'))))
+start(registry(needy, log.when(profile('!prod'))))
+start(registry(needy, log.when(profile('default', 'prod'))))
+start(registry(needy, log.when(profile(fromEnvironment[0]!))))
 start(registry(needy.when(notProvided()), bean('needy').value(2)))
 // @ts-expect-error bean 'needy' needs 'log', which no bean provides
 start(registry(needy.when(notProvided())))

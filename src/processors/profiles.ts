@@ -1,15 +1,7 @@
 import { checkProfile, settle } from '../definition/condition.js'
-import type { Literal, When, Wiring } from '../definition/wiring.js'
-import type { RuledOut } from '../registry/checks.js'
+import type { Literal } from '../definition/wiring.js'
+import type { InProfiles } from '../registry/checks.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
-
-/** The beans that may be left while the profiles `P` are active, with that question settled. */
-export type InProfiles<W, P extends string> =
-  W extends Wiring<infer N, infer T, infer S, infer X>
-    ? [string extends P ? never : RuledOut<X, P>] extends [never]
-      ? Wiring<N, T, S, Exclude<X, When<string>>>
-      : never
-    : W
 
 /** The active profiles, or `string` where the compiler cannot tell them exactly. */
 export type Active<P extends readonly string[]> = P extends readonly []

@@ -111,13 +111,22 @@ export type MayHold<C extends string, P extends string> = C extends `!${infer No
 export type RuledOut<X, P extends string> =
   X extends When<infer C extends string> ? ([MayHold<C, P>] extends [never] ? true : never) : never
 
-/** `true` if the bean `B` will not be there: its profile is off, or it is a default that is displaced. */
+/** The beans that may be left while the profiles `P` are active, with that question settled. */
+export type InProfiles<W, P extends string> =
+  W extends Wiring<infer N, infer T, infer S, infer X>
+    ? [string extends P ? never : RuledOut<X, P>] extends [never]
+      ? Wiring<N, T, S, Exclude<X, When<string>>>
+      : never
+    : W
+
+/** The beans that a start keeps: where no profiles were chosen, `default` is active. */
+export type Started<W> = [Extract<(W & Wiring)['facts'], When<string>>] extends [never]
+  ? W
+  : InProfiles<W, 'default'>
+
+/** `true` if the bean `B` is a default that is displaced. */
 export type Absent<B extends Wiring, X, FirmNames> =
-  X extends When<true>
-    ? [Extract<Names<B>, FirmNames>] extends [never]
-      ? never
-      : true
-    : RuledOut<X, 'default'>
+  X extends When<true> ? ([Extract<Names<B>, FirmNames>] extends [never] ? never : true) : never
 
 /** The messages for each bean `B`, paired with it. */
 export type Faulty<B, Known, AllNames, Parent, ParentNames, Scopes> = B extends Wiring
@@ -167,4 +176,7 @@ export type Problems<W, P = never> = Present<
 export type Unless<Faults, Good> = [Faults] extends [never] ? Good : `${Faults & string}`
 
 /** The registry, if it is wired correctly; otherwise what is wrong with it. */
-export type Checked<W, P = never> = Unless<Problems<W, P>, BeanDefinitionRegistry<W>>
+export type Checked<W, P = never> = Unless<
+  Problems<Started<W>, Started<P>>,
+  BeanDefinitionRegistry<W>
+>
