@@ -21,6 +21,7 @@ import {
   problemsOf,
   recorder,
   ref,
+  rejection,
   summary,
   thrown,
   tick,
@@ -319,4 +320,46 @@ t.test('what is no profile or post-processor is refused', async (t) => {
     'Expected a key as dependency 1, but got string',
   )
   t.match(thrown(() => startSync(registry(), registry())).message, 'Compose with registry(a, b)')
+})
+
+t.test('an override lives as the original did, unless it is a value or says how', async (t) => {
+  const fake = bean('it').factory(() => ({}))
+  const scopeOf = (original, replacement) =>
+    registry(listing('it').scoped(original)).pipe(override(replacement)).definitions[0].scope
+  for (const scope of ['singleton', 'prototype', 'request']) {
+    t.equal(scopeOf(scope, fake), scope)
+    t.equal(scopeOf(scope, fake.scoped('session')), 'session')
+    t.equal(scopeOf(scope, fake.scoped('singleton')), 'singleton')
+    t.equal(scopeOf(scope, bean('it').value({})), 'singleton')
+  }
+  const shy = listing('it').scoped('prototype').refuseSingletons()
+  t.same(problemsOf(registry(shy, listing('holder', shy)).pipe(override(fake))), [
+    ['Captive', 'holder', 'it'],
+  ])
+})
+
+t.test('a missing bean that a profile left out says so', async (t) => {
+  const db = listing('db').alias('store').provides(Sink).when(profile('prod'))
+  for (const name of ['db', 'store', 'sink']) {
+    const app = registry(db, listing('user', ref(name)))
+    for (const each of [app, app.pipe(profiles('dev'))])
+      t.match(thrown(() => startSync(each)).message, 'is left out by .when()', name)
+  }
+  t.match(thrown(() => startSync(registry(db)).get('db')).message, 'is left out by .when()')
+  t.notMatch(thrown(() => startSync(registry(db)).get('other')).message, 'left out')
+})
+
+t.test("an interceptor's stray result does not replace an object", async (t) => {
+  const log = []
+  const app = registry(listing('db'))
+  const expected = "Creating 'db' failed: An interceptor returned a number in its place"
+  const afterInit = (_, { name }) => log.push(name)
+  t.match(thrown(() => startSync(app.pipe(intercept({ afterInit })))).message, expected)
+  const later = intercept({ async: true, beforeInit: async (...args) => afterInit(...args) })
+  t.match((await rejection(start(app.pipe(later)))).message, expected)
+
+  await startSync(app.pipe(intercept({ beforeDestroy: afterInit }))).close()
+  t.same(log, ['db', 'db', 'db'])
+  const doubled = registry(bean('n').value(2)).pipe(intercept({ afterInit: (n) => 2 * n }))
+  t.equal(startSync(doubled).get('n'), 4)
 })

@@ -89,3 +89,10 @@ export {
 export { HaricotError } from './errors/error.js'
 export type { Problem, RuntimeProblem, WiringProblem } from './errors/problem.js'
 export { renderProblems } from './errors/render.js'
+
+// The compiler writes these into the declarations of generic code, so it must be able to name them.
+export type { BuilderOrDefinition, Declared } from './definition/builder.js'
+export type { FactoryOf } from './definition/factory-bean.js'
+export type { ArgumentsOf } from './definition/wiring.js'
+export type { Requiring } from './processors/intercept.js'
+export type { InProfiles, Visible } from './registry/checks.js'

@@ -5,6 +5,8 @@ import {
   key,
   override,
   plan,
+  profile,
+  profiles,
   registry,
   renderProblems,
   startSync,
@@ -414,4 +416,28 @@ t.test('the strongest source decides the shape', async (t) => {
       environmentOf([earlier, ['prod']].map((active) => ({ profiles: { active } }))).profiles,
       ['prod'],
     )
+})
+
+t.test("one profile's settings do not reach another's beans", async (t) => {
+  const app = registry(bean('fake').value(1).when(profile('!prod')))
+  const under = (name) => placeholders(environmentOf({ profiles: { active: name } }))
+  t.match(
+    thrown(() => startSync(app.pipe(under('prod')))).message,
+    "'fake': It depends on the environment's profiles (prod), which are not applied",
+  )
+  t.notOk(startSync(app.pipe(profiles('prod'), under('prod'))).has('fake'))
+  t.notOk(startSync(app.pipe(under('prod'), profiles('prod'))).has('fake'))
+  t.ok(startSync(app.pipe(profiles(), under('prod'))).has('fake'))
+  t.ok(startSync(app.pipe(under('eu'))).has('fake'))
+})
+
+t.test('a missing bean that a setting left out says so', async (t) => {
+  const cache = bean('cache').value(1).when(propertyIs('cache', true))
+  const app = registry(cache, holding(cache)).pipe(placeholders(environmentOf({})))
+  t.match(thrown(() => startSync(app)).message, 'is left out by .when()')
+})
+
+t.test('a default that is still text is refused', async (t) => {
+  t.match(thrown(() => property('wait', c.duration, '30s')).message, "'wait' is not decoded")
+  t.equal(valueOf(property('wait', io.string, '30s'), {}), '30s')
 })

@@ -206,3 +206,9 @@ t.test('secrets are known in their many forms', async (t) => {
   t.notMatch(JSON.stringify(environment) + thrown(() => environment.get('url')).message, 'hunter2')
   t.match(thrown(() => environment.get('other')).message, "'user' is not set")
 })
+
+t.test('a prefix of variables ends at an underscore, written or not', async (t) => {
+  const env = { SHOP_PORT: '1', SHOPPING: '2' }
+  const { get } = environmentOf({}, { env, envPrefix: 'SHOP' })
+  t.same(['port', 'ping'].map(get), ['1', undefined])
+})

@@ -1,6 +1,15 @@
 import { inspect } from 'node:util'
+import { registry, startSync } from 'haricot'
 import { messageSource } from 'haricot/messages'
-import { loadEnvironment, loadMessages, textResource } from 'haricot/node'
+import {
+  closeOnSignals,
+  findResources,
+  loadEnvironment,
+  loadMessages,
+  shutDown,
+  textResource,
+} from 'haricot/node'
+import { readXml } from 'haricot/xml'
 import t from 'tap'
 import { folderWith, rejection, thrown } from '../support/helpers.js'
 
@@ -206,4 +215,18 @@ t.test("a later YAML document replaces an earlier one's list", async (t) => {
   t.same((await load('a.yaml', 'profiles.active: [a, b]\n---\nprofiles.active: [c]')).profiles, [
     'c',
   ])
+})
+
+t.test('an option that takes a list refuses a single value', async (t) => {
+  const container = startSync(registry())
+  for (const [call, ...names] of [
+    [(options) => loadEnvironment([], options), 'profiles', 'secrets'],
+    [(options) => findResources('classpath:x', options), 'classpath'],
+    [(options) => loadMessages([], options), 'locales'],
+    [(options) => readXml([], options), 'profiles', 'ignore'],
+    [(options) => shutDown(container, options), 'servers'],
+    [async (options) => closeOnSignals(container, options), 'servers', 'signals'],
+  ])
+    for (const name of names)
+      t.match((await rejection(call({ [name]: 'prod' }))).message, `option ${name} takes a list`)
 })

@@ -29,6 +29,17 @@ export const cached = <N extends string, T>(key: h.Key<T, N>) =>
     .needs(key)
     .factory((it) => [it])
 export const made = <T>(make: () => T) => h.bean('made').factory<T>(make)
+export const constant = <T>(key: h.Key<T>, value: T) => h.bean(key).value(value)
+export const needing = <D extends h.Dependency[]>(...needs: D) =>
+  h
+    .bean('needing')
+    .needs(...needs)
+    .scoped('request')
+export const later = <K extends h.Key>(key: K) => [h.provider(key), h.factoryOf(key)] as const
+export const watching = <N extends string>(key: h.Key<unknown, N>) => h.intercept({ needs: [key] })
+export const inTests = <W>(base: h.BeanDefinitionRegistry<W>) => base.pipe(h.profiles('test'))
+export const below = <W, P>(given: h.Checked<W, P>, parent: h.Container<P>) =>
+  h.startSync<W, P>(given, { parent })
 export const faked = app.pipe(replacement, choice)
 export const event = h.event('event')
 

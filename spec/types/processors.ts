@@ -95,3 +95,10 @@ export const pruned = registry(app, needy).pipe(h.prune(cart))
 expectTypeOf((await start(pruned)).get(db)).toEqualTypeOf<Db>()
 // @ts-expect-error no bean provides 'clock'
 ;(await start(pruned)).get(Clock)
+
+// An override that takes over a scope may hold that scope's beans.
+const who = bean('who').value('').scoped('request')
+const greeting = bean('greeting')
+  .needs(who)
+  .factory((name) => name)
+start(registry(who, greeting.scoped('request')).pipe(override(greeting)))

@@ -1,5 +1,6 @@
 import { refuseArgument } from '../definition/key.js'
 import { HaricotError, refuse } from '../errors/error.js'
+import { checkLists } from '../errors/options.js'
 import { Layer } from './layer.js'
 import type { PlaceholderSyntax } from './placeholder.js'
 import { Reading } from './reading.js'
@@ -32,7 +33,7 @@ export interface EnvironmentOptions {
   readonly env?: Readonly<Record<string, string | undefined>> | undefined
   /** Whether variables `override` the sources (the default), are their `fallback`, or `never` count. */
   readonly envMode?: 'override' | 'fallback' | 'never' | undefined
-  /** Only the variables that begin with this count, without it: with `SHOP_`, `SHOP_PATH` meets `path`. */
+  /** Only the variables that begin with this count, without it: with `SHOP` or `SHOP_`, `SHOP_PATH` meets `path`. */
   readonly envPrefix?: string | undefined
   /** Settings that win over all others, such as command-line flags. */
   readonly overrides?: object | undefined
@@ -51,7 +52,8 @@ export const settingsOf = (environment: Environment): Settings =>
 
 export function layered(sources: readonly Source[], options: EnvironmentOptions): Environment {
   const { env = {}, envMode = 'override', syntax = {}, secrets = [] } = options
-  const variables = variablesOf(env, options.envPrefix)
+  checkLists(options, 'profiles', 'secrets')
+  const variables = variablesOf(env, options.envPrefix?.replace(/(?<=[a-z\d])$/i, '_'))
   const ordered = {
     override: [...sources, variables],
     fallback: [variables, ...sources],

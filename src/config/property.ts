@@ -2,6 +2,7 @@ import type * as t from 'io-ts'
 import { settle, type Condition } from '../definition/condition.js'
 import { injection, type Injection, type Link, type Linker } from '../definition/dependency.js'
 import { nameOf, refuseArgument } from '../definition/key.js'
+import type { DefinitionRecord } from '../definition/record.js'
 import { HaricotError, refuse } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
 import { messageOf } from '../errors/render.js'
@@ -41,6 +42,8 @@ function binding<T>(
 ): Injection<T, never> {
   if (!decoder || !('~standard' in Object(decoder) || 'decode' in Object(decoder)))
     refuseArgument(undefined, `an io-ts codec or a Standard Schema for '${name}'`, decoder)
+  if (typeof fallback[0] === 'string' && (decoder as Partial<t.Mixed>).is?.(fallback[0]) === false)
+    refuse(undefined, `The default of '${name}' is not decoded. Give a value of the codec's type.`)
   const fields: Omit<Binding, '~type' | '~facts'> = {
     kind: 'property',
     link: (linker) =>
@@ -103,6 +106,20 @@ export const propertyIs = (
   },
 })
 
+/** One profile's settings must not reach another's beans, so a bean that would differ is a problem. */
+function unappliedProfiles(
+  definitions: readonly DefinitionRecord[],
+  { profiles }: Environment,
+): Declaration[] {
+  const affected = definitions.find(
+    (each) => !settle(each, { profiles }) !== !settle(each, { profiles: [] }),
+  )
+  if (!affected) return []
+  const reason = `It depends on the environment's profiles (${profiles.join(', ')}), which are not applied to the beans. Add profiles(...environment.profiles) to the pipe.`
+  const problem = invalid(affected.name, reason, affected.origin)
+  return [{ kind: 'problem', problem, lacksProfiles: true }]
+}
+
 /** Fills each `property` and `properties`, and settles each `propertyIs`. Failures wait for `plan`. */
 export function placeholders(environment: Environment): PostProcessor {
   const settings = settingsOf(environment)
@@ -126,7 +143,7 @@ export function placeholders(environment: Environment): PostProcessor {
     const dependency = (each: Injection): Injection =>
       filled.get(each) ?? (filled.set(each, fill(each)).get(each) as Injection)
 
-    const problems: Declaration[] = []
+    const added: Declaration[] = []
     const kept = definitions.flatMap((definition) => {
       let origin: string | undefined
       const setting = (name: string): string | undefined => (
@@ -134,11 +151,11 @@ export function placeholders(environment: Environment): PostProcessor {
         environment.get(name)
       )
       try {
-        return settle(definition, { setting })
+        return settle(definition, { setting }) ?? (added.push({ kind: 'leftOut', definition }), [])
       } catch (error) {
         if (!(error instanceof HaricotError)) throw error
         for (const each of error.problems as WiringProblem[])
-          problems.push({
+          added.push({
             kind: 'problem',
             problem: { ...each, path: [definition.name], origin: each.origin ?? origin },
           })
@@ -147,7 +164,7 @@ export function placeholders(environment: Environment): PostProcessor {
     })
     return assemble(
       kept.map((each) => rewrite(each, { dependency })),
-      [...declarations, ...problems],
+      [...declarations, ...added, ...unappliedProfiles(kept, environment)],
     )
   }
 }

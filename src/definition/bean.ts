@@ -30,6 +30,7 @@ const BLANK: Fields = {
   rank: undefined,
   isLazy: undefined,
   isPrimary: false,
+  isScopeChosen: false,
   isScopePinned: false,
   refusesSingletons: false,
   isTracked: false,
@@ -85,6 +86,7 @@ class Bean {
     this.rank = from.rank
     this.isLazy = from.isLazy
     this.isPrimary = from.isPrimary
+    this.isScopeChosen = from.isScopeChosen
     this.isScopePinned = from.isScopePinned
     this.refusesSingletons = from.refusesSingletons
     this.isTracked = from.isTracked
@@ -132,7 +134,7 @@ class Bean {
 
   scoped(scope: string): Bean {
     if (typeof scope !== 'string') refuseArgument(this.name, 'a scope name', scope)
-    return this.with({ scope })
+    return this.with({ scope, isScopeChosen: true })
   }
   lazy(isLazy = true): Bean {
     return this.with({ isLazy })

@@ -21,11 +21,14 @@ export type ResultOf<F> = F extends (...args: never) => infer R ? R : never
 export type Declared<T, R> = unknown extends T ? R : T
 
 /** The builder or the definition that a step returns. */
-export type Next<N extends string, T, S extends string, X, I, A extends unknown[]> = [A] extends [
-  never,
-]
-  ? Definition<N, T, S, X, I>
-  : Builder<N, T, S, X, A>
+export type BuilderOrDefinition<
+  N extends string,
+  T,
+  S extends string,
+  X,
+  I,
+  A extends unknown[],
+> = [A] extends [never] ? Definition<N, T, S, X, I> : Builder<N, T, S, X, A>
 
 /** The steps that may come before or after the factory. Each returns a new, frozen record. */
 export interface Steps<
@@ -37,7 +40,7 @@ export interface Steps<
   A extends unknown[],
 > extends DefinitionRecord<T, N> {
   /** `singleton` (the default), `prototype`, `request`, `session`, or a declared scope. */
-  scoped<S2 extends string>(scope: S2): Next<N, T, S2, X, I, A>
+  scoped<S2 extends string>(scope: S2): BuilderOrDefinition<N, T, S2, X, I, A>
   /** Builds a singleton at first use. `lazy(false)` keeps it eager, even under `lazyByDefault`. */
   lazy(isLazy?: boolean): this
   /** Runs before the bean is injected anywhere. */
@@ -50,11 +53,11 @@ export interface Steps<
   inject<D extends Dependency>(
     dependency: D,
     setter: (instance: I, value: D['~type']) => void,
-  ): Next<N, T, S, X | FactsOf<D>, I, A>
+  ): BuilderOrDefinition<N, T, S, X | FactsOf<D>, I, A>
   /** Beans that are built before this one and destroyed after it, without being injected. */
   dependsOn<const D extends readonly Dependency[]>(
     ...dependencies: D
-  ): Next<N, T, S, X | FactsOf<D[number]>, I, A>
+  ): BuilderOrDefinition<N, T, S, X | FactsOf<D[number]>, I, A>
   /** Listens to an event. A lower `order` hears it sooner. */
   on<P>(event: EventKey<P>, listener: (instance: T, payload: P) => unknown, order?: number): this
   /** Wins among the beans that provide a contract. */
@@ -62,9 +65,11 @@ export interface Steps<
   /** Its place in `all` and `allByName`, and among listeners: lowest first. */
   order(rank: number): this
   /** Counts only while the condition holds. Several must all hold. */
-  when<C = never>(condition: Condition<C>): Next<N, T, S, X | C, I, A>
+  when<C = never>(condition: Condition<C>): BuilderOrDefinition<N, T, S, X | C, I, A>
   /** A copy under another name, without the aliases and `primary`: this one is its template. */
-  named<N2 extends string>(name: N2): Next<N2, T, S, Exclude<X, { readonly alias: true }>, I, A>
+  named<N2 extends string>(
+    name: N2,
+  ): BuilderOrDefinition<N2, T, S, Exclude<X, { readonly alias: true }>, I, A>
   /** Keeps `mapDefinitions` from changing the scope. */
   pinScope(): this
   /** Makes it a wiring problem for a singleton to hold this prototype. */

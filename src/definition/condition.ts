@@ -56,9 +56,12 @@ export function notProvided(key?: Key): Condition<When<true>> {
 }
 
 /** Nothing if a condition is false; otherwise the definition, without the conditions that are true. */
-export function settle<D extends DefinitionRecord>(definition: D, known: Circumstances): D[] {
+export function settle<D extends DefinitionRecord>(
+  definition: D,
+  known: Circumstances,
+): D | undefined {
   const answers = definition.conditions.map(({ test }) => test(known, definition))
   const conditions = definition.conditions.filter((_, at) => !answers[at])
-  if (answers.includes(false)) return []
-  return [answers.includes(true) ? definition.with({ conditions }) : definition]
+  if (answers.includes(false)) return undefined
+  return answers.includes(true) ? definition.with({ conditions }) : definition
 }

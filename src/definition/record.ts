@@ -64,6 +64,8 @@ export interface DefinitionRecord<T = unknown, N extends string = string> extend
   /** Undefined unless `lazy` was called, so that `lazyByDefault` can tell. */
   readonly isLazy: boolean | undefined
   readonly isPrimary: boolean
+  /** Whether `scoped` was called, so that `override` can tell. */
+  readonly isScopeChosen: boolean
   readonly isScopePinned: boolean
   readonly refusesSingletons: boolean
   /** Whether the container keeps a prototype that it handed out, to destroy it at close. */

@@ -9,7 +9,11 @@ interface About<Tag extends string> {
 
 /** A fault that is found without running any factory. */
 export type WiringProblem =
-  | (About<'Missing'> & { readonly suggestion: string | undefined })
+  | (About<'Missing'> & {
+      readonly suggestion: string | undefined
+      /** Set where a bean would provide it, but for a condition that is false. */
+      readonly isLeftOut?: true
+    })
   | About<'Duplicate'>
   | About<'Cycle'>
   | (About<'Ambiguous'> & { readonly candidates: readonly string[] })

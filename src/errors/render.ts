@@ -27,9 +27,11 @@ function explain(problem: Problem): string {
     case 'Missing':
       return (
         (via ? `${first} needs ${last}, which no bean provides.` : `No bean provides ${last}.`) +
-        (problem.suggestion === path.at(-1)
-          ? ' Its definition has no factory.'
-          : didYouMean(problem.suggestion))
+        (problem.isLeftOut
+          ? ' Its definition is left out by .when(). Are the right profiles and settings active?'
+          : problem.suggestion === path.at(-1)
+            ? ' Its definition has no factory.'
+            : didYouMean(problem.suggestion))
       )
     case 'Duplicate':
       return `${first} is defined more than once. Rename one, or use override().`

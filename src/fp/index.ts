@@ -7,3 +7,4 @@ export {
   type Failure,
 } from './container.js'
 export { eitherFactory, readerFactory, taskEitherFactory } from './factories.js'
+export type { LeftsOf } from './container.js'

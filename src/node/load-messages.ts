@@ -1,5 +1,6 @@
 import { withoutCredentials } from '../config/secrets.js'
 import { refuse } from '../errors/error.js'
+import { checkLists } from '../errors/options.js'
 import type { Bundle, MessageOptions, MessageSource } from '../messages/index.js'
 import { findResources, type ResourceOptions } from './locate.js'
 import { Attempts, readSource } from './read-source.js'
@@ -17,6 +18,7 @@ export async function loadMessages(
   baseNames: string | readonly string[],
   options: LoadMessagesOptions = {},
 ): Promise<MessageSource> {
+  checkLists(options, 'locales')
   const attempts = new Attempts()
   const bundles = await attempts.each<string, Bundle>(
     [baseNames].flat(),

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url'
 import { withoutCredentials } from '../config/secrets.js'
 import { refuseArgument } from '../definition/key.js'
 import { refuse } from '../errors/error.js'
+import { checkLists } from '../errors/options.js'
 import { didYouMean } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
 import {
@@ -43,11 +44,11 @@ export const schemeOf = (location: string): string | undefined =>
 const pathOf = (path: string | URL): string =>
   path instanceof URL || schemeOf(path) === 'file' ? fileURLToPath(path) : path
 const cwdOf = ({ cwd = '' }: ResourceOptions): string => resolve(pathOf(cwd))
-const classpathOf = (options: ResourceOptions): Classpath =>
-  new Classpath(
-    (options.classpath ?? []).map((root) => resolve(cwdOf(options), pathOf(root))),
-    options.maxBytes,
-  )
+function classpathOf(options: ResourceOptions): Classpath {
+  checkLists(options, 'classpath')
+  const roots = (options.classpath ?? []).map((root) => resolve(cwdOf(options), pathOf(root)))
+  return new Classpath(roots, options.maxBytes)
+}
 
 /** The path that the location has on this machine, relative to `cwd` or absolute, if it has one. */
 function localPath(location: string, options: ResourceOptions): string | undefined {

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { refuse } from '../errors/error.js'
+import { checkLists } from '../errors/options.js'
 import type { Container } from '../index.js'
 import { activityOf } from './activity.js'
 
@@ -47,6 +48,7 @@ export async function shutDown(
   container: Container,
   { servers = [], timeout = 10_000 }: ShutdownOptions = {},
 ): Promise<void> {
+  checkLists({ servers }, 'servers')
   const deadline = performance.now() + timeout
   let listening = servers.length
   for (const server of servers) stopAccepting(server, () => listening--)
@@ -72,6 +74,7 @@ export async function shutDown(
  * when the container closes for another reason, or when the function that it returns is called.
  */
 export function closeOnSignals(container: Container, options: SignalOptions = {}): () => void {
+  checkLists(options, 'servers', 'signals')
   const { signals = ['SIGTERM', 'SIGINT'], onError = console.error } = options
   let isShuttingDown = false
   const onSignal = (): void => {

@@ -1,4 +1,4 @@
-import { sortedBy } from '../definition/record.js'
+import { sortedBy, type DefinitionRecord } from '../definition/record.js'
 import type { WiringProblem } from '../errors/problem.js'
 import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
 import { followAliases } from '../registry/names.js'
@@ -11,6 +11,8 @@ export class Directory {
   readonly contracts = new Map<string, Node[]>()
   /** Names that only have an unfinished definition. */
   readonly templates: string[] = []
+  /** Definitions whose condition is false. */
+  readonly leftOut: DefinitionRecord[] = []
   /** The beans that listen to any event: its own, then each parent's. */
   readonly listeners: [Node[], ...Node[][]]
   readonly parent: Directory | undefined
@@ -60,10 +62,16 @@ export class Directory {
     origin?: string,
     earlier = 0,
   ): WiringProblem {
-    const known = earlier < MAX_SUGGESTIONS ? this.names() : []
-    return candidates.length > 0
-      ? { _tag: 'Ambiguous', path, origin, candidates: candidates.map((node) => node.name) }
-      : { _tag: 'Missing', path, origin, suggestion: suggest(path.at(-1) as string, known) }
+    if (candidates.length > 0)
+      return { _tag: 'Ambiguous', path, origin, candidates: candidates.map((node) => node.name) }
+    const name = path.at(-1) as string
+    const missing = { _tag: 'Missing', path, origin, suggestion: undefined } as const
+    if (earlier >= MAX_SUGGESTIONS) return missing
+    return this.leftOut.some((each) =>
+      [each.name, ...each.aliases, ...each.contracts].includes(name),
+    )
+      ? { ...missing, isLeftOut: true }
+      : { ...missing, suggestion: suggest(name, this.names()) }
   }
 
   private *names(): Iterable<string> {

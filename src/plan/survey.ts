@@ -72,18 +72,19 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
 
   for (const each of registry.declarations) {
     if (each.kind === 'problem') problems.push(each.problem)
+    if (each.kind === 'leftOut') directory.leftOut.push(each.definition)
     if (each.kind === 'alias') addAlias(each.name, each.target, each.origin)
   }
   // Defaults come last, since they depend on what else there is.
   const undecided: DefinitionRecord[] = []
-  const addOrDelay = (definition: DefinitionRecord): unknown =>
-    definition.conditions.length > 0 ? undecided.push(definition) : add(definition)
-  for (const definition of registry.definitions) {
-    if (definition.conditions.length === 0) add(definition)
-    else settle(definition, { profiles: [] }).forEach(addOrDelay)
+  for (const given of registry.definitions) {
+    const definition = given.conditions.length > 0 ? settle(given, { profiles: [] }) : given
+    if (!definition) directory.leftOut.push(given)
+    else if (definition.conditions.length > 0) undecided.push(definition)
+    else add(definition)
   }
   const isProvided = (name: string): boolean => directory.candidates(name).length > 0
-  for (const definition of undecided.flatMap((each) => settle(each, { isProvided }))) {
+  for (const definition of undecided.flatMap((each) => settle(each, { isProvided }) ?? [])) {
     if (definition.conditions.length === 0) add(definition)
     else
       problems.push(

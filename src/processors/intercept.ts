@@ -7,6 +7,7 @@ import {
 } from '../definition/dependency.js'
 import type { DefinitionRecord, Hook } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
+import { refuse } from '../errors/error.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import { mapEach, reachable, rewrite } from '../registry/traverse.js'
 
@@ -45,6 +46,18 @@ export interface Extension<A> {
   <W>(registry: BeanDefinitionRegistry<W>): BeanDefinitionRegistry<W | A>
 }
 
+/** Refuses a primitive in place of an object: that is the stray result of an arrow function. */
+function replacement(instance: unknown, result: unknown): unknown {
+  if (result === undefined || result === instance || Object(instance) !== instance) return result
+  if (result instanceof Promise) return result.then((given) => replacement(instance, given))
+  return Object(result) === result
+    ? result
+    : refuse(
+        undefined,
+        `An interceptor returned ${result === null ? result : `a ${typeof result}`} in its place. Return nothing to keep the bean.`,
+      )
+}
+
 /** Folds the hooks into each matching definition of the registry. */
 export function intercept<const D extends readonly Dependency[] = []>(
   interceptor: Interceptor<D>,
@@ -57,6 +70,7 @@ export function intercept<const D extends readonly Dependency[] = []>(
     const hook = checkFunction(interceptor[phase], 'intercept', instead) as InterceptorHook<
       unknown[]
     >
+    const result = phase === 'beforeDestroy' ? (_: unknown, given: unknown) => given : replacement
     return (definition: DefinitionRecord): Hook => ({
       phase,
       order,
@@ -64,8 +78,8 @@ export function intercept<const D extends readonly Dependency[] = []>(
       dependencies,
       run:
         dependencies.length > 0
-          ? (instance, ...values) => hook(instance, definition, ...values)
-          : (instance) => hook(instance, definition),
+          ? (instance, ...values) => result(instance, hook(instance, definition, ...values))
+          : (instance) => result(instance, hook(instance, definition)),
     })
   })
   const definition = (each: DefinitionRecord): DefinitionRecord =>

@@ -35,16 +35,30 @@ export type Displaced<W, Gone> =
 /** The same union without its alias, which a user's declarations could not name. */
 export type Each<W> = W extends unknown ? W : never
 
-/** The registry with the replacements, which keep their originals' further names. */
+/** The registry with the replacements, which keep their originals' further names, and may keep their scopes. */
 export type Overridden<W, O> =
   | Displaced<W, Literal<Extract<O, Wiring>['name']>>
   | (O extends Wiring<infer N, infer T, infer S, infer X>
-      ? Wiring<N, T, S, X | Extract<Extract<W, Wiring<N>>['facts'], Provides<string, unknown>>>
+      ? Wiring<
+          N,
+          T,
+          S | (S extends 'singleton' ? Extract<W, Wiring<N>>['scope'] : never),
+          X | Extract<Extract<W, Wiring<N>>['facts'], Provides<string, unknown>>
+        >
       : never)
+
+/** A value is one instance in any scope. Any other bean lives as the original did, unless it says how. */
+const takesScope = ({ form, scope, isScopeChosen }: DefinitionRecord): boolean =>
+  form !== 'value' && scope === 'singleton' && !isScopeChosen
 
 /** The replacement, in the original's place among aliases and groups. */
 const inPlaceOf = (original: DefinitionRecord, replacement: DefinitionRecord): DefinitionRecord =>
   replacement.with({
+    ...(takesScope(replacement) && {
+      scope: original.scope,
+      isScopePinned: original.isScopePinned,
+      refusesSingletons: original.refusesSingletons,
+    }),
     name: original.name,
     overrides: replacement.form === 'supplied' ? undefined : (original.overrides ?? original),
     aliases: [...new Set([...original.aliases, ...replacement.aliases])],

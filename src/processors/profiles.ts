@@ -31,9 +31,14 @@ export function profiles<const P extends readonly string[]>(
   ...active: P
 ): ProfileChoice<Active<P>> {
   const known = { profiles: active.map(checkProfile) }
-  return ({ definitions, declarations }) =>
-    assemble(
-      definitions.flatMap((each) => settle(each, known)),
-      declarations,
+  return (registry) => {
+    const declarations = registry.declarations.filter(
+      (each) => each.kind !== 'problem' || !each.lacksProfiles,
     )
+    const kept = registry.definitions.flatMap(
+      (definition) =>
+        settle(definition, known) ?? (declarations.push({ kind: 'leftOut', definition }), []),
+    )
+    return assemble(kept, declarations)
+  }
 }

@@ -5,7 +5,10 @@ import type { DefinitionRecord } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import type { WiringProblem } from '../errors/problem.js'
 
-/** What a registry holds besides definitions. A `problem` is a post-processor's, for `plan` to report. */
+/**
+ * What a registry holds besides definitions. Post-processors leave the last two for `plan`: a
+ * definition whose condition is false, and a problem to report.
+ */
 export type Declaration =
   | {
       readonly kind: 'alias'
@@ -19,7 +22,13 @@ export type Declaration =
       readonly inside: readonly string[]
       readonly around: readonly string[]
     }
-  | { readonly kind: 'problem'; readonly problem: WiringProblem }
+  | { readonly kind: 'leftOut'; readonly definition: DefinitionRecord }
+  | {
+      readonly kind: 'problem'
+      readonly problem: WiringProblem
+      /** Whether a later `profiles` mends it. */
+      readonly lacksProfiles?: boolean
+    }
 
 /** An immutable set of definitions. `W` is what the compiler knows of them. */
 export interface BeanDefinitionRegistry<W = Wiring> extends Iterable<Definition> {

@@ -1,5 +1,6 @@
 import { isForbidden } from '../config/assign.js'
 import type { DefinitionRecord } from '../definition/record.js'
+import { checkLists } from '../errors/options.js'
 import { messageOf } from '../errors/render.js'
 import { registry, type BeanDefinitionRegistry, type Wiring } from '../index.js'
 import { findResources, type Location } from '../node/locate.js'
@@ -70,6 +71,7 @@ export async function readXml(
   locations: Location | readonly Location[],
   options: XmlOptions = {},
 ): Promise<BeanDefinitionRegistry> {
+  checkLists(options, 'profiles', 'ignore')
   const checker = new Checker(options)
   const documents = new Documents(checker)
   for (const file of await checker.each([locations].flat(), (each) => findResources(each, options)))
