@@ -173,6 +173,18 @@ t.test('a bean may hold only those that outlive it', async (t) => {
   ])
 })
 
+t.test('a setter cycle does not hide a captive', async (t) => {
+  const holder = needing('s').inject(ref('r'), () => {})
+  const held = needing('r', 's').scoped('request')
+  for (const app of [registry(holder, held), registry(held, holder)])
+    t.same(problemsOf(app), [['Captive', 's', 'r']])
+})
+
+t.test('get names the mistake of asking for nothing', async (t) => {
+  for (const nothing of [undefined, null])
+    t.match(thrown(() => startSync(registry()).get(nothing)).message, `a key, but got ${nothing}`)
+})
+
 t.test('scopes must be known and must not outlive themselves', async (t) => {
   t.same(problemsOf(scope('a', { inside: 'nope' })), [['UnknownScope', 'a']])
   t.same(problemsOf(scope('a', { inside: 'request', around: 'session' })), [['Invalid', 'a']])

@@ -586,3 +586,21 @@ t.test('a timeout names the beans still pending, in the order they began', async
   const { problems } = await rejection(start(registry(beans), { timeout: 20 }))
   t.same(problems[0].pending, ['a', 'c', 'e'])
 })
+
+t.test('an async prototype that its synchronous part asks for is a cycle', async (t) => {
+  for (const [need, ask] of [
+    [asyncProvider(ref('task')), (provide) => provide()],
+    [ownContainer, (container) => container.getAsync('task')],
+  ]) {
+    const asked = []
+    const part = bean('part')
+      .needs(need)
+      .factory((it) => asked.push(rejection(ask(it))))
+    const task = bean('task')
+      .needs(part)
+      .asyncFactory(async () => 'done')
+    const container = await start(registry([part, task].map((each) => each.scoped('prototype'))))
+    t.equal(await container.getAsync(task), 'done')
+    t.same((await Promise.all(asked)).map(summary), [['CircularCreation', 'task']])
+  }
+})

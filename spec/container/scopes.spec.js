@@ -193,10 +193,11 @@ t.test('an async scoped bean can be got synchronously once its scope has it', as
 
 t.test('a million scopes, prototypes or keys leave the heap flat', async (t) => {
   const { stdout, stderr } = await node(['--expose-gc', 'spec/support/heap-growth.js'])
-  const { unclosed, ...others } = JSON.parse(stdout || stderr)
+  const { unclosed, provider, ...others } = JSON.parse(stdout || stderr)
   // Keeping even one reference for each would cost 8 bytes.
   for (const [name, bytes] of Object.entries(others))
     t.ok(bytes < 8, `${name}: ${bytes} bytes each`)
+  t.ok(provider < 4000, `a kept provider holds no 8 KB bean of its past: ${provider} bytes`)
   t.ok(unclosed > 100, 'and scopes that are left open do show')
 })
 

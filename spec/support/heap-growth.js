@@ -1,5 +1,5 @@
 // Prints by how many bytes each repetition of an action grows the heap.
-import { bean, key, registry, startSync } from 'haricot'
+import { bean, key, provider, registry, startSync } from 'haricot'
 
 const object = (name, scope) =>
   bean(name)
@@ -8,7 +8,16 @@ const object = (name, scope) =>
 const cart = object('cart', 'request').destroy(() => {})
 const part = object('part', 'prototype').destroy(() => {})
 const plain = object('plain', 'prototype')
-const container = startSync(registry(cart, part, plain))
+const bulk = (name, scope) =>
+  bean(name)
+    .asyncFactory(async () => new Array(1000).fill(0))
+    .scoped(scope)
+const [body, rows] = [bulk('body', 'request'), bulk('rows', 'prototype')]
+const task = bean('task')
+  .needs(provider(plain), rows)
+  .factory((provide) => provide)
+  .scoped('prototype')
+const container = startSync(registry(cart, part, plain, body, rows, task))
 
 const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed)
 
@@ -28,6 +37,14 @@ const request = () => {
   return scope
 }
 
+const providers = []
+async function keepProvider() {
+  const scope = container.openScope('request')
+  await scope.getAsync(body)
+  providers.push(await scope.getAsync(task))
+  await scope.close()
+}
+
 console.log(
   JSON.stringify({
     scopes: await growth(1e6, () => request().close()),
@@ -35,6 +52,7 @@ console.log(
     keys: await growth(1e6, () => container.get(key('plain').of())),
     'handles with nothing to destroy': await growth(2e5, () => container.acquire(plain), true),
     children: await growth(3e5, () => startSync(registry(), { parent: container }).close()),
+    provider: await growth(2e3, keepProvider, true),
     unclosed: await growth(1e5, request),
   }),
 )

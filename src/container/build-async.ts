@@ -1,4 +1,5 @@
 // Builds the beans that need awaiting, in the same steps as build.ts, to which it leaves the rest.
+import { raise } from '../errors/error.js'
 import { search } from '../plan/graph.js'
 import { call, EMPTY, isAsync, type Node, type Step } from '../plan/node.js'
 import {
@@ -17,7 +18,7 @@ import {
   type Made,
 } from './build.js'
 import { append, remove } from './chain.js'
-import { BUILT, hold, ignore, type Held, type Owner } from './owner.js'
+import { BUILT, CAREFUL, ENTERED, CLOSED, hold, ignore, type Held, type Owner } from './owner.js'
 import { DONE, GRACE_MS, rollBack, within } from './teardown.js'
 import { circular, closed, through, Trail } from './trail.js'
 
@@ -33,14 +34,13 @@ export class Job implements Held {
   readonly made: Made = []
   /** The jobs that cannot finish before this one. */
   waiters: Job[]
-  /** The builds of its prototypes. */
+  /** The ends of its prototypes' builds. A provider keeps its job, so these hold no value. */
   parts: Promise<unknown>[] = EMPTY
   /** The nodes whose factory or hook is being awaited. */
   awaited: Node[] = EMPTY
   older: Held | undefined = undefined
   younger: Held | undefined = undefined
   private readonly keeper: Owner | undefined
-  private readonly slots: unknown[]
   private readonly build: Promise<Box> | undefined = undefined
 
   /** Begins the work. */
@@ -49,7 +49,6 @@ export class Job implements Held {
     this.node = node
     this.scope = scope
     this.keeper = keeper
-    this.slots = scope.slots
     scope.pending = append<Held>(scope.pending, this)
     this.waiters = waiter ? [waiter] : EMPTY
     this.made.job = this
@@ -58,9 +57,14 @@ export class Job implements Held {
     this.build = buildAsync(node, this, args)
   }
 
-  /** A factory may ask for this before the constructor has returned. */
+  /** A factory may ask before the constructor returns, which after a stack overflow it never does. */
   get done(): Promise<Box> {
-    return this.build ?? heeded(DONE.then(() => this.done))
+    return (
+      this.build ??
+      heeded(
+        DONE.then(() => this.build ?? raise({ _tag: 'CircularCreation', path: [this.node.name] })),
+      )
+    )
   }
 
   /** It carries on, and destroys what it has made if it ever ends. */
@@ -70,18 +74,19 @@ export class Job implements Held {
 
   succeed(value: unknown): void {
     keep(this.made, 0, this.keeper)
-    if (this.node.lifetime) store(this.node, this.slots, value)
+    if (this.node.lifetime) store(this.node, this.scope.slots, value)
     this.end()
   }
 
   async fail(trail: Trail): Promise<void> {
+    const { node, scope } = this
     const cleanUp = async (): Promise<void> => {
       // The parts that are still being built must finish, to be destroyed with the rest.
-      for (const part of this.parts) await part.catch(ignore)
-      await rollBack(this.made, this.scope, trail)?.done
+      for (const part of this.parts) await part
+      await rollBack(this.made, scope, trail)?.done
     }
-    await within(hold(this.scope, { done: cleanUp(), giveUp: () => this.giveUp() }).done, GRACE_MS)
-    if (this.node.lifetime) this.slots[this.node.slot + 1] = undefined
+    await within(hold(scope, { done: cleanUp(), giveUp: () => this.giveUp() }).done, GRACE_MS)
+    if (node.lifetime && scope.state !== CLOSED) scope.slots[node.slot + 1] = undefined
     this.end()
     void heeded(this.done)
   }
@@ -153,14 +158,20 @@ export function enterAsync(
   const waiter = running ?? asker
   if (node.lifetime) return sharedAsync(node, scope, waiter)
   checkDeadlock(node, waiter, (job) => job.node === node && job.awaited.length > 0)
-  return new Job(node, scope, keeper, waiter, args).done
+  if (node.access === ENTERED) throw circular(node)
+  node.access = ENTERED
+  try {
+    return new Job(node, scope, keeper, waiter, args).done
+  } finally {
+    node.access = CAREFUL
+  }
 }
 
 /** Begins a need that may take an `await`. */
 function begin(need: Node, job: Job): Box | Promise<Box> {
   if (need.lifetime) return sharedAsync(need, job.scope, job)
-  const part = heeded(buildAsync(need, job))
-  job.parts = plus(job.parts, part)
+  const part = buildAsync(need, job)
+  job.parts = plus(job.parts, part.then(ignore, ignore))
   return part
 }
 

@@ -3,7 +3,7 @@ import type { Link, Site } from '../definition/dependency.js'
 import type { Node } from '../plan/node.js'
 import { enterAsync, findBlocker, isSettled, type Box, type Job } from './build-async.js'
 import { produce, shared, type Arguments, type Builder } from './build.js'
-import { CLOSED, type Owner, type Root } from './owner.js'
+import { CAREFREE, CAREFUL, CLOSED, ENTERED, type Owner, type Root } from './owner.js'
 import { circular, closed, through, toError, Trail } from './trail.js'
 
 /** The current scope, if that lies within the site; otherwise the site itself. */
@@ -33,13 +33,6 @@ export function checkSynchronous(node: Node, scope: Owner): void {
       through(path.slice(0, -1), new Trail(path.at(-1) as Node, { _tag: 'NeedsAwait' })),
     )
 }
-
-// A node's `access`. It is one number, because the engine takes six comparisons to test a flag.
-const CAREFUL = 0
-/** It has proved to be a prototype that needs no scope, no owner and no waiting. */
-const CAREFREE = 1
-/** A caller is getting it right now. */
-const ENTERED = 2
 
 /** Kept small, so that the engine inlines it into its callers. */
 export const obtain = (node: Node, site: Owner, args?: Arguments): unknown => {

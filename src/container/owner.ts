@@ -13,6 +13,13 @@ export const CLOSED = 2
 export const BUILDING = 1
 export const BUILT = 2
 
+// A node's `access`. It is one number, because the engine takes six comparisons to test a flag.
+export const CAREFUL = 0
+/** It has proved to be a prototype that needs no scope, no owner and no waiting. */
+export const CAREFREE = 1
+/** A caller is getting it right now. */
+export const ENTERED = 2
+
 /** An instance that must be destroyed, with its needs, for the destroy hooks that have some. */
 export interface Owned {
   readonly node: Node

@@ -72,7 +72,7 @@ export class RunningScope implements Owner {
 
   get(query: Query, ...args: unknown[]): unknown {
     // Sorting these out first keeps the engine's view of `id` simple, which is a fifth of the time.
-    if (typeof query === 'string' || query === undefined) return this.getChecked(query, ...args)
+    if (typeof query === 'string' || query == null) return this.getChecked(query, ...args)
     const { cache } = this
     const entry = cache[(query as Key).id & (cache.length - 1)] as Entry
     if (entry.key !== query) return this.getChecked(query, ...args)

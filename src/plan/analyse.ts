@@ -32,8 +32,10 @@ export function analyse(
       if (need.isBound) holdsBound = true
     }
     node.depth = depth + (node.kind || node.isSingleton ? 0 : 1)
+    // In a setter cycle, only the source still knows the bean's lifetime.
+    const isScoped = !node.source.isSingleton && !!node.source.lifetime
     node.isBound =
-      !node.isSingleton && (holdsBound || !!node.lifetime || node.definition.refusesSingletons)
+      !node.isSingleton && (holdsBound || isScoped || node.definition.refusesSingletons)
     if (holdsBound && node.source.lifetime && !node.kind) suspects.push(node.source)
     if (node.depth === MAX_DEPTH + 1 && !node.kind)
       problems.push({ _tag: 'TooDeep', path: [node.name], limit: MAX_DEPTH })

@@ -86,7 +86,7 @@ export class Node {
   readonly home: Home
   /** A singleton's instance, once it is ready. */
   value: unknown = undefined
-  /** How a caller gets this prototype: one of the states in obtain.ts. */
+  /** How a caller gets this prototype: one of the states in owner.ts. */
   access = 0
   /** How many asynchronous builds of it are under way. */
   jobs = 0
