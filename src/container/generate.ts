@@ -65,7 +65,7 @@ export function generate(top: Node, tools: Tools): Node['builder'] {
       code += `made.push({node:${constant(node)},instance:${bean},values:${node.destroySteps.some(({ from, to }) => from < to) ? `[${values.join()}]` : constant(EMPTY)},next:0});`
     for (const step of node.steps) {
       const result = `${constant(step.run)}(${range(step.from, step.to, bean)})`
-      code += `if((r=${result})!==undefined)${bean}=${constant(tools.after)}(${constant(step)},${bean},r);`
+      code += `if((r=${result})!==undefined&&r!==${bean})${bean}=${constant(tools.after)}(${constant(step)},${bean},r);`
     }
     return bean
   }

@@ -47,8 +47,8 @@ export interface Extension<A> {
 }
 
 /** Refuses a primitive in place of an object: that is the stray result of an arrow function. */
-function replacement(instance: unknown, result: unknown): unknown {
-  if (result === undefined || result === instance || Object(instance) !== instance) return result
+function checkReplacement(instance: unknown, result: unknown): unknown {
+  if (Object(instance) !== instance) return result
   if (result instanceof Promise) return result.then((given) => replacement(instance, given))
   return Object(result) === result
     ? result
@@ -57,6 +57,10 @@ function replacement(instance: unknown, result: unknown): unknown {
         `An interceptor returned ${result === null ? result : `a ${typeof result}`} in its place. Return nothing to keep the bean.`,
       )
 }
+
+/** Kept apart from the check, so that the engine inlines it. */
+const replacement = (instance: unknown, result: unknown): unknown =>
+  result === undefined || result === instance ? result : checkReplacement(instance, result)
 
 /** Folds the hooks into each matching definition of the registry. */
 export function intercept<const D extends readonly Dependency[] = []>(
