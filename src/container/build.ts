@@ -37,7 +37,9 @@ export function resolve(node: Node, scope: Owner, made: Made | undefined): unkno
   const { value } = node
   if (value !== undefined) return value
   if (node.lifetime !== undefined) return shared(node, scope)
-  return node.isPlain === true ? buildPlain(node, scope, made) : build(node, scope, made, undefined)
+  if (node.isPlain !== true) return build(node, scope, made, undefined)
+  const instance = buildPlain(node, scope, made)
+  return node.steps === EMPTY ? instance : initialise(node, instance, EMPTY, made)
 }
 
 /** The instance of a singleton or a scoped bean, which is built if there is none yet. */
@@ -144,7 +146,7 @@ function run(node: Node, scope: Owner, made: Made | undefined, args: Arguments):
 }
 
 function warmUp(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
-  const walk = node.isPlain ? buildPlain : build
+  const walk = node.isPlain && node.steps === EMPTY ? buildPlain : build
   const value = walk(node, scope, made, args)
   if (node.isSingleton) return value
   const { compileAfter } = node.home.container as Root
@@ -154,7 +156,7 @@ function warmUp(node: Node, scope: Owner, made: Made | undefined, args: Argument
   return value
 }
 
-/** The usual shapes are spelled out, because a call with a spread is several times slower. */
+/** Runs no hook. The usual shapes are spelled out, because a spread is several times slower. */
 function buildPlain(node: Node, scope: Owner, made: Made | undefined): unknown {
   const { needs, create, to: count } = node
   const isClass = node.form === 'class'
@@ -178,17 +180,29 @@ function buildPlain(node: Node, scope: Owner, made: Made | undefined): unknown {
 }
 
 function build(node: Node, scope: Owner, made: Made | undefined, args: Arguments): unknown {
-  const { needs, steps } = node
-  // Where the factory takes all the needs, the hooks take none, and the quick way will do for it.
-  const isDirect = node.to - node.from === needs.length && !args && node.kind === undefined
-  const values = isDirect ? EMPTY : new Array<unknown>(needs.length)
-  let instance = isDirect ? buildPlain(node, scope, made) : undefined
+  if (node.isPlain === true) return initialise(node, buildPlain(node, scope, made), EMPTY, made)
+  const { needs } = node
+  const values = new Array<unknown>(needs.length)
+  let instance: unknown
   try {
-    if (!isDirect) {
-      for (let at = 0; at < needs.length; at++) values[at] = resolve(needs[at] as Node, scope, made)
-      instance = construct(node, scope, made, values, args)
-    }
-    track(node, instance, values, made)
+    for (let at = 0; at < needs.length; at++) values[at] = resolve(needs[at] as Node, scope, made)
+    instance = construct(node, scope, made, values, args)
+  } catch (thrown) {
+    throw through([node], thrown)
+  }
+  return initialise(node, instance, values, made)
+}
+
+function initialise(
+  node: Node,
+  created: unknown,
+  values: unknown[],
+  made: Made | undefined,
+): unknown {
+  const { steps } = node
+  let instance = created
+  track(node, instance, values, made)
+  try {
     for (let at = 0; at < steps.length; at++)
       instance = after(steps[at] as Step, instance, call(steps[at] as Step, instance, values))
     return instance

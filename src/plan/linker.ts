@@ -60,7 +60,8 @@ export class NodeLinker implements Linker {
     node.to = node.from + dependencies.length
     const hasExtras = hooks.length + node.from > 0
     const wanted = hasExtras ? addSteps(node, [...prerequisites, ...dependencies]) : dependencies
-    node.isPlain = !hasExtras && !takesArguments && node.form !== 'supplied'
+    node.isPlain =
+      wanted.length === dependencies.length && !takesArguments && node.form !== 'supplied'
     // Made at its size, since the spare capacity of a growing list would be most of a bean's memory.
     const needs: Node[] = wanted.length > 0 ? new Array<Node>(wanted.length) : EMPTY
     this.holder = node

@@ -67,9 +67,10 @@ export class Node {
 
   form: DefinitionRecord['form'] | 'site' | 'sequence'
   create: Create
+  /** `EMPTY` itself only where there is no hook of any kind. */
   steps: Step[] = EMPTY
   destroySteps: Step[] = EMPTY
-  /** All its needs go to the factory, and nothing else happens. */
+  /** Its factory gets all its needs, and nothing else. */
   isPlain = true
 
   /** How many non-singletons nest in it; -1 until the plan has measured it. */
@@ -110,7 +111,7 @@ export interface Home {
 
 /** Whether the node's own factory or hooks are awaited. */
 export const isAsync = (node: Node): boolean =>
-  node.form === 'asyncFactory' || (!node.isPlain && node.steps.some((step) => step.isAsync))
+  node.form === 'asyncFactory' || (node.steps !== EMPTY && node.steps.some((step) => step.isAsync))
 
 /** The bean path that a path of nodes stands for. */
 export const namesOf = (path: readonly Node[]): string[] =>
