@@ -86,17 +86,13 @@ export function layered(sources: readonly Source[], options: EnvironmentOptions)
   }
   const names = (): string[] => [...new Set(settings.names())].sort()
   const toJSON = (): Record<string, string> => {
+    const all = names()
     // A copy of a secret, as by a YAML alias, is one too.
     const hidden = new Set(
-      names().flatMap((name) =>
-        settings.isSecretName(name) ? settings.find(name)?.text || [] : [],
-      ),
+      all.flatMap((name) => (settings.isSecretName(name) ? settings.find(name)?.text || [] : [])),
     )
     return Object.fromEntries(
-      names().map((name) => [
-        name,
-        hidden.has(settings.find(name)?.text ?? '') ? HIDDEN : shown(name),
-      ]),
+      all.map((name) => [name, hidden.has(settings.find(name)?.text ?? '') ? HIDDEN : shown(name)]),
     )
   }
   const listed = (): string[] => {

@@ -1,5 +1,5 @@
 import type * as t from 'io-ts'
-import { settle, type Condition } from '../definition/condition.js'
+import { NO_PROFILES, settle, type Condition } from '../definition/condition.js'
 import { injection, type Injection, type Link, type Linker } from '../definition/dependency.js'
 import { nameOf, refuseArgument } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
@@ -7,7 +7,7 @@ import { HaricotError, refuse } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
 import { messageOf } from '../errors/render.js'
 import { assemble, type Declaration, type PostProcessor } from '../registry/registry.js'
-import { rewrite } from '../registry/traverse.js'
+import { rewrite, sift } from '../registry/traverse.js'
 import { bindCodec } from './bind-codec.js'
 import { bindSchema, type StandardSchema } from './bind-schema.js'
 import { settingsOf, type Environment } from './environment.js'
@@ -112,7 +112,7 @@ function unappliedProfiles(
   { profiles }: Environment,
 ): Declaration[] {
   const affected = definitions.find(
-    (each) => !settle(each, { profiles }) !== !settle(each, { profiles: [] }),
+    (each) => !settle(each, { profiles }) !== !settle(each, NO_PROFILES),
   )
   if (!affected) return []
   const reason = `It depends on the environment's profiles (${profiles.join(', ')}), which are not applied to the beans. Add profiles(...environment.profiles) to the pipe.`
@@ -151,7 +151,7 @@ export function placeholders(environment: Environment): PostProcessor {
         environment.get(name)
       )
       try {
-        return settle(definition, { setting }) ?? (added.push({ kind: 'leftOut', definition }), [])
+        return sift(definition, { setting }, added)
       } catch (error) {
         if (!(error instanceof HaricotError)) throw error
         for (const each of error.problems as WiringProblem[])

@@ -10,6 +10,9 @@ export interface Circumstances {
   readonly isProvided?: (name: string) => boolean
 }
 
+/** What holds where no `profiles` was applied. */
+export const NO_PROFILES: Circumstances = { profiles: [] }
+
 /** Decides whether a definition counts. `X` is what the compiler knows of it. */
 export interface Condition<X = unknown> {
   /** `undefined` means that the circumstances do not tell. */
@@ -60,8 +63,9 @@ export function settle<D extends DefinitionRecord>(
   definition: D,
   known: Circumstances,
 ): D | undefined {
+  if (definition.conditions.length === 0) return definition
   const answers = definition.conditions.map(({ test }) => test(known, definition))
-  const conditions = definition.conditions.filter((_, at) => !answers[at])
   if (answers.includes(false)) return undefined
+  const conditions = definition.conditions.filter((_, at) => !answers[at])
   return answers.includes(true) ? definition.with({ conditions }) : definition
 }

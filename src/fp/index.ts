@@ -5,6 +5,6 @@ export {
   withContainer,
   withScope,
   type Failure,
+  type LeftsOf,
 } from './container.js'
 export { eitherFactory, readerFactory, taskEitherFactory } from './factories.js'
-export type { LeftsOf } from './container.js'

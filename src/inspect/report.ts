@@ -1,3 +1,4 @@
+import { allNames } from '../registry/names.js'
 import { captionOf } from './diagrams.js'
 import { isDeferred, type Graph, type GraphBean } from './graph.js'
 import { layOut, shortened, type Box } from './layout.js'
@@ -81,7 +82,7 @@ export function htmlReport(
       }
       return {
         name,
-        names: [name, ...aliases, ...contracts],
+        names: allNames(bean),
         facts: Object.entries(facts).flatMap(([label, fact]) => (fact ? `${label}: ${fact}` : [])),
       }
     }),

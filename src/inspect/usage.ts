@@ -3,14 +3,13 @@ import { raise } from '../errors/error.js'
 import { suggest } from '../errors/suggest.js'
 import type { Key } from '../index.js'
 import { pathTo, reach } from '../plan/graph.js'
+import { allNames } from '../registry/names.js'
 import { edgesBy, type Graph, type GraphEdge } from './graph.js'
 
 /** The beans that a name, an alias or a contract stands for. */
 function named({ beans }: Graph, nameOrKey: string | Key): string[] {
   const wanted = nameOf(nameOrKey)
-  const found = beans.filter(({ name, aliases, contracts }) =>
-    [name, ...aliases, ...contracts].includes(wanted),
-  )
+  const found = beans.filter((bean) => allNames(bean).includes(wanted))
   if (found.length === 0)
     raise({
       _tag: 'Missing',

@@ -52,9 +52,11 @@ export async function loadEnvironment(
     attempts.each(await attempts.each(all, find), (file) => readSource(file, options.encoding))
 
   const sources = await read((location) => findResources(location, options))
-  const { profiles } = layered(sources, settings)
+  const base = layered(sources, settings)
+  const { profiles } = base
+  const more: Source[] = []
   for (const profile of profiles.length > 0 ? profiles : ['default'])
-    sources.push(...(await read((location) => profileFiles(location, profile, options))))
+    more.push(...(await read((location) => profileFiles(location, profile, options))))
   attempts.conclude('load the settings')
-  return layered(sources, { ...settings, profiles })
+  return more.length > 0 ? layered([...sources, ...more], { ...settings, profiles }) : base
 }

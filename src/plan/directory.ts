@@ -1,7 +1,7 @@
 import { sortedBy, type DefinitionRecord } from '../definition/record.js'
 import type { WiringProblem } from '../errors/problem.js'
 import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
-import { followAliases } from '../registry/names.js'
+import { allNames, followAliases } from '../registry/names.js'
 import type { Node } from './node.js'
 
 /** Finds a plan's beans by name, alias or contract, and falls back to the parent's. */
@@ -67,9 +67,7 @@ export class Directory {
     const name = path.at(-1) as string
     const missing = { _tag: 'Missing', path, origin, suggestion: undefined } as const
     if (earlier >= MAX_SUGGESTIONS) return missing
-    return this.leftOut.some((each) =>
-      [each.name, ...each.aliases, ...each.contracts].includes(name),
-    )
+    return this.leftOut.some((each) => allNames(each).includes(name))
       ? { ...missing, isLeftOut: true }
       : { ...missing, suggestion: suggest(name, this.names()) }
   }

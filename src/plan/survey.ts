@@ -1,4 +1,4 @@
-import { settle } from '../definition/condition.js'
+import { NO_PROFILES, settle } from '../definition/condition.js'
 import { refuseArgument } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
@@ -78,7 +78,7 @@ export function survey(registry: BeanDefinitionRegistry<unknown>, parent?: Surve
   // Defaults come last, since they depend on what else there is.
   const undecided: DefinitionRecord[] = []
   for (const given of registry.definitions) {
-    const definition = given.conditions.length > 0 ? settle(given, { profiles: [] }) : given
+    const definition = settle(given, NO_PROFILES)
     if (!definition) directory.leftOut.push(given)
     else if (definition.conditions.length > 0) undecided.push(definition)
     else add(definition)

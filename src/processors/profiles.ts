@@ -1,7 +1,8 @@
-import { checkProfile, settle } from '../definition/condition.js'
+import { checkProfile } from '../definition/condition.js'
 import type { Literal } from '../definition/wiring.js'
 import type { InProfiles } from '../registry/checks.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
+import { sift } from '../registry/traverse.js'
 
 /** The active profiles, or `string` where the compiler cannot tell them exactly. */
 export type Active<P extends readonly string[]> = P extends readonly []
@@ -35,10 +36,7 @@ export function profiles<const P extends readonly string[]>(
     const declarations = registry.declarations.filter(
       (each) => each.kind !== 'problem' || !each.lacksProfiles,
     )
-    const kept = registry.definitions.flatMap(
-      (definition) =>
-        settle(definition, known) ?? (declarations.push({ kind: 'leftOut', definition }), []),
-    )
+    const kept = registry.definitions.flatMap((each) => sift(each, known, declarations))
     return assemble(kept, declarations)
   }
 }

@@ -14,6 +14,13 @@ export function followAliases(
   return name
 }
 
+/** Every name that a bean answers to. */
+export const allNames = (bean: {
+  readonly name: string
+  readonly aliases: readonly string[]
+  readonly contracts: readonly string[]
+}): string[] => [bean.name, ...bean.aliases, ...bean.contracts]
+
 /** A function from a name to the items that have it, in their order. */
 export function indexBy<T>(
   items: Iterable<T>,

@@ -1,9 +1,10 @@
-// Walks over the dependencies of definitions, for post-processors.
+// Walks over definitions and their dependencies, for post-processors.
+import { settle, type Circumstances } from '../definition/condition.js'
 import type { Dependency, Injection } from '../definition/dependency.js'
 import { isKey } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { followAliases, indexBy } from './names.js'
-import { assemble, type BeanDefinitionRegistry } from './registry.js'
+import { assemble, type BeanDefinitionRegistry, type Declaration } from './registry.js'
 
 /** The same list if no element changes, so that an untouched definition keeps its identity. */
 function mapList<T>(list: readonly T[], change: (each: T) => T): readonly T[] {
@@ -61,6 +62,17 @@ export const mapEach = <W>(
     definitions.map((each) => change(each)),
     declarations,
   )
+
+/** Like `settle`, for `flatMap`. A definition that it drops is noted, so that an error can say why. */
+export function sift(
+  definition: DefinitionRecord,
+  known: Circumstances,
+  declarations: Declaration[],
+): DefinitionRecord[] {
+  const kept = settle(definition, known)
+  if (!kept) declarations.push({ kind: 'leftOut', definition })
+  return kept ? [kept] : []
+}
 
 /** Finds definitions by name, alias or contract, as the plan will once conditions are settled. */
 export function finder({

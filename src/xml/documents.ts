@@ -3,6 +3,7 @@ import type { DefinitionRecord } from '../definition/record.js'
 import type { Resource } from '../node/resource.js'
 import { followAliases } from '../registry/names.js'
 import { BeanReader } from './bean-reader.js'
+import { own } from './catalogue.js'
 import { spellings, type Checker } from './checker.js'
 import { Configuration } from './configuration.js'
 import { configurerOfBean, configurerOfElement, type Configurer } from './configurers.js'
@@ -96,9 +97,7 @@ export class Documents {
       this.loads.push(() => this.addFiles(properties, items, file)),
     )
     const handlerOf = (child: XmlElement): NamespaceHandler | undefined =>
-      spellings(child).flatMap((each) =>
-        Object.hasOwn(handlers, each) ? (handlers[each] ?? []) : [],
-      )[0]
+      spellings(child).flatMap((each) => own(handlers, each) ?? [])[0]
     const used = new Map<string, string>()
 
     for (const child of checker.open(element, (each) => !!handlerOf(each))) {
