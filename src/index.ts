@@ -12,12 +12,19 @@ export {
   ownName,
   struct,
 } from './definition/combinators.js'
-export { notProvided, profile, type Condition } from './definition/condition.js'
-export type { Dependency, FactsOf, Injection, ValuesOf } from './definition/dependency.js'
+export { notProvided, profile } from './definition/condition.js'
+export type { FactsOf, ValuesOf } from './definition/dependency.js'
 export { factoryBean, factoryOf, type FactoryBean, type MadeBy } from './definition/factory-bean.js'
 export { key, type Key, type KeyBuilder } from './definition/key.js'
 export { asyncProvider, provider } from './definition/provider.js'
-export type { DefinitionRecord, EventKey, Hook } from './definition/record.js'
+export type {
+  Condition,
+  DefinitionRecord,
+  Dependency,
+  EventKey,
+  Hook,
+  Injection,
+} from './definition/record.js'
 export type { Class, RuntimeType } from './definition/runtime-type.js'
 export { scopedProxy } from './definition/scoped-proxy.js'
 export type {

@@ -1,5 +1,5 @@
 // The ways in: what `get`, `getAsync` and a provider do once they have the bean's node.
-import type { Link, Site } from '../definition/dependency.js'
+import type { Link, Site } from '../definition/record.js'
 import type { Node } from '../plan/node.js'
 import { enterAsync, findBlocker, isSettled, type Box, type Job } from './build-async.js'
 import { produce, shared, type Arguments, type Builder } from './build.js'

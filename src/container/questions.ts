@@ -1,6 +1,7 @@
 // Further questions about a container's beans. None builds one. They are functions, and not
 // methods, so that a program which does not ask does not bundle them.
-import { injection, type Injection } from '../definition/dependency.js'
+import { injection } from '../definition/dependency.js'
+import type { Injection } from '../definition/record.js'
 import { isKey, nameOf, type Key } from '../definition/key.js'
 import { isSubtype, type Class, type RuntimeType } from '../definition/runtime-type.js'
 import type { Directory } from '../plan/directory.js'

@@ -1,9 +1,15 @@
 import { raise, refuse } from '../errors/error.js'
 import type { Builder } from './builder.js'
-import type { Condition } from './condition.js'
-import { checkDependencies, type Dependency } from './dependency.js'
+import { checkDependencies } from './dependency.js'
 import { isKey, nameOf, nextId, refuseArgument, type Key } from './key.js'
-import { NONE, type DefinitionRecord, type EventKey, type Hook } from './record.js'
+import {
+  NONE,
+  type Condition,
+  type DefinitionRecord,
+  type Dependency,
+  type EventKey,
+  type Hook,
+} from './record.js'
 import { isInstance, type RuntimeType } from './runtime-type.js'
 
 type Fields = {

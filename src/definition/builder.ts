@@ -1,7 +1,6 @@
-import type { Condition } from './condition.js'
-import type { Dependency, FactsOf, ValuesOf } from './dependency.js'
+import type { FactsOf, ValuesOf } from './dependency.js'
 import type { Key } from './key.js'
-import type { DefinitionRecord, EventKey } from './record.js'
+import type { Condition, DefinitionRecord, Dependency, EventKey } from './record.js'
 import type { Provides, Takes, Wiring } from './wiring.js'
 
 // Type parameters: N the name, T the declared type, S the scope, X a union of facts (see wiring.ts),

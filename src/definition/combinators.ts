@@ -1,13 +1,7 @@
 // Dependencies that are computed from other beans when their holder is built.
-import {
-  checkDependencies,
-  injection,
-  type Dependency,
-  type FactsOf,
-  type Injection,
-} from './dependency.js'
+import { checkDependencies, injection, type FactsOf } from './dependency.js'
 import { nameOf, refuseArgument, type Key } from './key.js'
-import type { DefinitionRecord } from './record.js'
+import type { DefinitionRecord, Dependency, Injection } from './record.js'
 import type { NeedMode, Needs } from './wiring.js'
 
 const identity = (value: unknown): unknown => value

@@ -1,25 +1,11 @@
+// Conditions, and how they are settled.
 import { refuse } from '../errors/error.js'
 import { nameOf, refuseArgument, type Key } from './key.js'
-import type { DefinitionRecord } from './record.js'
+import type { Circumstances, Condition, DefinitionRecord } from './record.js'
 import type { When } from './wiring.js'
-
-/** What is known when conditions are tried. Each post-processor knows a part. */
-export interface Circumstances {
-  readonly profiles?: readonly string[]
-  readonly setting?: (name: string) => string | undefined
-  readonly isProvided?: (name: string) => boolean
-}
 
 /** What holds where no `profiles` was applied. */
 export const NO_PROFILES: Circumstances = { profiles: [] }
-
-/** Decides whether a definition counts. `X` is what the compiler knows of it. */
-export interface Condition<X = unknown> {
-  /** `undefined` means that the circumstances do not tell. */
-  readonly test: (known: Circumstances, definition: DefinitionRecord) => boolean | undefined
-  /** For the compiler only. */
-  readonly '~facts'?: X
-}
 
 /** Holds if any of the profiles is active. `!name` negates; `default` is active when none is. */
 export function profile<P extends string>(...names: [P, ...P[]]): Condition<When<P>> {

@@ -1,8 +1,8 @@
 import { bean } from './bean.js'
 import type { Definition } from './builder.js'
-import { injection, type Injection } from './dependency.js'
+import { injection } from './dependency.js'
 import { key, nameOf, refuseArgument, type Key } from './key.js'
-import { NONE, type DefinitionRecord } from './record.js'
+import { NONE, type DefinitionRecord, type Injection } from './record.js'
 import type { Provides, Wiring } from './wiring.js'
 
 /** An object whose job is to make a bean. */

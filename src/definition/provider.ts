@@ -1,7 +1,8 @@
 // Dependencies that get their bean later, each time that they are used.
 import { refuse } from '../errors/error.js'
 import { checker } from './bean.js'
-import { injection, type Injection, type Link, type Site } from './dependency.js'
+import { injection } from './dependency.js'
+import type { Injection, Link, Site } from './record.js'
 import { key as untyped, nameOf, typeToCheck, type Key } from './key.js'
 import { isThenable } from './runtime-type.js'
 import type { ArgumentsOf, Needs } from './wiring.js'

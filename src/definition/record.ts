@@ -1,5 +1,6 @@
-import type { Condition } from './condition.js'
-import type { Dependency, Link, Linker } from './dependency.js'
+// The model: a definition as data, with its hooks, conditions and dependencies. These types refer to
+// one another, so they share a file.
+import type { WiringProblem } from '../errors/problem.js'
 import type { Key } from './key.js'
 
 /** The order in which hooks run, after construction. The last two run when the owner closes. */
@@ -80,6 +81,84 @@ export interface DefinitionRecord<T = unknown, N extends string = string> extend
   readonly origin: string | undefined
   /** A copy with other fields. The compiler does not follow such a change; `plan` checks it. */
   with(changes: Partial<Omit<DefinitionRecord, 'kind' | 'id' | 'with' | '~type'>>): this
+}
+
+/** What is known when conditions are tried. Each post-processor knows a part. */
+export interface Circumstances {
+  readonly profiles?: readonly string[]
+  readonly setting?: (name: string) => string | undefined
+  readonly isProvided?: (name: string) => boolean
+}
+
+/** Decides whether a definition counts. `X` is what the compiler knows of it. */
+export interface Condition<X = unknown> {
+  /** `undefined` means that the circumstances do not tell. */
+  readonly test: (known: Circumstances, definition: DefinitionRecord) => boolean | undefined
+  /** For the compiler only. */
+  readonly '~facts'?: X
+}
+
+/** What a factory can ask for: a key, or something made from keys. */
+export type Dependency = Key | Injection
+
+/** A dependency other than a plain key. It gives a `T`; `X` tells the compiler what it needs. */
+export interface Injection<T = unknown, X = unknown> {
+  /** Such as `optional` or `provider`. */
+  readonly kind: string
+  /** The name that it refers to, if any. */
+  readonly target?: string
+  /** The dependencies inside it, which post-processors may replace. */
+  readonly parts?: readonly Dependency[]
+  /** The inner bean inside it, which post-processors may replace. */
+  readonly definition?: DefinitionRecord
+  /** Called by the plan. Each kind brings its own, so that unused kinds stay out of a bundle. */
+  readonly link: (linker: Linker, self: Injection) => Link
+  /** For the compiler only. */
+  readonly '~type': T
+  /** For the compiler only. */
+  readonly '~facts': X
+}
+
+/** A bean or a computed value in the plan. */
+export interface Link {
+  readonly name: string
+  readonly definition: DefinitionRecord
+}
+
+/** The terms in which the plan lets a dependency say what it is. */
+export interface Linker {
+  /** The bean that has the dependency. */
+  readonly holder: Link
+  /** The beans that listen to any event: this container's, then each parent's. */
+  listeners(): readonly (readonly Link[])[]
+  has(name: string): boolean
+  /** Any dependency. A key whose bean is missing becomes a problem. */
+  link(dependency: Dependency): Link
+  /** The parent container's bean. */
+  inherited(key: Key): Link
+  /** Every bean that provides the name, in order. */
+  all(name: string): readonly Link[]
+  /** A prototype that only the holder has. */
+  inner(definition: DefinitionRecord): Link
+  /** A value computed from others. */
+  combine(kind: string, parts: readonly Link[], compute: (...values: never[]) => unknown): Link
+  /** A value made where the holder lives, which may get `targets` later. */
+  defer(kind: string, targets: readonly Link[], make: (site: Site) => unknown): Link
+  /** Records a problem, and stands in for the value. */
+  report(problem: WiringProblem): Link
+}
+
+/** The container or scope in which a bean lives, as its dependencies see it. */
+export interface Site {
+  readonly container: unknown
+  /** Aborted when the site closes. */
+  signal(): AbortSignal
+  get(target: Link, args?: readonly unknown[]): unknown
+  getAsync(target: Link, args?: readonly unknown[]): Promise<{ readonly value: unknown }>
+  /** Whether getting the target takes an `await`. */
+  awaits(target: Link): boolean
+  /** Queues a task until the container has started, with a site that is open then. False if it has. */
+  postpone(task: (site: Site) => unknown): boolean
 }
 
 export const NONE: readonly never[] = Object.freeze([])

@@ -1,5 +1,5 @@
 import type { HaricotError } from '../errors/error.js'
-import type { Injection } from './dependency.js'
+import type { Injection } from './record.js'
 import type { Key } from './key.js'
 import { deferred } from './provider.js'
 import type { Needs } from './wiring.js'

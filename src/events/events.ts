@@ -1,13 +1,15 @@
 import type { Container } from '../container/types.js'
+import { injection } from '../definition/dependency.js'
+import { nameOf, refuseArgument } from '../definition/key.js'
 import {
-  injection,
+  sortedBy,
+  type EventKey,
   type Injection,
   type Link,
   type Linker,
+  type Listener,
   type Site,
-} from '../definition/dependency.js'
-import { nameOf, refuseArgument } from '../definition/key.js'
-import { sortedBy, type EventKey, type Listener } from '../definition/record.js'
+} from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { HaricotError, refuse } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'

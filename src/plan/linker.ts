@@ -1,7 +1,12 @@
 import { bean, checker } from '../definition/bean.js'
-import type { Dependency, Linker, Site } from '../definition/dependency.js'
 import { isKey, typeToCheck, type Key } from '../definition/key.js'
-import { inOrder, type DefinitionRecord } from '../definition/record.js'
+import {
+  inOrder,
+  type DefinitionRecord,
+  type Dependency,
+  type Linker,
+  type Site,
+} from '../definition/record.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
 import type { Directory } from './directory.js'
 import { EMPTY, Node, type Create, type Home, type Step } from './node.js'

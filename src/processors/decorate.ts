@@ -1,12 +1,7 @@
 import { checkFunction } from '../definition/bean.js'
-import {
-  checkDependencies,
-  type Dependency,
-  type FactsOf,
-  type ValuesOf,
-} from '../definition/dependency.js'
+import { checkDependencies, type FactsOf, type ValuesOf } from '../definition/dependency.js'
 import { nameOf, type Key } from '../definition/key.js'
-import type { Hook } from '../definition/record.js'
+import type { Dependency, Hook } from '../definition/record.js'
 import { forwardingTo } from '../definition/scoped-proxy.js'
 import type { Needs } from '../definition/wiring.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'

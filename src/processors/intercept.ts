@@ -1,11 +1,6 @@
 import { checkFunction } from '../definition/bean.js'
-import {
-  checkDependencies,
-  type Dependency,
-  type FactsOf,
-  type ValuesOf,
-} from '../definition/dependency.js'
-import type { DefinitionRecord, Hook } from '../definition/record.js'
+import { checkDependencies, type FactsOf, type ValuesOf } from '../definition/dependency.js'
+import type { DefinitionRecord, Dependency, Hook } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import { refuse } from '../errors/error.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'

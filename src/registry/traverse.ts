@@ -1,8 +1,12 @@
 // Walks over definitions and their dependencies, for post-processors.
-import { settle, type Circumstances } from '../definition/condition.js'
-import type { Dependency, Injection } from '../definition/dependency.js'
+import { settle } from '../definition/condition.js'
 import { isKey } from '../definition/key.js'
-import type { DefinitionRecord } from '../definition/record.js'
+import type {
+  Circumstances,
+  DefinitionRecord,
+  Dependency,
+  Injection,
+} from '../definition/record.js'
 import { followAliases, indexBy } from './names.js'
 import { assemble, type BeanDefinitionRegistry, type Declaration } from './registry.js'
 
