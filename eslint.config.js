@@ -14,7 +14,7 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
-      '@typescript-eslint/only-throw-error': ['error', { allow: ['Trail'] }],
+      '@typescript-eslint/only-throw-error': ['error', { allow: ['CreationFailure'] }],
     },
   },
 )

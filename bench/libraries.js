@@ -4,6 +4,8 @@
 // `wire` declares the container `c`. `key` and `get` are expressions. `open` and `close` are
 // statements for the scope `s`. A library with two fast APIs is here twice; its better time counts.
 
+import { importReleased } from '../spec/support/released.js'
+
 const list = (items) => items.join(', ')
 const lines = (beans, write) => beans.map(write).join(';\n')
 const quote = (name) => `'${name}'`
@@ -67,6 +69,11 @@ const haricot = (options, form) => ({
     value: "c.get('holder')",
     within: (body) => `lib.runInScope(c.openScope('request'), ${body})`,
   },
+})
+
+const released = (options, form) => ({
+  ...haricot(options, form),
+  load: async () => ({ ...(await importReleased()), ...(await importReleased('node')) }),
 })
 
 /** Prototype graphs, read from XML. */
@@ -255,6 +262,10 @@ export const LIBRARIES = {
   'Haricot, compile off:class': haricot('{ compile: false }', 'class'),
   'Haricot, compile off:factory': haricot('{ compile: false }', 'factory'),
   'Haricot, from XML': fromXml,
+  'Haricot 0.1:class': released('{}', 'class'),
+  'Haricot 0.1:factory': released('{}', 'factory'),
+  'Haricot 0.1, compile off:class': released('{ compile: false }', 'class'),
+  'Haricot 0.1, compile off:factory': released('{ compile: false }', 'factory'),
   'by hand': byHand,
   'Inversify:class': inversify('class', false),
   'Inversify:factory': inversify('factory', false),

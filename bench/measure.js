@@ -44,6 +44,7 @@ function prepare(title, scenario) {
     ${beans.map(classOf).join('\n')}
     const touch = (it) => it.touch()
     let sink
+    ${scenario.runsClassesFirst ? beans.map(({ name }) => `sink = new ${name}_()`).join(';') : ''}
     // In parentheses, so that it is compiled before any clock starts.
     return (${library.isAsync ? 'async ' : ''}function () { ${wiring}; const keys = [${roots.map((name) => library.key(name))}]; return ${run} })`,
   )(lib)

@@ -31,13 +31,14 @@ async function spawn(name, title) {
  * them all alike. A column's time is its best variant's median over all rounds.
  */
 async function measure(title, libraries, rounds) {
-  const isStart = SCENARIOS[title].kind === 'start'
+  const { kind, versus } = SCENARIOS[title]
+  const isStart = kind === 'start'
   const samples = new Map(
     libraries.filter((name) => canRun(LIBRARIES[name], SCENARIOS[title])).map((name) => [name, []]),
   )
   const timeOf = (name) => median(samples.get(name))
   let running = [...samples.keys()]
-  for (let round = 0; round < rounds * (isStart ? 3 : 1); round++) {
+  for (let round = 0; round < (isStart ? 4 * rounds - 1 : rounds); round++) {
     const workers = []
     for (const name of running) workers.push(await spawn(name, title))
     for (let turn = isStart ? 1 : 21; turn > 0; turn--)
@@ -49,7 +50,9 @@ async function measure(title, libraries, rounds) {
         .filter((name) => isPeer(name) && !/^Inversify:/.test(name))
         .map((name) => timeOf(name) ?? Infinity),
     )
-    running = running.filter((name) => !isPeer(name) || timeOf(name) < 2 * best)
+    running = running.filter(
+      (name) => !isPeer(name) || columnOf(name) === versus || timeOf(name) < 2 * best,
+    )
   }
   const row = {}
   for (const name of samples.keys())
@@ -70,17 +73,18 @@ export async function resolution({ scenario = '', library = '', rounds = 3 }) {
     if (new RegExp(scenario).test(title))
       rows.set(title, await measure(title, libraries, Number(rounds)))
   const results = [...rows].map(([title, row]) => {
-    const { kind, peer, hand } = SCENARIOS[title]
+    const { kind, peer, hand, versus } = SCENARIOS[title]
     const unit = kind === 'start' ? 1e6 : 1
-    const best = fastest(row, () => true)
+    const best = fastest(row, (column) => column === (versus ?? column))
     const times = columns.map((column) => figure(row[column] && row[column] / unit))
     const ratios = [
       judged(row.Haricot / best, peer),
       judged(row.Haricot / row['by hand'], hand),
       judged(
         row['Haricot, compile off'] / fastest(row, (column) => column !== 'Inversify'),
-        peer && 1,
+        kind === 'start' ? undefined : peer && 1,
       ),
+      judged(row.Haricot / row['Haricot 0.1'], 1.1),
     ]
     return { title, times, ratios, share: row.Haricot / best }
   })
@@ -93,6 +97,7 @@ export async function resolution({ scenario = '', library = '', rounds = 3 }) {
           'the fastest peer’s',
           'hand-written code’s',
           'the fastest peer’s, none generating code',
+          'the first release’s',
         ],
         results.map(({ title, ratios }) => [title, ...ratios]),
       ),

@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
+import { releasedFolder } from '../spec/support/released.js'
 import { chart } from './chart.js'
 import { footprint } from './footprint.js'
 import { growth } from './growth.js'
@@ -28,6 +29,7 @@ function machine() {
 const SECTIONS = {
   machine,
   async resolution(options) {
+    releasedFolder()
     const { text, shares } = await resolution(options)
     if (options.write) writeFileSync(at('../docs/performance.svg'), chart(shares))
     return text

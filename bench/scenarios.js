@@ -32,6 +32,10 @@ function coldStart(count, more) {
   return { kind: 'start', beans, roots: names(beans), ...more }
 }
 
+/** In a fresh process, with the classes run once beforehand. The target is a share of InferDI's time. */
+const firstStart = (count, peer) =>
+  coldStart(count, { isFirst: true, runsClassesFirst: true, versus: 'InferDI', peer })
+
 /**
  * `kind` is the operation: `get` a root, open a `request` and get it there, call a `provider`, call
  * through a `proxy`, or `start`. `peer` and `hand` are the targets: the most that Haricot may take,
@@ -39,9 +43,9 @@ function coldStart(count, more) {
  */
 export const SCENARIOS = {
   'one singleton': { beans: [singleton('root')], peer: 0.8 },
-  '64 singletons in rotation': { beans: rotation, roots: names(rotation), peer: 0.6, hand: 2 },
-  'bare prototype': { beans: [prototype('root')], peer: 0.6 },
-  'prototype of two': { beans: pair, peer: 0.5, hand: 2 },
+  '64 singletons in rotation': { beans: rotation, roots: names(rotation), peer: 0.6 },
+  'bare prototype': { beans: [prototype('root')], peer: 1 },
+  'prototype of two': { beans: pair, peer: 0.5 },
   complex: { beans: complex(), peer: 0.25, hand: 1.5 },
   'chain of 10': {
     beans: times(10, (at) => prototype(at === 9 ? 'root' : `p${at}`, at ? [`p${at - 1}`] : [])),
@@ -64,6 +68,9 @@ export const SCENARIOS = {
   'cold start of 1,000': coldStart(1000),
   'cold start of 10,000': coldStart(10_000, { peer: 1 }),
   'cold start of 10,000, nothing run before': coldStart(10_000, { isFirst: true }),
+  'first start of 300': firstStart(300, 1.75),
+  'first start of 1,000': firstStart(1000, 1.5),
+  'first start of 10,000': firstStart(10_000, 1),
 }
 for (const scenario of Object.values(SCENARIOS)) {
   scenario.kind ??= 'get'

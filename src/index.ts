@@ -46,7 +46,8 @@ export {
   type WiringOf,
 } from './registry/registry.js'
 
-export { aroundMethods, decorate, type Decoration, type Invocation } from './processors/decorate.js'
+export { aroundMethods, type Invocation } from './processors/around-methods.js'
+export { decorate, type Decoration } from './processors/decorate.js'
 export { intercept, type Extension, type Interceptor } from './processors/intercept.js'
 export {
   filterDefinitions,
@@ -70,8 +71,8 @@ export {
   ownContainer,
   typeOf,
 } from './container/questions.js'
-export { supply } from './container/scope.js'
 export { start, startSync } from './container/start.js'
+export { supply } from './container/supply.js'
 export type {
   BeanFactory,
   CloseOptions,

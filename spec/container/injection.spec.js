@@ -21,6 +21,7 @@ import {
   listing,
   node,
   onBothTiers,
+  orders,
   problemsOf,
   recorder,
   ref,
@@ -132,6 +133,8 @@ const linked = (logged, name, ...others) =>
     logged(name),
   )
 
+const wrapping = (target) => h.decorate(target, (it) => ({ wrapped: it }))
+
 t.test('a singleton cycle with a setter resolves, whichever bean comes first', async (t) => {
   for (const isAsync of [false, true])
     for (const order of [(list) => list, (list) => list.reverse()]) {
@@ -178,16 +181,28 @@ t.test('a cycle needs a setter on a singleton, and an instance that stays the sa
   const [a, b] = [linked(logged, 'a', 'b'), linked(logged, 'b', 'a')]
   t.match(problemsOf(registry(a.scoped('prototype'), b.scoped('prototype'))), [['Cycle']])
   t.match(problemsOf(registry(a, logged('b', a, ref('c')), logged('c', ref('b')))), [['Cycle']])
-  const wrapping = (target) => registry(a, b).pipe(h.decorate(target, (it) => ({ wrapped: it })))
   t.match(
-    thrown(() => startSync(wrapping(a))).message,
-    "'a': A post-processor replaced it after its cycle had injected the original",
+    thrown(() => startSync(registry(a, b).pipe(wrapping(a), wrapping(b)))).message,
+    'A post-processor replaced it after its cycle had injected the original',
   )
-  t.equal(
-    startSync(wrapping(b)).get(a).b.wrapped.name,
-    'b',
-    'the one that is finished first may be replaced',
-  )
+})
+
+t.test("one member of a cycle can be wrapped, whatever the registry's order", async (t) => {
+  const { logged } = recorder()
+  const [a, b, c] = [linked(logged, 'a', 'b'), linked(logged, 'b', 'c'), linked(logged, 'c', 'a')]
+  const intercepting = h.intercept({
+    where: ({ name }) => name === 'a',
+    afterInit: (it) => ({ wrapped: it }),
+  })
+  const watching = h.intercept({ afterInit: () => {} })
+  for (const list of orders([a, b, c])) {
+    for (const steps of [[wrapping(a)], [intercepting], [watching, wrapping(a)]]) {
+      const container = startSync(registry(list).pipe(...steps))
+      t.ok(container.get(c).a === container.get(a) && container.get(a).wrapped.name === 'a')
+    }
+    const container = startSync(registry(list).pipe(wrapping(a), wrapping(b)))
+    t.equal(container.get(c).a.wrapped.b, container.get(b), 'and so can two of three')
+  }
 })
 
 t.test('an inner bean is anonymous, and lives and dies with its holder', async (t) => {

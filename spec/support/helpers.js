@@ -114,3 +114,9 @@ export const listing = (name, ...needs) =>
   bean(name)
     .needs(...needs)
     .factory((...got) => got)
+
+/** Every order of the items. */
+export const orders = (items) =>
+  items.length < 2
+    ? [items]
+    : items.flatMap((first, at) => orders(items.toSpliced(at, 1)).map((rest) => [first, ...rest]))

@@ -1,11 +1,11 @@
-import { NONE, type DefinitionRecord, type Hook } from '../definition/record.js'
+import { NONE, type Hook } from '../definition/record.js'
 import { refuse } from '../errors/error.js'
 import { didYouMean } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
 import { unknownName } from '../processors/unknown-name.js'
+import { Draft, type DraftBean } from '../registry/draft.js'
+import { addTo } from '../registry/names.js'
 import { assemble, type Declaration, type PostProcessor } from '../registry/registry.js'
-import { finder } from '../registry/traverse.js'
-import { key } from '../definition/key.js'
 import { accessor, holderOf, memberOf, read, write } from './assign.js'
 import type { Environment } from './environment.js'
 import { booleanOf, numberOf } from './text.js'
@@ -43,28 +43,23 @@ function overwrite(
 export function propertyOverrides(environment: Environment, prefix = ''): PostProcessor {
   const lead = prefix === '' ? '' : prefix.replace(/\.?$/, '.')
   return (registry) => {
-    const find = finder(registry)
-    const hooks = new Map<DefinitionRecord, Hook[]>()
+    const draft = new Draft(registry)
+    const resolver = draft.resolver()
+    const hooks = new Map<DraftBean, Hook[]>()
     const problems: Declaration[] = []
     for (const setting of environment.names().filter((each) => each.startsWith(lead))) {
       const [name = '', ...segments] = setting.slice(lead.length).split('.')
       const origin = environment.originOf(setting)
-      const targets = find(key(name).of())
+      const targets = resolver.candidates(name)
       if (targets.length === 0 && problems.length < MAX_PROBLEMS)
         problems.push(unknownName(registry, name, 'set a property of', origin))
       const run = (instance: unknown): void =>
         overwrite(instance, segments.join('.'), environment.get(setting) ?? '', origin)
-      for (const each of targets)
-        hooks.set(each, [
-          ...(hooks.get(each) ?? each.hooks),
-          { phase: 'inject', order: Infinity, run, dependencies: NONE },
-        ])
+      for (const bean of targets)
+        addTo(hooks, bean, { phase: 'inject', order: Infinity, run, dependencies: NONE })
     }
-    return assemble(
-      registry.definitions.map((each) =>
-        hooks.has(each) ? each.with({ hooks: hooks.get(each) }) : each,
-      ),
-      [...registry.declarations, ...problems],
-    )
+    for (const [bean, added] of hooks)
+      draft.change(bean, (each) => each.with({ hooks: [...each.hooks, ...added] }))
+    return assemble(draft.definitions, [...draft.declarations, ...problems])
   }
 }

@@ -1,26 +1,36 @@
 // Builds the beans that need awaiting, in the same steps as build.ts, to which it leaves the rest.
-import { raise } from '../errors/error.js'
+import { HaricotError, raise } from '../errors/error.js'
+import type { Problem } from '../errors/problem.js'
 import { search } from '../plan/graph.js'
-import { call, EMPTY, isAsync, type Node, type Step } from '../plan/node.js'
-import {
-  activeOwnerOf,
-  after,
-  checkSupplied,
-  construct,
-  fillSlot,
-  keep,
-  ownerOf,
-  resolve,
-  singletonsFirst,
-  store,
-  track,
-  type Arguments,
-  type Made,
-} from './build.js'
+import { EMPTY, isAsync, type Node, type Step } from '../plan/node.js'
+import { buildShared, getNeed } from './build.js'
+import { callStack, enterPrototype, leavePrototype, type EventQueue } from './call-stack.js'
 import { append, remove } from './chain.js'
-import { BUILT, CAREFUL, ENTERED, CLOSED, hold, ignore, type Held, type Owner } from './owner.js'
-import { DONE, GRACE_MS, rollBack, within } from './teardown.js'
-import { circular, closed, through, Trail } from './trail.js'
+import { asOwner, isCurrent } from './current-scope.js'
+import { rollBack } from './destroy.js'
+import { addToPath, circular, closed, type CreationFailure } from './failure.js'
+import { afterStep, callStep, construct, handToOwner, noteCreated } from './lifecycle.js'
+import { beginSingleton, deliverHeld, deliverUnawaited } from './singletons.js'
+import {
+  BUILT,
+  checkMayBuild,
+  checkSupplied,
+  ownerOf,
+  release,
+  setStatus,
+  statusIn,
+  statusOf,
+  storeShared,
+} from './slots.js'
+import {
+  CLOSED,
+  type Arguments,
+  type CreatedInstances,
+  type NodeState,
+  type Owner,
+  type Pending,
+} from './state.js'
+import { addPending, DONE, GRACE_MS, ignore, settlesWithin } from './work.js'
 
 /** Boxed, because a promise would unwrap a bean that has a `then` method. */
 export interface Box {
@@ -28,150 +38,203 @@ export interface Box {
 }
 
 /** The creation of one shared bean, or of one prototype that a caller asked for. */
-export class Job implements Held {
-  readonly node: Node
+export class Job implements Pending {
+  readonly state: NodeState
   readonly scope: Owner
-  readonly made: Made = []
+  readonly created: CreatedInstances = []
+  readonly lazyCreation = callStack.lazyCreation
+  readonly depth = callStack.depth
   /** The jobs that cannot finish before this one. */
   waiters: Job[]
   /** The ends of its prototypes' builds. A provider keeps its job, so these hold no value. */
   parts: Promise<unknown>[] = EMPTY
   /** The nodes whose factory or hook is being awaited. */
   awaited: Node[] = EMPTY
-  older: Held | undefined = undefined
-  younger: Held | undefined = undefined
-  private readonly keeper: Owner | undefined
-  private readonly build: Promise<Box> | undefined = undefined
+  hasEnded = false
+  older: Pending | undefined = undefined
+  younger: Pending | undefined = undefined
+  private readonly owner: Owner | undefined
+  private readonly scopeStatusAtFirst: number
+  private readonly result: Promise<Box> | undefined = undefined
 
   /** Begins the work. */
-  constructor(node: Node, scope: Owner, keeper?: Owner, waiter?: Job, args?: Arguments) {
-    if (scope.state) throw closed(node)
-    this.node = node
+  constructor(state: NodeState, scope: Owner, owner?: Owner, waiter?: Job, args?: Arguments) {
+    const { node } = state
+    checkMayBuild(node, scope)
+    this.state = state
     this.scope = scope
-    this.keeper = keeper
-    scope.pending = append<Held>(scope.pending, this)
+    this.owner = owner
+    this.scopeStatusAtFirst = scope.status
     this.waiters = waiter ? [waiter] : EMPTY
-    this.made.job = this
-    if (node.lifetime) scope.slots[node.slot + 1] = this
-    node.jobs++
-    this.build = buildAsync(node, this, args)
+    this.created.job = this
+    scope.pending = append<Pending>(scope.pending, this)
+    if (node.lifetime) setStatus(scope.slots, node.slot, this)
+    state.jobs++
+    this.result = buildAsync(state, this, args)
   }
 
   /** A factory may ask before the constructor returns, which after a stack overflow it never does. */
   get done(): Promise<Box> {
-    return (
-      this.build ??
-      heeded(
-        DONE.then(() => this.build ?? raise({ _tag: 'CircularCreation', path: [this.node.name] })),
-      )
-    )
+    return this.result ?? withoutUnhandledRejection(this.resultOnceBegun())
   }
 
-  /** It carries on, and destroys what it has made if it ever ends. */
+  /** Whether its scope has begun to close meanwhile. Its bean is then destroyed without its init. */
+  get isTooLate(): boolean {
+    return this.scope.status !== this.scopeStatusAtFirst
+  }
+
+  /** It carries on, and destroys what it has created if it ever ends. */
   giveUp(): string[] {
     return this.awaited.map((node) => node.name)
   }
 
   succeed(value: unknown): void {
-    keep(this.made, 0, this.keeper)
-    if (this.node.lifetime) store(this.node, this.scope.slots, value)
+    handToOwner(this.created, 0, this.owner)
+    if (this.state.node.lifetime) storeShared(this.state, this.scope.slots, value)
     this.end()
   }
 
-  async fail(trail: Trail): Promise<void> {
-    const { node, scope } = this
+  async fail(failure: CreationFailure): Promise<void> {
+    const { scope } = this
+    const { node } = this.state
     const cleanUp = async (): Promise<void> => {
       // The parts that are still being built must finish, to be destroyed with the rest.
       for (const part of this.parts) await part
-      await rollBack(this.made, scope, trail)?.done
+      await rollBack(this.created, scope, failure)?.done
     }
-    await within(hold(scope, { done: cleanUp(), giveUp: () => this.giveUp() }).done, GRACE_MS)
-    if (node.lifetime && scope.state !== CLOSED) scope.slots[node.slot + 1] = undefined
+    const done = cleanUp()
+    addPending(scope, { done, giveUp: () => this.giveUp() })
+    await settlesWithin(done, GRACE_MS)
+    if (node.lifetime && scope.status !== CLOSED) release(scope.slots, node.slot)
     this.end()
-    void heeded(this.done)
+    void withoutUnhandledRejection(this.done)
+  }
+
+  private async resultOnceBegun(): Promise<Box> {
+    await DONE
+    return this.result ?? raise({ _tag: 'CircularCreation', path: [this.state.node.name] })
   }
 
   private end(): void {
-    this.scope.pending = remove<Held>(this.scope.pending, this)
+    this.scope.pending = remove<Pending>(this.scope.pending, this)
     this.waiters = EMPTY
-    this.node.jobs--
-    relax(this.node)
+    this.hasEnded = true
+    this.state.jobs--
+    markSynchronous(this.state)
   }
 }
 
 /** Whoever needs a bean hears of its failure, but it may have been begun for one who has gone. */
-const heeded = <T>(promise: Promise<T>): Promise<T> => (promise.catch(ignore), promise)
+function withoutUnhandledRejection<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(ignore)
+  return promise
+}
 
-/** The job whose factory or hook is on the call stack. */
-let running: Job | undefined
+// A job's lists begin as the shared empty one, since most stay empty or hold one item.
+function including<T>(list: T[], item: T): T[] {
+  if (list === EMPTY) return [item]
+  list.push(item)
+  return list
+}
 
-/** Adds to a list that may still be the shared empty one. */
-const plus = <T>(list: T[], item: T): T[] => (list === EMPTY ? [item] : (list.push(item), list))
-
-const minus = <T>(list: T[], item: T): T[] =>
-  list.length === 1 ? EMPTY : (list.splice(list.indexOf(item), 1), list)
+function excluding<T>(list: T[], item: T): T[] {
+  if (list.length === 1) return EMPTY
+  list.splice(list.indexOf(item), 1)
+  return list
+}
 
 /** Throws if the waiter is needed by a job that it is about to wait for. */
-function checkDeadlock(node: Node, waiter: Job | undefined, isTarget: (job: Job) => boolean): void {
-  const ring = waiter && search([waiter], (job) => job.waiters, isTarget)
-  if (ring)
-    throw through(
-      ring
-        .slice(1)
-        .reverse()
-        .map((job) => job.node),
-      circular(ring.length > 1 ? waiter.node : node),
-    )
+function checkDeadlock(node: Node, waiter: Job, isTarget: (job: Job) => boolean): void {
+  const ring = search([waiter], (job) => job.waiters, isTarget)
+  if (!ring) return
+  const between = ring.slice(1).map((job) => job.state.node)
+  throw addToPath(between.reverse(), circular(ring.length > 1 ? waiter.state.node : node))
 }
+
+/** Begins the job of a shared bean, with its owner current. */
+function beginShared(state: NodeState, owner: Owner, waiter?: Job): Job {
+  return isCurrent(owner)
+    ? new Job(state, owner, owner, waiter)
+    : asOwner(owner, () => new Job(state, owner, owner, waiter))
+}
+
+const beginOrBuild = (state: NodeState, container: Owner): unknown =>
+  state.mayAwait ? beginShared(state, container) : buildShared(state, container)
 
 /** Joins the creation of a shared bean, or begins it. */
-export function sharedAsync(node: Node, from: Owner, waiter?: Job): Box | Promise<Box> {
-  const owner = activeOwnerOf(node, from)
-  if (owner.slots[node.slot + 1] === undefined) {
-    checkSupplied(node)
-    if (!node.isSingleton) return new Job(node, owner, owner, waiter).done
-    singletonsFirst(node, beginSingleton)
-  }
-  return join(node, owner, waiter)
+export function getSharedAsync(state: NodeState, from: Owner, waiter?: Job): Box | Promise<Box> {
+  const { node } = state
+  const owner = ownerOf(state, from)
+  if (statusIn(owner.slots, node.slot) !== undefined) return join(node, owner, waiter)
+  checkSupplied(node)
+  if (!node.isSingleton) return beginShared(state, owner, waiter).done
+  const outer = callStack.lazyCreation ?? waiter?.lazyCreation
+  const heldEvents = beginSingleton(state, beginOrBuild, outer)
+  return heldEvents ? joinAndDeliver(node, owner, waiter, heldEvents) : join(node, owner, waiter)
 }
-
-const beginSingleton = (node: Node, root: Owner): unknown =>
-  node.mayAwait ? new Job(node, root, root) : fillSlot(node, root)
 
 function join(node: Node, { slots }: Owner, waiter: Job | undefined): Box | Promise<Box> {
-  const state = slots[node.slot + 1]
-  if (state === BUILT) return { value: slots[node.slot] }
-  if (!(state instanceof Job)) throw circular(node)
-  checkDeadlock(node, waiter, (job) => job === state)
-  if (waiter) state.waiters = plus(state.waiters, waiter)
-  return state.done
+  const status = statusIn(slots, node.slot)
+  if (status === BUILT) return { value: slots[node.slot] }
+  if (!(status instanceof Job)) throw circular(node)
+  if (waiter) {
+    checkDeadlock(node, waiter, (job) => job === status)
+    status.waiters = including(status.waiters, waiter)
+  }
+  return status.done
 }
 
-/** Gets a bean for a caller. `asker` is the job that made the caller's provider. */
-export function enterAsync(
+async function joinAndDeliver(
   node: Node,
-  scope: Owner,
-  keeper: Owner | undefined,
-  args: Arguments,
-  asker: Job | undefined,
-): Box | Promise<Box> {
-  const waiter = running ?? asker
-  if (node.lifetime) return sharedAsync(node, scope, waiter)
-  checkDeadlock(node, waiter, (job) => job.node === node && job.awaited.length > 0)
-  if (node.access === ENTERED) throw circular(node)
-  node.access = ENTERED
+  container: Owner,
+  waiter: Job | undefined,
+  heldEvents: EventQueue,
+): Promise<Box> {
+  let box: Box
   try {
-    return new Job(node, scope, keeper, waiter, args).done
+    box = await join(node, container, waiter)
+  } catch (failure) {
+    deliverUnawaited(heldEvents)
+    throw failure
+  }
+  const failures: Problem[] = []
+  await deliverHeld(heldEvents, (problems) => failures.push(...problems))?.done
+  if (failures.length > 0) throw new HaricotError(failures)
+  return box
+}
+
+/** Begins the job of a prototype that a caller asked for. */
+export function beginPrototype(
+  state: NodeState,
+  scope: Owner,
+  owner: Owner | undefined,
+  waiter: Job | undefined,
+  args: Arguments,
+): Promise<Box> {
+  const { depth } = callStack
+  // After an await, only the waiter knows how deep a recursion has gone.
+  if (waiter && !waiter.hasEnded) callStack.depth = Math.max(depth, waiter.depth)
+  try {
+    const isSameCall = (job: Job): boolean =>
+      job.state === state && job.awaited.length > 0 && job.depth === callStack.depth
+    if (waiter && !state.node.definition.takesArguments)
+      checkDeadlock(state.node, waiter, isSameCall)
+    const before = enterPrototype(state)
+    try {
+      return new Job(state, scope, owner, waiter, args).done
+    } finally {
+      leavePrototype(state, before)
+    }
   } finally {
-    node.access = CAREFUL
+    callStack.depth = depth
   }
 }
 
 /** Begins a need that may take an `await`. */
-function begin(need: Node, job: Job): Box | Promise<Box> {
-  if (need.lifetime) return sharedAsync(need, job.scope, job)
+function beginNeed(need: NodeState, job: Job): Box | Promise<Box> {
+  if (need.node.lifetime) return getSharedAsync(need, job.scope, job)
   const part = buildAsync(need, job)
-  job.parts = plus(job.parts, part.then(ignore, ignore))
+  job.parts = including(job.parts, part.then(ignore, ignore))
   return part
 }
 
@@ -179,98 +242,105 @@ function begin(need: Node, job: Job): Box | Promise<Box> {
 const allAt = (places: number[], values: unknown[]): Promise<unknown> =>
   Promise.all(places.map((at) => values[at]))
 
-/** Calls a hook, or without one the factory. */
-function perform(
+/** Calls a hook, or without one the factory. What that asks for is asked by the job. */
+function callInJob(
   job: Job,
-  node: Node,
+  state: NodeState,
   step: Step | undefined,
   instance: unknown,
   values: unknown[],
   args: Arguments,
 ): unknown {
-  const outer = running
-  running = job
+  const { job: outerJob, lazyCreation } = callStack
+  callStack.job = job
+  callStack.lazyCreation = job.lazyCreation
   try {
-    return step ? call(step, instance, values) : construct(node, job.scope, job.made, values, args)
+    return step
+      ? callStep(step, instance, values)
+      : construct(state, job.scope, job.created, values, args)
   } finally {
-    running = outer
+    callStack.job = outerJob
+    callStack.lazyCreation = lazyCreation
   }
 }
 
 /** One async function does it all, since each further promise would cost as much as a build. */
-async function buildAsync(node: Node, job: Job, args?: Arguments): Promise<Box> {
-  const { needs, steps } = node
-  const { scope } = job
+async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise<Box> {
+  const { node, needs } = state
+  const { steps } = node
   const values = new Array<unknown>(needs.length)
   /** The places in `values` that still hold a promise. */
   let late: number[] = EMPTY
   let value: unknown
-  let trail: Trail | undefined
-  let at = 0
+  let failure: CreationFailure | undefined
   try {
-    for (; at < needs.length; at++) {
-      const need = needs[at] as Node
+    for (let at = 0; at < needs.length; at++) {
+      const need = needs[at] as NodeState
       if (need.mayAwait) {
-        const outcome = begin(need, job)
-        if (outcome instanceof Promise) late = plus(late, at)
+        const outcome = beginNeed(need, job)
+        if (outcome instanceof Promise) late = including(late, at)
         values[at] = outcome instanceof Promise ? outcome : outcome.value
         if (node.form === 'sequence') await outcome
-      } else values[at] = resolve(need, scope, job.made)
+      } else values[at] = getNeed(need, job.scope, job.created)
     }
     if (late.length > 1) await allAt(late, values)
     while (late.length > 0) {
-      at = late.pop() as number
+      const at = late.pop() as number
       values[at] = ((await values[at]) as Box).value
     }
 
-    // Construction, and then each step. A bean that comes too late is destroyed without its init.
-    job.awaited = plus(job.awaited, node)
+    // The construction is step -1.
+    job.awaited = including(job.awaited, node)
     try {
-      for (at = -1; at < steps.length && !scope.state; at++) {
+      for (let at = -1; at < steps.length && !job.isTooLate; at++) {
         const step = at < 0 ? undefined : steps[at]
-        let result = perform(job, node, step, value, values, args)
-        if ((step ? step.isAsync : node.form === 'asyncFactory') && result !== value)
-          result = await result
-        value = step ? after(step, value, result) : result
-        if (!step) track(node, value, values, job.made)
+        const isAwaited = step ? step.isAsync : node.form === 'asyncFactory'
+        let result = callInJob(job, state, step, value, values, args)
+        if (isAwaited && result !== value) result = await result
+        value = step ? afterStep(step, value, result) : result
+        if (!step) noteCreated(node, value, values, job.created)
       }
     } finally {
-      job.awaited = minus(job.awaited, node)
+      job.awaited = excluding(job.awaited, node)
     }
-    if (scope.state) trail = closed(node)
+    if (job.isTooLate) failure = closed(node)
   } catch (thrown) {
-    trail = through([node], thrown)
+    late.forEach((at) => void withoutUnhandledRejection(values[at] as Promise<Box>))
+    failure = addToPath([node], thrown)
   }
-  if (trail) {
-    if (node === job.node) await job.fail(trail)
-    throw trail
+  const isWholeJob = state === job.state
+  if (failure) {
+    if (isWholeJob) await job.fail(failure)
+    throw failure
   }
-  if (node === job.node) job.succeed(value)
-  else relax(node)
+  if (isWholeJob) job.succeed(value)
+  else markSynchronous(state)
   return { value }
 }
 
 /** Whether nothing in the node is left to await, from that scope. */
-export const isSettled = (node: Node, scope: Owner): boolean =>
-  !node.mayAwait || (!!node.lifetime && ownerOf(node, scope)?.slots[node.slot + 1] === BUILT)
+export const isSettled = (state: NodeState, scope: Owner): boolean =>
+  !state.mayAwait || statusOf(state, scope) === BUILT
 
 /** The path to a bean that must be awaited before the node can be had, if there is one. */
-export function findBlocker(node: Node, scope: Owner): Node[] | undefined {
-  const isRunning = (each: Node): boolean =>
-    !!each.lifetime && ownerOf(each, scope)?.slots[each.slot + 1] instanceof Job
-  const walked: Node[] = []
-  const path = search(
-    [node],
-    (each) => (isSettled(each, scope) ? EMPTY : (walked.push(each), each.needs)),
-    (each) => !isSettled(each, scope) && (isAsync(each) || isRunning(each)),
-  )
-  walked.reverse().forEach(relax)
-  return path
+export function findAwaited(top: NodeState, scope: Owner): Node[] | undefined {
+  const unsettled: NodeState[] = []
+  const needsOf = (state: NodeState): readonly NodeState[] => {
+    if (isSettled(state, scope)) return EMPTY
+    unsettled.push(state)
+    return state.needs
+  }
+  const isAwaited = (state: NodeState): boolean =>
+    !isSettled(state, scope) && (isAsync(state.node) || statusOf(state, scope) instanceof Job)
+  const path = search([top], needsOf, isAwaited)
+  unsettled.reverse().forEach(markSynchronous)
+  return path?.map(({ node }) => node)
 }
 
-const mayAwait = (node: Node): boolean => node.mayAwait
+const mayAwait = (state: NodeState): boolean => state.mayAwait
 
 /** Once only finished singletons made a node asynchronous, it joins the synchronous path for good. */
-function relax(node: Node): void {
-  if (node.jobs === 0 && !isAsync(node) && !node.needs.some(mayAwait)) node.mayAwait = false
+function markSynchronous(state: NodeState): void {
+  if (state.jobs === 0 && !isAsync(state.node) && !state.needs.some(mayAwait))
+    state.mayAwait = false
 }

@@ -1,31 +1,68 @@
+// The outermost owner: a plan, with the state of each of its nodes. types.ts has its public types.
 import { nameOf, type Key } from '../definition/key.js'
-import type { Node } from '../plan/node.js'
-import type { Survey } from '../plan/survey.js'
+import type { Problem } from '../errors/problem.js'
+import { EMPTY, type LinkedPlan, type Node } from '../plan/node.js'
 import type { Job } from './build-async.js'
+import { finderFrom } from './current-scope.js'
 import { lookUp, newCache } from './lookup.js'
-import { HolderSite } from './obtain.js'
-import type { Owner, Root } from './owner.js'
 import { RunningScope } from './scope.js'
+import { HolderSite } from './site.js'
+import {
+  stateOf,
+  WITH_CHECKS,
+  type NodeState,
+  type Owner,
+  type Root,
+  type ScopeFinder,
+} from './state.js'
 
-/** The outermost scope. types.ts has its types. */
+/** The plan lists each node after its needs, so their states exist when its own is made. */
+function addStates(container: Root, states: NodeState[]): void {
+  const { nodes } = container.plan
+  for (let index = 0; index < nodes.length; index++) {
+    const node = nodes[index] as Node
+    const needs = node.needs.length > 0 ? new Array<NodeState>(node.needs.length) : EMPTY
+    for (let at = 0; at < needs.length; at++) needs[at] = stateOf(container, node.needs[at] as Node)
+    states.push({
+      node,
+      container,
+      needs,
+      value: undefined,
+      mayAwait: node.mayAwait,
+      access: WITH_CHECKS,
+      jobs: 0,
+      timesBuilt: 0,
+      build: undefined,
+    })
+  }
+}
+
 export class RunningContainer extends RunningScope implements Root {
-  readonly '~survey': Survey
+  declare readonly parent: Root | undefined
+  readonly plan: LinkedPlan
+  readonly states: Root['states']
   compileAfter: number
-  findScope: (() => unknown) | undefined = undefined
-  enterScope: Root['enterScope'] = undefined
-  ranks: Root['ranks'] = undefined
-  postponed: (() => unknown)[] | undefined = []
-  farewell: (() => unknown) | undefined = undefined
+  finder: ScopeFinder | undefined = undefined
+  heldEvents: Root['heldEvents'] = []
+  owesClosing = false
+  readonly lateFailures: Problem[] = []
+  readonly destroyedAfter: Root['destroyedAfter'] = new Map()
 
-  constructor(survey: Survey, parent: Owner | undefined, compileAfter: number) {
-    super(survey.lifetimes.get('singleton'), parent, newCache(survey.beans.length))
-    this['~survey'] = survey
+  constructor(plan: LinkedPlan, parent: Root | undefined, compileAfter: number) {
+    super(plan.lifetimes.get('singleton'), parent, newCache(plan.beans.length))
+    const own: NodeState[] = []
+    this.plan = plan
+    this.states = [...(parent?.states ?? []), own]
     this.compileAfter = compileAfter
-    survey.home.container = this
+    addStates(this, own)
+  }
+
+  get '~survey'(): LinkedPlan {
+    return this.plan
   }
 
   has(nameOrKey: string | Key): boolean {
-    return this['~survey'].directory.candidates(nameOf(nameOrKey)).length > 0
+    return this.plan.resolver.candidates(nameOf(nameOrKey)).length > 0
   }
 
   isSingleton(nameOrKey: string | Key): boolean {
@@ -38,31 +75,29 @@ export class RunningContainer extends RunningScope implements Root {
 
   aliasesOf(nameOrKey: string | Key): string[] {
     const asked = nameOf(nameOrKey)
-    const { directory } = this['~survey']
-    const [node, another] = directory.candidates(asked)
+    const { resolver } = this.plan
+    const [node, another] = resolver.candidates(asked)
     if (!node || another) return []
     const names = new Set([node.name])
-    for (let each: typeof directory | undefined = directory; each; each = each.parent)
+    for (let each: typeof resolver | undefined = resolver; each; each = each.parent)
       for (const alias of each.aliases.keys())
-        if (directory.candidates(alias)[0] === node) names.add(alias)
+        if (resolver.candidates(alias)[0] === node) names.add(alias)
     names.delete(asked)
     return [...names]
   }
 
-  findScopesWith(find: () => unknown, enter?: Root['enterScope']): void {
-    this.findScope = find
-    this.enterScope = enter
+  findScopesWith(find: ScopeFinder['find'], enter?: ScopeFinder['enter']): void {
+    this.finder = enter ? { find, enter } : finderFrom(find)
   }
 
-  makeSite(node: Node, scope: Owner, job: unknown): HolderSite {
-    return new HolderSite(node, scope, job as Job | undefined)
+  makeSite(dependency: NodeState, scope: Owner, job: unknown): HolderSite {
+    return new HolderSite(dependency, scope, job as Job | undefined)
   }
 
   private scopeOf(nameOrKey: string | Key): string {
-    const { definition, factory } = lookUp(this['~survey'].directory, nameOrKey)
+    const { definition, factory } = lookUp(this.plan, nameOrKey)
     if (!definition.isSharedBy || !factory?.isSingleton) return definition.scope
-    return factory.value === undefined || definition.isSharedBy(factory.value as never)
-      ? 'singleton'
-      : 'prototype'
+    const { value } = stateOf(this, factory)
+    return value === undefined || definition.isSharedBy(value as never) ? 'singleton' : 'prototype'
   }
 }

@@ -4,21 +4,18 @@ import { injection } from '../definition/dependency.js'
 import type { Injection } from '../definition/record.js'
 import { isKey, nameOf, type Key } from '../definition/key.js'
 import { isSubtype, type Class, type RuntimeType } from '../definition/runtime-type.js'
-import type { Directory } from '../plan/directory.js'
+import { planOf } from '../plan/build-plan.js'
 import { edgesOf } from '../plan/edges.js'
 import type { Plan } from '../plan/plan.js'
-import type { Survey } from '../plan/survey.js'
 import { lookUp } from './lookup.js'
 import type { Container } from './types.js'
 
 /** A container, or a plan. */
 export type Beans = Pick<Plan, '~survey'>
 
-const directoryOf = (beans: Beans): Directory => (beans['~survey'] as Survey).directory
-
 /** The class or codec that the bean was declared with. A plain factory declares none. */
 export const typeOf = (beans: Beans, nameOrKey: string | Key): RuntimeType | undefined =>
-  lookUp(directoryOf(beans), nameOrKey).definition.type
+  lookUp(planOf(beans), nameOrKey).definition.type
 
 /** Whether the bean was declared with that class or codec, or with a subclass. */
 export const isTypeMatch = (beans: Beans, nameOrKey: string | Key, type: RuntimeType): boolean =>
@@ -26,23 +23,23 @@ export const isTypeMatch = (beans: Beans, nameOrKey: string | Key, type: Runtime
 
 /** The names of the beans that provide a contract or have a class; without either, of all beans. */
 export function beanNames(beans: Beans, filter?: Key | Class): string[] {
-  const directory = directoryOf(beans)
+  const { resolver } = planOf(beans)
   const found = isKey(filter)
-    ? directory.all(nameOf(filter))
-    : directory.everything().filter((node) => !filter || isSubtype(node.definition.type, filter))
+    ? resolver.all(nameOf(filter))
+    : resolver.everything().filter((node) => !filter || isSubtype(node.definition.type, filter))
   return found.map((node) => node.name)
 }
 
 /** The names of the beans that this one refers to directly. */
 export const dependenciesOf = (beans: Beans, nameOrKey: string | Key): string[] => [
-  ...new Set(edgesOf(lookUp(directoryOf(beans), nameOrKey)).map((edge) => edge.name)),
+  ...new Set(edgesOf(lookUp(planOf(beans), nameOrKey)).map((edge) => edge.name)),
 ]
 
 /** The names of the beans that refer to this one directly. */
 export function dependentsOf(beans: Beans, nameOrKey: string | Key): string[] {
-  const directory = directoryOf(beans)
-  const target = lookUp(directory, nameOrKey)
-  return directory
+  const { resolver } = planOf(beans)
+  const target = lookUp(planOf(beans), nameOrKey)
+  return resolver
     .everything()
     .flatMap((node) => (node.factory ? [node, node.factory] : [node]))
     .filter((node) => edgesOf(node).some((edge) => edge.node === target))

@@ -1,145 +1,143 @@
-import { isKey, nameOf, refuseArgument, type Key } from '../definition/key.js'
+// An owner with its public face, from `get` to `close`. types.ts has the types of that.
+import { isKey, refuseArgument, type Key } from '../definition/key.js'
 import { unbox } from '../definition/provider.js'
 import { raise, refuse } from '../errors/error.js'
-import { outlives, unknownScope } from '../plan/lifetimes.js'
-import { EMPTY, type Lifetime, type Node } from '../plan/node.js'
-import { fillSlot, store } from './build.js'
+import { unknownScope } from '../plan/lifetimes.js'
+import { EMPTY, viewOf, type Lifetime } from '../plan/node.js'
 import { append } from './chain.js'
+import { close, closeAfter, detach, markClosed } from './close.js'
+import { scopeFor } from './current-scope.js'
+import { toError } from './failure.js'
+import { getBean, getBeanAsync } from './get.js'
 import {
   argumentsFor,
   checkResult,
   isDirect,
   lookUp,
-  NO_CACHE,
+  nameIn,
   remember,
-  type Cache,
-  type Entry,
   type Query,
 } from './lookup.js'
-import { checkSynchronous, locate, obtain, obtainAsync } from './obtain.js'
-import { CLOSED, detach, OPEN, type Owner, type Root } from './owner.js'
-import { abandon, close, DONE } from './teardown.js'
-import { toError } from './trail.js'
+import {
+  isContainer,
+  OPEN,
+  stateOf,
+  type CacheEntry,
+  type NodeState,
+  type Owner,
+  type Root,
+} from './state.js'
+import { receive } from './supply.js'
 import type { CloseOptions, Handle, Supply } from './types.js'
+import { DONE } from './work.js'
 
-/** Pairs a supplied bean with its value, for `openScope`. */
-export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, value })
-
-/** An owner with its public face. types.ts has the types of that. */
 export class RunningScope implements Owner {
   readonly name: string | undefined
   readonly parent: Owner | undefined
-  readonly root: Root
+  readonly container: Root
   slots: unknown[]
-  state = OPEN
-  isTangled = false
+  cache: CacheEntry[]
+  status = OPEN
   owned: Owner['owned'] = undefined
   pending: Owner['pending'] = undefined
   controller: Owner['controller'] = undefined
-  failures: Owner['failures'] = undefined
-  work: Owner['work'] = undefined
-  closed: Owner['closed'] = undefined
+  closing: Owner['closing'] = undefined
   lastChild: Owner | undefined = undefined
   older: Owner | undefined = undefined
   younger: Owner | undefined = undefined
-  cache: Cache
 
+  /** Without a container, it is one. */
   constructor(
     lifetime: Lifetime | undefined,
     parent: Owner | undefined,
-    cache: Cache,
-    root?: Root,
+    cache: CacheEntry[],
+    container?: Root,
   ) {
     this.name = lifetime?.name
     this.parent = parent
-    this.root = root ?? (this as Owner as Root)
+    this.container = container ?? (this as Owner as Root)
     this.cache = cache
-    this.slots = lifetime
-      ? (lifetime.blank ??= new Array<undefined>(lifetime.size).fill(undefined)).slice()
-      : EMPTY
+    this.slots = lifetime ? lifetime.emptySlots.slice() : EMPTY
     if (parent) parent.lastChild = append<Owner>(parent.lastChild, this)
   }
 
   get signal(): AbortSignal {
     this.controller ??= new AbortController()
-    if (this.state) this.controller.abort()
+    if (this.status !== OPEN) this.controller.abort()
     return this.controller.signal
-  }
-
-  get container(): unknown {
-    return this.root
   }
 
   get(query: Query, ...args: unknown[]): unknown {
     // Sorting these out first keeps the engine's view of `id` simple, which is a fifth of the time.
-    if (typeof query === 'string' || query == null) return this.getChecked(query, ...args)
+    if (typeof query === 'string' || query == null) return this.lookUpAndGet(query, ...args)
     const { cache } = this
-    const entry = cache[(query as Key).id & (cache.length - 1)] as Entry
-    if (entry.key !== query) return this.getChecked(query, ...args)
+    const entry = cache[(query as Key).id & (cache.length - 1)] as CacheEntry
+    if (entry.key !== query) return this.lookUpAndGet(query, ...args)
     const { value } = entry
-    return value !== undefined ? value : obtain(entry.node, this)
+    return value !== undefined ? value : getBean(entry.state, this)
   }
 
   async getAsync(query: Query, ...args: unknown[]): Promise<unknown> {
-    const node = this.find(query)
+    const state = this.find(query)
+    const { node } = state
     try {
-      const box = await obtainAsync(node, this, argumentsFor(node, args))
+      const box = await getBeanAsync(state, this, argumentsFor(node, args))
       checkResult(box.value, node, query, args)
       return unbox(node.name, box)
-    } catch (trail) {
-      throw toError(trail)
+    } catch (failure) {
+      throw toError(failure)
     }
   }
 
   resolver(query: Query): (...args: unknown[]) => unknown {
-    const node = this.find(query)
-    if (!isDirect(node, query)) return (...args) => this.getChecked(query, ...args)
-    return () =>
-      this.state ? this.find(query) : node.value !== undefined ? node.value : obtain(node, this)
+    const state = this.find(query)
+    if (!isDirect(state.node, query)) return (...args) => this.lookUpAndGet(query, ...args)
+    return () => {
+      this.checkOpen(query)
+      return state.value !== undefined ? state.value : getBean(state, this)
+    }
   }
 
   async acquire(query: Query, ...args: unknown[]): Promise<Handle<unknown>> {
-    const node = this.find(query)
-    const handle = new RunningScope(
-      undefined,
-      node.isBound ? locate(node, this) : this,
-      this.cache,
-      this.root,
-    )
+    const state = this.find(query)
+    const { node } = state
+    const handle = openHandle(scopeFor(state, this))
     try {
-      const { value } = await obtainAsync(node, handle, argumentsFor(node, args))
+      const { value } = await getBeanAsync(state, handle, argumentsFor(node, args))
       checkResult(value, node, query, args)
-      if (!handle.owned && !handle.isTangled && !handle.controller) detach(handle)
+      // A handle that can never have anything to destroy need not be remembered.
+      const mayOwnLater = !node.lifetime && node.dependsOnLater
+      if (!handle.owned && !handle.controller && !mayOwnLater) detach(handle)
       const close = (options?: CloseOptions): Promise<void> => handle.close(options)
       return { value, close, [Symbol.asyncDispose]: () => close() }
-    } catch (trail) {
-      const error = toError(trail)
-      await abandon(handle, error)
+    } catch (failure) {
+      const error = toError(failure)
+      await closeAfter(error, handle)
       throw error
     }
   }
 
   openScope(name: string, ...supplies: Supply[]): RunningScope {
-    const { lifetimes } = this.root['~survey']
+    const { lifetimes } = this.container.plan
     const lifetime = lifetimes.get(name)
-    if (this.state) raise({ _tag: 'Closed', path: [name] })
+    this.checkOpen(name)
     if (!lifetime || name === 'singleton') raise(unknownScope(lifetimes, name, []))
-    for (let outer = this as Owner; outer !== this.root; outer = outer.parent as Owner)
-      if (outer.name && outlives(lifetimes, name, outer.name))
+    for (let outer = this as Owner; !isContainer(outer); outer = outer.parent as Owner)
+      if (lifetimes.get(outer.name as string)?.outlivedBy.has(name))
         refuse(name, `This scope outlives '${outer.name}', so it cannot be opened within it.`)
-    const scope = new RunningScope(lifetime, this, this.cache, this.root)
-    if (supplies.length > 0) scope.receive(supplies)
-    return scope
+    const scope = new RunningScope(lifetime, this, this.cache, this.container)
+    const errors = supplies.length > 0 ? receive(scope, supplies) : EMPTY
+    if (errors.length === 0) return scope
+    void closeAfter(errors[0], scope)
+    throw errors[0]
   }
 
   close(options?: CloseOptions): Promise<void> {
     const hasWork = this.owned || this.lastChild || this.pending || this.controller
-    if (hasWork || this.state || this.name === 'singleton')
+    if (hasWork || this.status !== OPEN || this.closing || isContainer(this))
       return close(this, checkTimeout(options?.timeout))
     // Most requests end this way, with nothing to destroy, wait for or tell.
-    this.state = CLOSED
-    this.cache = NO_CACHE
-    this.slots = EMPTY
+    markClosed(this)
     detach(this)
     return DONE
   }
@@ -148,47 +146,34 @@ export class RunningScope implements Owner {
     return this.close()
   }
 
-  private find(query: Query): Node {
-    if (this.state)
-      raise({ _tag: 'Closed', path: [typeof query === 'function' ? query.name : nameOf(query)] })
-    return lookUp(this.root['~survey'].directory, query)
+  private checkOpen(query: Query): void {
+    if (this.status !== OPEN) raise({ _tag: 'Closed', path: [nameIn(query)] })
+  }
+
+  private find(query: Query): NodeState {
+    const { container } = this
+    const { plan } = container
+    this.checkOpen(query)
+    const bean = lookUp(plan, query)
+    const node = bean.views ? viewOf(bean, plan.resolver.contractFor(bean, nameIn(query))) : bean
+    return stateOf(container, node)
   }
 
   /** Takes its arguments spread, since `get` would otherwise allocate a list at each call. */
-  private getChecked(query: Query, ...args: unknown[]): unknown {
-    const node = this.find(query)
-    const value = node.value ?? obtain(node, this, argumentsFor(node, args))
+  private lookUpAndGet(query: Query, ...args: unknown[]): unknown {
+    const state = this.find(query)
+    const { node } = state
+    const value = state.value ?? getBean(state, this, argumentsFor(node, args))
     checkResult(value, node, query, args)
-    if (!this.state && isKey(query) && (node.isSingleton || isDirect(node, query)))
-      remember(this.cache, query, node)
+    const mayRemember = node.isSingleton || isDirect(node, query)
+    if (mayRemember && this.status === OPEN && isKey(query)) remember(this.cache, query, state)
     return value
   }
-
-  private receive(supplies: readonly Supply[]): void {
-    try {
-      const nodes = supplies.map((each) => {
-        const node = this.find(each?.key ?? refuseArgument(this.name, 'supply(key, value)', each))
-        const { form, scope } = node.definition.overrides ?? node.definition
-        if (form !== 'supplied' || scope !== this.name)
-          refuse(node.name, `It is not defined with .supplied('${this.name}').`)
-        return node
-      })
-      nodes.forEach((node, at) => {
-        const { value } = supplies[at] as Supply
-        // An override wins over what is supplied.
-        if (node.form !== 'supplied') return
-        if (this.slots[node.slot + 1]) refuse(node.name, 'It was supplied twice.')
-        if (node.mayAwait) checkSynchronous(node, this)
-        if (node.definition.hooks.length > 0) fillSlot(node, this, [value])
-        else store(node, this.slots, value)
-      })
-    } catch (trail) {
-      const error = toError(trail)
-      void abandon(this, error)
-      throw error
-    }
-  }
 }
+
+/** An owner for one prototype, within the scope. */
+export const openHandle = (scope: Owner): RunningScope =>
+  new RunningScope(undefined, scope, scope.cache, scope.container)
 
 export const checkTimeout = (timeout: number | undefined): number | undefined =>
   timeout === undefined || timeout >= 0

@@ -1,51 +1,74 @@
+// `start` and `startSync`: plan a registry, build its eager singletons, and undo all if that fails.
 import { refuseArgument } from '../definition/key.js'
 import { HaricotError, raise, refuse } from '../errors/error.js'
-import type { RuntimeProblem } from '../errors/problem.js'
-import type { Node } from '../plan/node.js'
-import { survey } from '../plan/survey.js'
+import type { Problem, RuntimeProblem } from '../errors/problem.js'
+import { buildPlan } from '../plan/build-plan.js'
 import type { Checked, Visible } from '../registry/checks.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
-import { sharedAsync } from './build-async.js'
-import { shared } from './build.js'
+import { announce, withParents } from './announce.js'
+import { getSharedAsync } from './build-async.js'
+import { getShared } from './build.js'
+import { closeAfter, stopServing } from './close.js'
 import { RunningContainer } from './container.js'
-import { checkSynchronous, obtain } from './obtain.js'
-import { ignore, seal } from './owner.js'
+import { asOwner } from './current-scope.js'
+import { toError } from './failure.js'
+import { checkSynchronous } from './get.js'
 import { checkTimeout } from './scope.js'
-import { abandon, GRACE_MS, takePending, within } from './teardown.js'
-import { toError } from './trail.js'
+import { OPEN, stateOf, type NodeState, type Root, type Work } from './state.js'
 import type { Container, StartOptions, StartSyncOptions } from './types.js'
+import { GRACE_MS, latch, publishing, settlesWithin, takePending } from './work.js'
 
 /** A browser reports even a caught attempt to generate code as a violation of its policy. */
 const isServer = (): boolean =>
   !('document' in globalThis) &&
   !!(globalThis as { process?: NodeJS.Process }).process?.versions?.node
 
-function open(registry: unknown, options: StartSyncOptions<unknown> = {}): RunningContainer {
+function createContainer(registry: unknown, options: StartSyncOptions<unknown> = {}): Root {
   const { compile = isServer(), compileAfter = 200 } = options
   if ('kind' in options) refuse(undefined, 'Expected options. Compose with registry(a, b).')
-  const parent = options.parent as unknown as RunningContainer | undefined
+  const parent = options.parent as unknown as Root | undefined
   if (parent && !(parent instanceof RunningContainer))
     refuseArgument(undefined, 'a container of this copy of Haricot as the parent', parent)
-  if (parent?.state) raise({ _tag: 'Closed', path: ['parent'] })
-  const result = survey(registry as BeanDefinitionRegistry, parent?.['~survey'])
-  if (result.problems.length > 0) throw new HaricotError(result.problems, 'start')
-  return new RunningContainer(result, parent, compile ? compileAfter : Infinity)
+  if (parent && parent.status !== OPEN) raise({ _tag: 'Closed', path: ['parent'] })
+  const plan = buildPlan(registry as BeanDefinitionRegistry, parent?.plan)
+  if (plan.problems.length > 0) throw new HaricotError(plan.problems, 'start')
+  return new RunningContainer(plan, parent, compile ? compileAfter : Infinity)
 }
 
-const isEager = (node: Node): boolean => node.isSingleton && !node.definition.isLazy
+function eagerSingletons(container: Root): NodeState[] {
+  const eager: NodeState[] = []
+  container.plan.beans.forEach((node) => {
+    if (node.isSingleton && !node.definition.isLazy) eager.push(stateOf(container, node))
+  })
+  return eager
+}
 
 /** Delivers the events that were published during the start, then `started`. */
-function* conclude(container: RunningContainer): Iterable<unknown> {
-  const { announcer } = container['~survey']
-  const announce = (event: string): unknown =>
-    announcer &&
-    (obtain(announcer(`haricot:${event}`), container) as (payload: unknown) => unknown)(container)
+function* finishStart(container: Root): Generator<Work> {
+  const failures: Problem[] = []
+  const report = (problems: readonly Problem[]): unknown => failures.push(...problems)
   // What is published meanwhile joins the end of the queue.
-  for (const task of container.postponed ?? []) yield task()
-  container.postponed = undefined
-  yield announce('started')
-  if (container.state) raise({ _tag: 'Closed', path: ['container'] })
-  container.farewell = () => announce('closing')
+  for (const deliver of container.heldEvents ?? []) {
+    yield* publishing(deliver, 'started listeners', report)
+    if (failures.length > 0) throw new HaricotError(failures)
+  }
+  container.heldEvents = undefined
+  for (const audience of withParents(container))
+    yield* announce('started', container, audience, report)
+  if (failures.length > 0) throw new HaricotError(failures)
+  if (container.status !== OPEN) raise({ _tag: 'Closed', path: ['container'] })
+  container.owesClosing = true
+}
+
+function buildSynchronously(container: Root): void {
+  const eager = eagerSingletons(container)
+  eager.forEach((state) => state.mayAwait && checkSynchronous(state, container))
+  eager.forEach((state) => getShared(state, container))
+  if (!finishStart(container).next().done)
+    refuse(
+      undefined,
+      'A listener needs awaiting during the start. Use start() in place of startSync().',
+    )
 }
 
 /** Like `start`, where no eager singleton needs awaiting. */
@@ -54,23 +77,13 @@ export function startSync<W, P = never>(
   options?: StartSyncOptions<P>,
 ): Container<Visible<W, P>>
 export function startSync(registry: unknown, options?: StartSyncOptions<unknown>): unknown {
-  const container = open(registry, options)
+  const container = createContainer(registry, options)
   try {
-    const eager = container['~survey'].beans.filter(isEager)
-    eager.forEach((node) => node.mayAwait && checkSynchronous(node, container))
-    eager.forEach((node) => shared(node, container))
-    for (const result of conclude(container))
-      if (result instanceof Promise) {
-        result.catch(ignore)
-        refuse(
-          undefined,
-          'A listener needs awaiting during the start. Use start() in place of startSync().',
-        )
-      }
+    asOwner(container, () => buildSynchronously(container))
     return container
-  } catch (trail) {
-    const error = toError(trail)
-    void abandon(container, error)
+  } catch (failure) {
+    const error = toError(failure)
+    void closeAfter(error, container)
     throw error
   }
 }
@@ -89,38 +102,40 @@ export async function start(
 ): Promise<unknown> {
   const { signal } = options
   const timeout = checkTimeout(options.timeout) ?? Infinity
-  const container = open(registry, options)
+  const container = createContainer(registry, options)
+  const failed = latch()
   let first: { readonly error: unknown } | undefined
-  let interrupt = ignore
-  const interrupted = new Promise<void>((resolve) => (interrupt = resolve))
+
   const fail = (thrown: unknown): void => {
     first ??= { error: toError(thrown) }
-    seal(container, first.error)
-    interrupt()
+    stopServing(container, first.error)
+    failed.open()
   }
-  const stop = (problem: RuntimeProblem): void => fail(new HaricotError([problem]))
-  const abort = (): void => stop({ _tag: 'Aborted', path: [], cause: signal?.reason })
-  const work = async (): Promise<void> => {
+  const failWith = (problem: RuntimeProblem): void => fail(new HaricotError([problem]))
+  const abort = (): void => failWith({ _tag: 'Aborted', path: [], cause: signal?.reason })
+  const build = async (): Promise<void> => {
     const waits: unknown[] = []
-    for (const node of container['~survey'].beans.filter(isEager)) {
-      if (node.mayAwait) waits.push(Promise.resolve(sharedAsync(node, container)).catch(fail))
-      else shared(node, container)
+    for (const state of eagerSingletons(container)) {
+      if (state.mayAwait) waits.push(Promise.resolve(getSharedAsync(state, container)).catch(fail))
+      else getShared(state, container)
     }
     await Promise.all(waits)
-    for (const result of first ? [] : conclude(container)) await result
+    if (!first) for (const work of finishStart(container)) await work.done
   }
 
   signal?.addEventListener('abort', abort)
   if (signal?.aborted) abort()
-  const isInTime = await within(Promise.race([work().catch(fail), interrupted]), timeout)
+  const built = asOwner(container, build).catch(fail)
+  const isInTime = await settlesWithin(Promise.race([built, failed.done]), timeout)
   signal?.removeEventListener('abort', abort)
   if (!isInTime) {
     const names = takePending(container).giveUp()
-    stop({ _tag: 'TimedOut', path: [], pending: names.length > 0 ? names : ['started listeners'] })
+    const pending = names.length > 0 ? names : ['started listeners']
+    failWith({ _tag: 'TimedOut', path: [], pending })
   }
   if (!first) return container
 
-  await within(takePending(container).done, Math.min(GRACE_MS, timeout))
-  await abandon(container, first.error, timeout)
+  await settlesWithin(takePending(container).done, Math.min(GRACE_MS, timeout))
+  await closeAfter(first.error, container, timeout)
   throw first.error
 }

@@ -1,3 +1,4 @@
+// The public types of containers and scopes.
 import type { Key } from '../definition/key.js'
 import type { Class, RuntimeType } from '../definition/runtime-type.js'
 import type { ArgumentsIn, ArgumentsOf, Literal, Wiring } from '../definition/wiring.js'
@@ -139,7 +140,8 @@ export interface Container<W = Wiring> extends BeanFactory<W> {
   aliasesOf(nameOrKey: string | Key): string[]
   /**
    * Tells providers and scoped proxies how to find the current scope; `runInScope` calls it.
-   * `enter` makes a scope current, which the container does for that scope's destroy hooks.
+   * `enter` makes a scope current, which the container does while it makes or destroys that scope's
+   * beans. For a singleton it passes itself, which stands for no scope.
    */
   findScopesWith(find: () => Scope | undefined, enter?: <T>(scope: Scope, fn: () => T) => T): void
   /** Lets a plan or a container be a parent. Its contents are not public. */

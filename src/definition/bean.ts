@@ -1,3 +1,4 @@
+// Builders and definitions at run time: one class of frozen records.
 import { raise, refuse } from '../errors/error.js'
 import type { Builder } from './builder.js'
 import { checkDependencies } from './dependency.js'
@@ -43,6 +44,8 @@ const BLANK: Fields = {
   factoryDefinition: undefined,
   isSharedBy: undefined,
   overrides: undefined,
+  fakes: undefined,
+  hasKey: false,
   origin: undefined,
 }
 
@@ -99,6 +102,8 @@ class Bean {
     this.factoryDefinition = from.factoryDefinition
     this.isSharedBy = from.isSharedBy
     this.overrides = from.overrides
+    this.fakes = from.fakes
+    this.hasKey = from.hasKey
     this.origin = from.origin
   }
 
@@ -188,7 +193,7 @@ class Bean {
     return this.with({ conditions: [...this.conditions, condition] })
   }
   named(name: string): Bean {
-    return this.with({ name: nameOf(name), aliases: NONE, isPrimary: false })
+    return this.with({ name: nameOf(name), aliases: NONE, isPrimary: false, hasKey: false })
   }
   pinScope(): Bean {
     return this.with({ isScopePinned: true })
@@ -245,6 +250,7 @@ export function bean(...args: [(string | Key)?]): unknown {
     ? next.with({
         type: nameOrKey.kind === 'key' ? nameOrKey.type : undefined,
         hooks: checksFor(nameOrKey),
+        hasKey: true,
       })
     : next
 }

@@ -34,10 +34,21 @@ export function unbox(name: string, { value }: { readonly value: unknown }): unk
   return value
 }
 
-/** A function that gets the bean: a new prototype each time, or the current scope's instance. */
-export const provider = <K extends Key>(
+/** The arguments `A` if the caller named some, and otherwise the key's own. `A` is never inferred. */
+export type Given<A extends readonly unknown[], Own> = [A] extends [never]
+  ? Own
+  : [A][A extends unknown ? 0 : never]
+
+/**
+ * A function that gets the bean: a new prototype each time, or the current scope's instance. A plain
+ * key does not know the bean's arguments, so name them: `provider<typeof Tree, [depth: number]>(Tree)`.
+ */
+export const provider = <K extends Key, A extends readonly unknown[] = never>(
   key: K,
-): Injection<(...args: ArgumentsOf<K>) => K['~type'], Needs<K['name'], K['~type'], 'deferred'>> =>
+): Injection<
+  (...args: Given<A, ArgumentsOf<K>>) => K['~type'],
+  Needs<K['name'], K['~type'], 'deferred'>
+> =>
   deferred('provider', key, (site, target, check) => {
     const get = target.definition.takesArguments
       ? (...args: unknown[]) => site.get(target, args)
@@ -46,10 +57,10 @@ export const provider = <K extends Key>(
   })
 
 /** A provider of a bean that needs awaiting. */
-export const asyncProvider = <K extends Key>(
+export const asyncProvider = <K extends Key, A extends readonly unknown[] = never>(
   key: K,
 ): Injection<
-  (...args: ArgumentsOf<K>) => Promise<K['~type']>,
+  (...args: Given<A, ArgumentsOf<K>>) => Promise<K['~type']>,
   Needs<K['name'], K['~type'], 'deferred'>
 > =>
   deferred('provider', key, (site, target, check) => async (...args: unknown[]) => {

@@ -1,6 +1,6 @@
 // The model: a definition as data, with its hooks, conditions and dependencies. These types refer to
 // one another, so they share a file.
-import type { WiringProblem } from '../errors/problem.js'
+import type { Problem, WiringProblem } from '../errors/problem.js'
 import type { Key } from './key.js'
 
 /** The order in which hooks run, after construction. The last two run when the owner closes. */
@@ -23,6 +23,16 @@ export interface Hook {
   readonly isAsync?: boolean
   /** Within a phase, lower runs first. The default is 0. */
   readonly order?: number
+  /** Set where the hook is meant to return a replacement, as `decorate`'s is. */
+  readonly replaces?: Replacing
+}
+
+/** For whom a hook's replacement is meant. */
+export interface Replacing {
+  /** The contract that it was written for; undefined for the bean's own name. */
+  readonly contract: string | undefined
+  /** What those who ask by that name get in place of the bean, if the two can differ. */
+  readonly view?: ((bean: unknown) => unknown) | undefined
 }
 
 /** Something that beans publish and listen to, with a payload of `T`. Identity is the name. */
@@ -77,6 +87,10 @@ export interface DefinitionRecord<T = unknown, N extends string = string> extend
   readonly isSharedBy: ((factory: never) => boolean) | undefined
   /** The definition whose place it has taken, through `override`. */
   readonly overrides: DefinitionRecord | undefined
+  /** For a fake: the name that it was written for. Its copies for several providers share this record. */
+  readonly fakes?: { readonly name: string } | undefined
+  /** Whether it was begun from a key, so that its name is a contract with a type of its own. */
+  readonly hasKey?: boolean | undefined
   /** Where it was written, for error messages. */
   readonly origin: string | undefined
   /** A copy with other fields. The compiler does not follow such a change; `plan` checks it. */
@@ -131,6 +145,8 @@ export interface Linker {
   readonly holder: Link
   /** The beans that listen to any event: this container's, then each parent's. */
   listeners(): readonly (readonly Link[])[]
+  /** Likewise, those that listen to one event. */
+  listenersOf(event: string): readonly (readonly Link[])[]
   has(name: string): boolean
   /** Any dependency. A key whose bean is missing becomes a problem. */
   link(dependency: Dependency): Link
@@ -140,6 +156,10 @@ export interface Linker {
   all(name: string): readonly Link[]
   /** A prototype that only the holder has. */
   inner(definition: DefinitionRecord): Link
+  /** A bean outside the registry, to `defer` to. Its wiring problems are thrown only if it is built. */
+  spare(definition: DefinitionRecord): Link
+  /** What `link` gave when this plan first met the name. It must not depend on the holder. */
+  once(name: string, link: () => Link): Link
   /** A value computed from others. */
   combine(kind: string, parts: readonly Link[], compute: (...values: never[]) => unknown): Link
   /** A value made where the holder lives, which may get `targets` later. */
@@ -157,8 +177,19 @@ export interface Site {
   getAsync(target: Link, args?: readonly unknown[]): Promise<{ readonly value: unknown }>
   /** Whether getting the target takes an `await`. */
   awaits(target: Link): boolean
-  /** Queues a task until the container has started, with a site that is open then. False if it has. */
+  /** Queues a task until the start, or a lazy bean's creation, has ended. False outside of those. */
   postpone(task: (site: Site) => unknown): boolean
+  /** Keeps the scopes that the targets live in from closing, until the result is called. */
+  keepOpen(targets: readonly Link[]): () => void
+  /** A site to get the target from for a while, even if this one has closed. */
+  borrow(target: Link): Loan
+}
+
+/** A site that owns the prototype which is got from it. */
+export interface Loan {
+  readonly site: Site
+  /** Destroys the prototype, and adds what fails in that to the list. A promise if it must be awaited. */
+  close(failures: Problem[]): Promise<unknown> | undefined
 }
 
 export const NONE: readonly never[] = Object.freeze([])

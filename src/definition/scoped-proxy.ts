@@ -1,61 +1,52 @@
+// The dependency that forwards each use to the current scope's bean.
 import type { HaricotError } from '../errors/error.js'
-import type { Injection } from './record.js'
 import type { Key } from './key.js'
 import { deferred } from './provider.js'
+import { forwardingProxy, isProbe, memberOf } from './proxy.js'
+import type { DefinitionRecord, Injection } from './record.js'
+import { isInstance, isSubtype, type RuntimeType } from './runtime-type.js'
 import type { Needs } from './wiring.js'
 
-/** What loggers, `await` and `JSON.stringify` read from any object that they are given. */
-const isProbe = (property: string | symbol): boolean =>
-  typeof property === 'symbol'
-    ? property !== Symbol.iterator && property !== Symbol.asyncIterator
-    : property === 'then' || property === 'toJSON' || property in Object.prototype
+const admitsFunctions = (type: RuntimeType | undefined): boolean =>
+  !type || isSubtype(type, Function) || isInstance(() => undefined, type)
 
-/** Every trap but `get`. Those that change an object go to `used`; those that look, to `seen`. */
-export const forwardingTo = (used: () => object, seen: () => object): ProxyHandler<object> => ({
-  set: (_, property, value) => Reflect.set(used(), property, value),
-  defineProperty: (_, property, rules) => Reflect.defineProperty(used(), property, rules),
-  deleteProperty: (_, property) => Reflect.deleteProperty(used(), property),
-  has: (_, property) => property in seen(),
-  getPrototypeOf: () => Reflect.getPrototypeOf(seen()),
-  ownKeys: () => Reflect.ownKeys(seen()),
-  getOwnPropertyDescriptor(_, property) {
-    const rules = Reflect.getOwnPropertyDescriptor(seen(), property)
-    // A proxy may call a property fixed only if its own target has it.
-    return rules && { ...rules, configurable: true }
-  },
-  preventExtensions: () => false,
-})
+/** Only a value, a class or a codec tells beforehand that a bean is no function. */
+const mayBeFunction = ({ form, create, type }: DefinitionRecord): boolean =>
+  form === 'value' ? typeof (create as () => unknown)() === 'function' : admitsFunctions(type)
 
-function proxyTo(name: string, current: () => object): object {
+function proxyTo(name: string, isCallable: boolean, current: () => object): object {
   const label = (): string => `[scoped proxy of '${name}']`
-  const standIn = { toString: label, [Symbol.for('nodejs.util.inspect.custom')]: label }
-  const currentOrStandIn = (): object => {
+  const placeholder = { toString: label }
+  const currentOrPlaceholder = (): object => {
     try {
       return current()
     } catch (error) {
       const tag = (error as HaricotError).problems?.[0]?._tag
-      if (tag === 'ScopeNotActive' || tag === 'Closed') return standIn
+      if (tag === 'ScopeNotActive' || tag === 'Closed') return placeholder
       throw error
     }
   }
-
-  return new Proxy(standIn, {
-    ...forwardingTo(current, currentOrStandIn),
-    get(_, property) {
-      const target = isProbe(property) ? currentOrStandIn() : current()
-      const value = (target as Record<string | symbol, unknown>)[property]
-      // Bound, because `#private` fields and the methods of a Map refuse a proxy as `this`.
-      return typeof value === 'function' && property !== 'constructor'
-        ? (value.bind(target) as unknown)
-        : value
-    },
+  const get = (property: string | symbol): unknown => {
+    if (!isProbe(property)) return memberOf(current(), property)
+    const target = currentOrPlaceholder()
+    // JSON leaves a function out, even one that stands for an object.
+    if (isCallable && property === 'toJSON' && !(property in target)) return () => target
+    return memberOf(target, property)
+  }
+  return forwardingProxy({
+    isCallable,
+    inspect: label,
+    used: current,
+    seen: currentOrPlaceholder,
+    get,
   })
 }
 
-/** An object that forwards each use to the current scope's instance of the bean. */
+/** An object or a function that forwards each use to the current scope's instance of the bean. */
 export const scopedProxy = <N extends string, T extends object>(
   key: Key<T, N>,
 ): Injection<T, Needs<N, T, 'deferred'>> =>
-  deferred('scopedProxy', key, (site, target) =>
-    proxyTo(key.name, () => site.get(target) as object),
-  )
+  deferred('scopedProxy', key, (site, target) => {
+    const isCallable = admitsFunctions(key.type) && mayBeFunction(target.definition)
+    return proxyTo(key.name, isCallable, () => site.get(target) as object)
+  })

@@ -44,6 +44,8 @@ function explain(problem: Problem): string {
     case 'Captive':
       return `${first} (${problem.scope}) would keep ${last} (${problem.heldScope}) beyond its lifetime:${via}\nAsk for provider(${path.at(-1)}) or scopedProxy(${path.at(-1)}), or give ${first} ${problem.heldScope} scope.`
     case 'TooDeep':
+      if (via)
+        return `${last} builds itself more than ${problem.limit} deep. Does its recursion end?${via}`
       return `${first} nests more than ${problem.limit} beans that are not singletons. Make one a singleton.`
     case 'Invalid':
       return (path.length ? `${first}: ` : '') + problem.reason

@@ -1,7 +1,7 @@
 import { renderProblems } from '../errors/render.js'
 import type { BeanDefinitionRegistry, PlanOptions, WiringProblem } from '../index.js'
+import { buildPlan, planOf } from '../plan/build-plan.js'
 import { edgesOf } from '../plan/edges.js'
-import { survey, type Survey } from '../plan/survey.js'
 import { indexBy } from '../registry/names.js'
 
 /** A bean, or a name that a bean needs. */
@@ -41,12 +41,8 @@ export const isDeferred = ({ kind }: GraphEdge): boolean =>
 
 /** The graph of any registry, broken or not. No factory runs. */
 export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: PlanOptions): Graph {
-  const {
-    beans: nodes,
-    problems,
-    directory,
-    home,
-  } = survey(registry, options?.parent?.['~survey'] as Survey | undefined)
+  const plan = buildPlan(registry, options?.parent && planOf(options.parent))
+  const { beans: nodes, problems, resolver, level } = plan
   // An inner bean is drawn as a part of its holder.
   const defined = new Set(nodes.map(({ name }) => name))
   const holderOf = (name: string): string =>
@@ -58,7 +54,7 @@ export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: Pla
   const faultyEdges = new Set(
     paths.flatMap((path) => path.slice(1).map((to, at) => JSON.stringify([path[at], to]))),
   )
-  const aliasesOf = indexBy(directory.aliases.keys(), (alias) => [directory.canonical(alias)])
+  const aliasesOf = indexBy(resolver.aliases.keys(), (alias) => [resolver.canonical(alias)])
 
   const beans = new Map<string, GraphBean>()
   const edges = new Map<string, GraphEdge>()
@@ -68,7 +64,7 @@ export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: Pla
     if (beans.has(name)) return
     beans.set(name, {
       name,
-      source: !isKnown ? 'missing' : node.home === home ? 'registry' : 'parent',
+      source: !isKnown ? 'missing' : node.level === level ? 'registry' : 'parent',
       scope: isKnown ? definition.scope : undefined,
       isLazy: !!definition.isLazy,
       aliases: aliasesOf(name),

@@ -28,9 +28,7 @@ export const shortened = (name: string): string => (name.length > 40 ? `…${nam
  * columns: it would add a node for each column that another edge crosses, and take minutes.
  */
 export function layOut({ beans, edges }: Graph): Box[] {
-  const vertices = new Map(
-    beans.map(({ name }, at) => [name, { name, id: `b${at}`, mark: 0, column: -1 }]),
-  )
+  const vertices = new Map(beans.map(({ name }, at) => [name, { name, id: `b${at}`, column: -1 }]))
   type Vertex = typeof vertices extends Map<string, infer V> ? V : never
   const incoming = edgesBy(edges, 'to')
   const usersOf = ({ name }: Vertex): Vertex[] =>
@@ -45,14 +43,12 @@ export function layOut({ beans, edges }: Graph): Box[] {
     const letters = Math.max(shortened(bean.name).length, 0.8 * shortened(captionOf(bean)).length)
     picture.setNode(`b${at}`, { width: 24 + 7.8 * letters, height: 40 })
   })
-  components(vertices.values(), usersOf, (group) => {
-    for (const vertex of group) {
-      const users = usersOf(vertex).filter(({ column }) => column >= 0)
-      vertex.column = users.reduce((most, { column }) => Math.max(most, column + 1), 0)
-      for (const user of users)
-        if (user.column === vertex.column - 1) picture.setEdge(user.id, vertex.id, {})
-    }
-  })
+  for (const vertex of components(vertices.values(), usersOf).flat()) {
+    const users = usersOf(vertex).filter(({ column }) => column >= 0)
+    vertex.column = users.reduce((most, { column }) => Math.max(most, column + 1), 0)
+    for (const user of users)
+      if (user.column === vertex.column - 1) picture.setEdge(user.id, vertex.id, {})
+  }
   dagre.layout(picture)
   return beans.map((_, at) => picture.node(`b${at}`))
 }

@@ -58,12 +58,11 @@ function timed(
 function criticalPath(graph: Graph, timings: ReadonlyMap<string, Timing>): string[] {
   interface Step {
     readonly timing: Timing
-    mark: number
     length: number
     before?: Step | undefined
   }
   const steps = new Map(
-    [...timings].map(([name, timing]): [string, Step] => [name, { timing, mark: 0, length: -1 }]),
+    [...timings].map(([name, timing]): [string, Step] => [name, { timing, length: -1 }]),
   )
   const held = edgesBy(
     graph.edges.filter((edge) => !isDeferred(edge)),
@@ -76,12 +75,10 @@ function criticalPath(graph: Graph, timings: ReadonlyMap<string, Timing>): strin
       (best, each) => (each.length > (best?.length ?? -1) ? each : best),
       undefined,
     )
-  components(steps.values(), needsOf, (group) => {
-    for (const step of group) {
-      step.before = longest(needsOf(step))
-      step.length = (step.before?.length ?? 0) + step.timing.duration
-    }
-  })
+  for (const step of components(steps.values(), needsOf).flat()) {
+    step.before = longest(needsOf(step))
+    step.length = (step.before?.length ?? 0) + step.timing.duration
+  }
   const path: string[] = []
   for (let step = longest(steps.values()); step; step = step.before) path.push(step.timing.name)
   return path.reverse()

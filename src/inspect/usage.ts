@@ -1,25 +1,41 @@
 import { nameOf } from '../definition/key.js'
 import { raise } from '../errors/error.js'
 import { suggest } from '../errors/suggest.js'
-import type { Key } from '../index.js'
+import { bean, type DefinitionRecord, type Key } from '../index.js'
 import { pathTo, reach } from '../plan/graph.js'
-import { allNames } from '../registry/names.js'
-import { edgesBy, type Graph, type GraphEdge } from './graph.js'
+import { Resolver } from '../registry/resolver.js'
+import { edgesBy, type Graph, type GraphBean, type GraphEdge } from './graph.js'
+
+interface Drawn {
+  readonly name: string
+  readonly definition: DefinitionRecord
+  readonly factory: Drawn | undefined
+}
+
+/** A graph is plain data, so its names are indexed anew. */
+function resolverOf({ beans }: Graph): Resolver<Drawn> {
+  const resolver = new Resolver<Drawn>()
+  const byName = new Map(beans.map((each) => [each.name, each]))
+  const entryOf = ({ name, aliases, contracts }: GraphBean): Drawn => {
+    const factory = byName.get(`&${name}`)
+    const definition = bean(name).with({ aliases, contracts })
+    return { name, definition, factory: factory && entryOf(factory) }
+  }
+  for (const each of beans) resolver.add(entryOf(each))
+  return resolver
+}
 
 /** The beans that a name, an alias or a contract stands for. */
-function named({ beans }: Graph, nameOrKey: string | Key): string[] {
+function named(resolver: Resolver<Drawn>, nameOrKey: string | Key): string[] {
   const wanted = nameOf(nameOrKey)
-  const found = beans.filter((bean) => allNames(bean).includes(wanted))
+  const found = resolver.all(wanted)
   if (found.length === 0)
     raise({
       _tag: 'Missing',
       path: [wanted],
-      suggestion: suggest(
-        wanted,
-        beans.map(({ name }) => name),
-      ),
+      suggestion: suggest(wanted, resolver.beans.keys()),
     })
-  return found.map(({ name }) => name)
+  return [...new Set(found.map(({ name }) => name))]
 }
 
 function reached(graph: Graph, roots: readonly string[]): Map<string, string | undefined> {
@@ -28,10 +44,11 @@ function reached(graph: Graph, roots: readonly string[]): Map<string, string | u
 }
 
 /** Listeners count as roots, since any publisher may reach them. */
-const withListeners = (graph: Graph, roots: readonly (string | Key)[]): string[] => [
-  ...roots.flatMap((root) => named(graph, root)),
-  ...graph.beans.filter(({ events }) => events.length > 0).map(({ name }) => name),
-]
+function withListeners(graph: Graph, roots: readonly (string | Key)[]): string[] {
+  const resolver = resolverOf(graph)
+  const listeners = graph.beans.filter(({ events }) => events.length > 0)
+  return [...roots.flatMap((root) => named(resolver, root)), ...listeners.map(({ name }) => name)]
+}
 
 /** The beans that no root leads to. A look-up by name at run time cannot be seen here. */
 export function unusedBeans(graph: Graph, roots: readonly (string | Key)[]): string[] {
@@ -51,7 +68,9 @@ export function whyNeeded(
   roots?: readonly (string | Key)[],
 ): GraphEdge[][] {
   const [incoming, outgoing] = [edgesBy(graph.edges, 'to'), edgesBy(graph.edges, 'from')]
-  const towards = reach(named(graph, bean), (name) => incoming(name).map(({ from }) => from))
+  const towards = reach(named(resolverOf(graph), bean), (name) =>
+    incoming(name).map(({ from }) => from),
+  )
   const tops = [...towards.keys()].filter((name) => incoming(name).length === 0)
   const starts = roots ? withListeners(graph, roots) : tops
   return [...new Set(starts)]

@@ -1,3 +1,4 @@
+// Keeps the current scope across `await`, with AsyncLocalStorage.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Container, Scope } from '../index.js'
 
@@ -22,8 +23,27 @@ function currentScopeOf(container: Container): Scope | undefined {
 function connect(container: Container | undefined): void {
   if (!container || connected.has(container)) return
   connected.add(container)
-  container.findScopesWith(() => currentScopeOf(container), runInScope)
+  container.findScopesWith(() => currentScopeOf(container), enterAlone)
   connect(container.parent)
+}
+
+const outermost = (container: Container): Container =>
+  container.parent ? outermost(container.parent) : container
+
+/** Without the frames of the container, its parents and their other children. */
+function withoutRelatives(frame: Frame | undefined, top: Container): Frame | undefined {
+  if (!frame) return undefined
+  const outer = withoutRelatives(frame.outer, top)
+  return outermost(frame.scope.container) === top ? outer : { scope: frame.scope, outer }
+}
+
+/** Makes a bean's owner the only scope that its container and their relatives see, or none. */
+function enterAlone<T>(owner: Scope, fn: () => T): T {
+  const { container } = owner
+  const outer = withoutRelatives(frames.getStore(), outermost(container))
+  if ((owner as unknown) === container) return frames.run(outer, fn)
+  connect(container)
+  return frames.run({ scope: owner, outer }, fn)
 }
 
 /** Without the frames that a new scope of the container hides, which would otherwise pile up. */

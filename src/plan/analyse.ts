@@ -1,57 +1,82 @@
-import type { WiringProblem } from '../errors/problem.js'
+// The third pass: orders the nodes, finds cycles and captives, and notes what lies below each node.
 import { components } from './graph.js'
-import { findCaptives, type Lifetimes } from './lifetimes.js'
+import { findCaptives } from './lifetimes.js'
 import { EMPTY, isAsync, type Node } from './node.js'
-import { untangle } from './setter-cycle.js'
+import { rewriteCycle } from './setter-cycle.js'
+import { UNPLACED, type UnfinishedNode, type UnfinishedPlan } from './unfinished.js'
 
 /** The container recurses through beans that are not singletons, so their nesting has a limit. */
-const MAX_DEPTH = 500
+export const MAX_DEPTH = 500
 
-const isMeasured = (node: Node): boolean => node.depth >= 0
+const union = (a: readonly string[], b: readonly string[]): readonly string[] =>
+  a.length === 0 ? b : [...new Set([...a, ...b])]
 
-/** Finds cycles and captives, and works out what the container should know of each node. */
-export function analyse(
-  beans: readonly Node[],
-  lifetimes: Lifetimes,
-  problems: WiringProblem[],
-): void {
-  const suspects: Node[] = []
-  const cycles: Node[][] = []
-  const unmeasured = (node: Node): readonly Node[] => (node.depth < 0 ? node.needs : EMPTY)
-  const measure = (node: Node): void => {
-    if (node.depth >= 0) return
-    let depth = 0
-    let holdsBound = false
-    node.owns = node.destroySteps.length > 0
+/** Works out what a node takes over from its needs. Whether it holds one that may be captive. */
+function inheritFromNeeds(node: UnfinishedNode): boolean {
+  const { needs } = node
+  let holdsRestricted = false
+  for (let at = 0; at < needs.length; at++) {
+    const need = needs[at] as Node
+    if (need.mayAwait) node.mayAwait = true
+    if (need.dependsOnLater) node.dependsOnLater = true
+    if (need.isSingleton) continue
+    if (need.depth > node.depth) node.depth = need.depth
+    if (need.needsOwner && !need.lifetime) node.needsOwner = true
+    if (need.mayBeCaptive) holdsRestricted = true
+    if (need.scopes.length > 0 && !node.lifetime) node.scopes = union(node.scopes, need.scopes)
+  }
+  return holdsRestricted
+}
+
+export function analyse(plan: UnfinishedPlan): void {
+  const { nodes, problems } = plan
+  const holders = new Set<Node>()
+
+  /** Gives the node its place in the order. Its needs have theirs, unless they form a cycle. */
+  const place = (node: UnfinishedNode): void => {
+    // In a setter cycle, only the bean itself still knows its lifetime.
+    const bean = node.partOf ?? node
+    node.index = nodes.length
+    nodes.push(node)
+    if (node.destroySteps.length > 0) node.needsOwner = true
+    if (node.deferred.length > 0) node.dependsOnLater = true
     node.mayAwait = isAsync(node)
-    for (let at = 0; at < node.needs.length; at++) {
-      const need = node.needs[at] as Node
-      if (!need.isSingleton && need.depth > depth) depth = need.depth
-      if (!need.lifetime && need.owns) node.owns = true
-      if (need.mayAwait) node.mayAwait = true
-      if (need.isBound) holdsBound = true
-    }
-    node.depth = depth + (node.kind || node.isSingleton ? 0 : 1)
-    // In a setter cycle, only the source still knows the bean's lifetime.
-    const isScoped = !node.source.isSingleton && !!node.source.lifetime
-    node.isBound =
-      !node.isSingleton && (holdsBound || isScoped || node.definition.refusesSingletons)
-    if (holdsBound && node.source.lifetime && !node.kind) suspects.push(node.source)
-    if (node.depth === MAX_DEPTH + 1 && !node.kind)
+    const holdsRestricted = inheritFromNeeds(node)
+    if (holdsRestricted && bean.lifetime && !node.kind) holders.add(bean)
+    if (node.isSingleton) return
+
+    const isScoped = !!bean.lifetime && !bean.isSingleton
+    if (node.lifetime) node.scopes = [node.lifetime.name]
+    node.mayBeCaptive = holdsRestricted || isScoped || node.definition.refusesSingletons
+    if (node.kind) return
+    node.depth++
+    if (node.depth === MAX_DEPTH + 1)
       problems.push({ _tag: 'TooDeep', path: [node.name], limit: MAX_DEPTH })
   }
 
   // A bean is usually listed after its needs, and then takes no search.
-  const rest: Node[] = []
-  beans.forEach((node) => (node.needs.every(isMeasured) ? measure(node) : rest.push(node)))
-  components(rest, unmeasured, (group) => {
-    const node = group[0] as Node
-    if (group.length > 1 || node.needs.includes(node)) cycles.push(group)
-    else if (cycles.length === 0) measure(node)
-  })
-  if (cycles.length > 0) {
-    for (const cycle of cycles) untangle(cycle, problems)
-    components([...beans, ...cycles.flat()], unmeasured, (group) => group.forEach(measure))
+  const waiting: Node[] = []
+  const placeIfReady = (node: Node): void => {
+    const { needs } = node
+    let ready = 0
+    while (ready < needs.length && (needs[ready] as Node).index !== UNPLACED) ready++
+    if (ready === needs.length) place(node)
+    else waiting.push(node)
   }
-  for (const node of new Set(suspects)) findCaptives(node, lifetimes, problems)
+  plan.beans.forEach(placeIfReady)
+  plan.parts.splice(0).forEach(placeIfReady)
+  if (waiting.length > 0) placeBySearch(plan, waiting, place)
+  for (const holder of holders) findCaptives(holder, problems)
+}
+
+function placeBySearch(plan: UnfinishedPlan, waiting: Node[], place: (node: Node) => void): void {
+  const isWaiting = (node: Node): boolean => node.index === UNPLACED
+  const needsOf = (node: Node): readonly Node[] => (isWaiting(node) ? node.needs : EMPTY)
+  let groups = components(waiting, needsOf)
+  const cycles = groups.filter(([node, second]) => second ?? needsOf(node).includes(node))
+  if (cycles.length > 0) {
+    for (const cycle of cycles) rewriteCycle(plan, cycle)
+    groups = components([...waiting, ...plan.parts.splice(0)], needsOf)
+  }
+  for (const group of groups) for (const node of group) if (isWaiting(node)) place(node)
 }

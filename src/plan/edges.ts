@@ -1,3 +1,4 @@
+// A bean's dependencies as users see them: on other beans, and not on the nodes between.
 import { inOrder } from '../definition/record.js'
 import type { Node } from './node.js'
 
@@ -9,12 +10,13 @@ export interface Edge {
 }
 
 /** Computed nodes that say nothing about how a bean is needed. */
-const TRANSPARENT = ['checked', 'missing', 'struct', 'collection']
+const TRANSPARENT = ['checked', 'missing', 'struct', 'collection', 'view']
 
 /** The beans that a bean refers to, seen through computed dependencies and inner beans. */
 export function edgesOf(bean: Node): (Edge & { readonly node: Node })[] {
   const edges: (Edge & { node: Node })[] = []
   const follow = (node: Node, kind: string): void => {
+    if (node.kind === 'spare') return
     if (node.kind === 'missing' || !(node.kind || node.isInner))
       edges.push({ name: node.name, kind, node })
     else {

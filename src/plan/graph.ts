@@ -1,49 +1,60 @@
 // Graph searches. None recurses, so the depth of a graph is no limit.
 
-/** A vertex with a scratch field for `components`, which spares it a map. */
-export interface Marked {
-  mark: number
-}
+/** A list that is not empty. */
+type Component<T> = [T, ...T[]]
 
-/** Marks only grow, so that a mark from an earlier search reads as "not seen". */
-let clock = 0
+interface Visit<T> {
+  readonly vertex: T
+  readonly edges: readonly T[]
+  /** How many vertices were visited before it. */
+  readonly order: number
+  nextEdge: number
+  /** The order of the earliest visit that it can reach; Infinity once its component is known. */
+  earliest: number
+}
 
 /**
  * The strongly connected components, each after all that it can reach. Within a component the
  * vertices are in depth-first post-order. This is Tarjan's algorithm, in Pearce's form.
  */
-export function components<T extends Marked>(
+export function components<T>(
   roots: Iterable<T>,
   edgesOf: (vertex: T) => readonly T[],
-  emit: (component: T[]) => void,
-): void {
-  const before = clock
-  const open: { vertex: T; edges: readonly T[]; next: number; index: number }[] = []
-  const waiting: T[] = []
+): Component<T>[] {
+  const found: Component<T>[] = []
+  const visits = new Map<T, Visit<T>>()
+  const path: Visit<T>[] = []
+  const finished: Visit<T>[] = []
+
   const enter = (vertex: T): void => {
-    open.push({ vertex, edges: edgesOf(vertex), next: 0, index: (vertex.mark = ++clock) })
+    const order = visits.size
+    const visit = { vertex, edges: edgesOf(vertex), order, nextEdge: 0, earliest: order }
+    visits.set(vertex, visit)
+    path.push(visit)
   }
+  const leave = (visit: Visit<T>): void => {
+    path.pop()
+    finished.push(visit)
+    if (visit.earliest < visit.order) return
+    const members = finished.splice(finished.findLastIndex(({ order }) => order < visit.order) + 1)
+    for (const member of members) member.earliest = Infinity
+    found.push(members.map(({ vertex }) => vertex) as Component<T>)
+  }
+
   for (const root of roots) {
-    if (Math.abs(root.mark) <= before) enter(root)
-    for (let top = open.at(-1); top; top = open.at(-1)) {
-      const { vertex } = top
-      const other = top.edges[top.next]
-      if (other && Math.abs(other.mark) <= before) enter(other)
-      else if (other) {
-        // A negative mark belongs to a component that is already emitted.
-        if (other.mark > 0 && other.mark < vertex.mark) vertex.mark = other.mark
-        top.next++
-      } else {
-        open.pop()
-        waiting.push(vertex)
-        if (vertex.mark < top.index) continue
-        let from = waiting.length
-        while (from > 0 && (waiting[from - 1] as T).mark >= top.index)
-          (waiting[--from] as T).mark *= -1
-        emit(waiting.splice(from))
+    if (!visits.has(root)) enter(root)
+    for (let visit = path.at(-1); visit; visit = path.at(-1)) {
+      const next = visit.edges[visit.nextEdge]
+      const known = next === undefined ? undefined : visits.get(next)
+      if (next === undefined) leave(visit)
+      else if (!known) enter(next)
+      else {
+        visit.earliest = Math.min(visit.earliest, known.earliest)
+        visit.nextEdge++
       }
     }
   }
+  return found
 }
 
 /** Everything that can be reached from the roots, nearest first, each with what led to it. */

@@ -1,128 +1,129 @@
-import { bean, checker } from '../definition/bean.js'
+// The second pass: turns the dependencies of definitions into edges between nodes.
+import { checker } from '../definition/bean.js'
 import { isKey, typeToCheck, type Key } from '../definition/key.js'
 import {
   inOrder,
   type DefinitionRecord,
   type Dependency,
+  type Link,
   type Linker,
   type Site,
 } from '../definition/record.js'
+import { HaricotError } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
-import type { Directory } from './directory.js'
-import { EMPTY, Node, type Create, type Home, type Step } from './node.js'
+import { OWN_EVENTS } from './index-beans.js'
+import { EMPTY, viewOf, type LinkedPlan, type Node, type Step } from './node.js'
+import {
+  addComputed,
+  addPart,
+  share,
+  type UnfinishedNode,
+  type UnfinishedPlan,
+} from './unfinished.js'
+import { unresolved } from './unresolved.js'
 
-const COMPUTED = /* @__PURE__ */ bean().value(undefined)
-
-/** A node that computes a value from others. */
-export function computedNode(
-  home: Home,
-  kind: string,
-  needs: readonly Node[],
-  compute: (...values: never[]) => unknown,
-  name = kind,
-): Node {
-  const node = new Node(name, COMPUTED, home)
-  node.kind = kind
-  node.needs = node.links = [...needs]
-  node.to = needs.length
-  node.create = compute as Create
-  return node
-}
-
-/** Gives the node its hooks as steps, and adds their dependencies to the list. */
-function addSteps(node: Node, wanted: Dependency[]): Dependency[] {
-  const steps = inOrder(node.definition.hooks).map((hook): Step => ({
-    phase: hook.phase,
-    run: hook.run as Step['run'],
-    isAsync: hook.isAsync ?? false,
-    from: wanted.length,
-    to: wanted.push(...hook.dependencies),
-  }))
-  node.destroySteps = steps.filter(({ phase }) => /destroy/i.test(phase))
+/** Gives the node its hooks as steps. Returns all its dependencies, in the order of its needs. */
+function addSteps(node: UnfinishedNode): Dependency[] {
+  const { prerequisites, dependencies, hooks } = node.definition
+  const wanted = [...prerequisites, ...dependencies]
+  const steps = inOrder(hooks).map(({ phase, run, isAsync = false, dependencies }): Step => {
+    const from = wanted.length
+    wanted.push(...dependencies)
+    return { phase, run: run as Step['run'], isAsync, from, to: wanted.length }
+  })
+  node.destroySteps = steps.filter(({ phase }) => phase === 'beforeDestroy' || phase === 'destroy')
   node.steps = steps.slice(0, steps.length - node.destroySteps.length)
   return wanted
 }
 
-/** Turns the dependencies of definitions into edges between nodes. */
+/** Each kind of dependency links itself, through these calls. record.ts describes them. */
 export class NodeLinker implements Linker {
   holder!: Node
-  private readonly directory: Directory
-  private readonly home: Home
-  private readonly problems: WiringProblem[]
+  private readonly plan: UnfinishedPlan
+  private readonly linkedOnce = new Map<string, Link>()
+  /** A container tells each parent of its events in turn, so an announcer has only its own listeners. */
+  private isAnnouncing = false
 
-  constructor(directory: Directory, home: Home, problems: WiringProblem[]) {
-    this.directory = directory
-    this.home = home
-    this.problems = problems
+  constructor(plan: UnfinishedPlan) {
+    this.plan = plan
   }
 
-  /** Gives a bean its needs and steps. */
-  fill(node: Node): void {
-    const { prerequisites, dependencies, hooks, takesArguments } = node.definition
-    const { beans } = this.directory
-    const outer = this.holder
-    node.from = prerequisites.length
-    node.to = node.from + dependencies.length
-    const hasExtras = hooks.length + node.from > 0
-    const wanted = hasExtras ? addSteps(node, [...prerequisites, ...dependencies]) : dependencies
-    node.isPlain =
-      wanted.length === dependencies.length && !takesArguments && node.form !== 'supplied'
-    // Made at its size, since the spare capacity of a growing list would be most of a bean's memory.
-    const needs: Node[] = wanted.length > 0 ? new Array<Node>(wanted.length) : EMPTY
-    this.holder = node
-    for (let at = 0; at < needs.length; at++) {
-      const each = wanted[at] as DefinitionRecord
-      // Most dependencies are definitions that are in the registry, which takes no checks.
-      const need = (each.kind === 'bean' && beans.get(each.name)) || this.link(each)
-      needs[at] = need.definition.takesArguments ? this.checkHeld(need) : need
+  linkAll(): void {
+    const { beans, resolver, announcers } = this.plan
+    for (let at = 0; at < beans.length; at++) this.linkNeeds(beans[at] as Node)
+
+    this.isAnnouncing = true
+    for (const [name, [bean]] of resolver.listeners) {
+      if (!name.startsWith(OWN_EVENTS)) continue
+      // The event's key brings the code that delivers it, so a program without events bundles none.
+      const listener = bean?.definition.listeners.find(({ event }) => event.name === name)
+      announcers.set(name, listener?.event.publisher(this, name) as Node)
     }
-    this.holder = outer
-    node.needs = node.links = needs
   }
 
-  listeners(): (readonly Node[])[] {
-    return this.directory.listeners
+  listeners(): Node[][] {
+    return this.audiences().map(({ beans }) =>
+      beans.filter(({ definition }) => definition.listeners.length > 0),
+    )
+  }
+
+  listenersOf(event: string): Node[][] {
+    return this.audiences().map(({ resolver }) => resolver.listeners.get(event) ?? EMPTY)
   }
 
   has(name: string): boolean {
-    return this.directory.candidates(name, this.holder).some((node) => node !== this.holder)
+    return this.plan.resolver.candidates(name, this.holder).some((node) => node !== this.holder)
   }
 
   link(dependency: Dependency): Node {
     return isKey(dependency)
-      ? this.find(dependency, this.directory)
+      ? this.find(dependency, this.plan)
       : (dependency.link(this, dependency) as Node)
   }
 
   inherited(key: Key): Node {
-    const { parent } = this.directory
+    const { parent } = this.plan
     return parent
       ? this.find(key, parent)
       : this.refuse(`There is no parent to inherit '${key.name}' from.`)
   }
 
   all(name: string): Node[] {
-    return this.directory.all(name).filter((node) => node !== this.holder)
+    const { resolver } = this.plan
+    const others = resolver.all(name).filter((node) => node !== this.holder)
+    return others.map((node) => viewOf(node, resolver.contractFor(node, name)))
   }
 
   inner(definition: DefinitionRecord): Node {
-    const node = new Node(
-      `${this.holder.name}#${definition.name || 'inner'}`,
-      definition,
-      this.home,
-    )
-    node.isInner = true
-    this.fill(node)
-    return node
+    return this.addInner(`${this.holder.name}#${definition.name || 'inner'}`, definition)
+  }
+
+  spare(definition: DefinitionRecord): Node {
+    const { problems, lifetimes } = this.plan
+    const known = problems.length
+    const node = this.addInner(`${this.holder.name}#original`, definition)
+    const lifetime = lifetimes.get(definition.scope)
+    if (lifetime) share(node, lifetime)
+    const own = problems.splice(known)
+    if (own.length === 0) return node
+    return addComputed(this.plan, 'invalid', EMPTY, () => {
+      throw new HaricotError(own)
+    })
+  }
+
+  once(name: string, link: () => Link): Link {
+    const linked = (!this.isAnnouncing && this.linkedOnce.get(name)) || link()
+    this.linkedOnce.set(name, linked)
+    return linked
   }
 
   combine(kind: string, parts: readonly Node[], compute: (...values: never[]) => unknown): Node {
     for (const part of parts) this.checkHeld(part)
-    return computedNode(this.home, kind, parts, compute)
+    return addComputed(this.plan, kind, parts, compute)
   }
 
   defer(kind: string, targets: readonly Node[], make: (site: Site) => unknown): Node {
-    const node = computedNode(this.home, kind, EMPTY, make)
+    const node = addComputed(this.plan, this.isAnnouncing ? 'announcer' : kind, EMPTY, make)
     node.form = 'site'
     node.isPlain = false
     node.deferred = targets
@@ -130,33 +131,77 @@ export class NodeLinker implements Linker {
   }
 
   report(problem: WiringProblem): Node {
-    this.problems.push(problem)
     const kind = problem._tag === 'Invalid' ? 'invalid' : 'missing'
-    return computedNode(this.home, kind, EMPTY, () => undefined, problem.path.at(-1))
+    const node = addComputed(this.plan, kind, EMPTY, () => undefined)
+    node.name = problem.path.at(-1) ?? kind
+    this.plan.problems.push(problem)
+    return node
   }
 
-  private find(key: Key, directory: Directory): Node {
-    const { name } = key
-    let node = directory.beans.get(name)
-    if (!node) {
-      const found = directory.candidates(name, this.holder)
-      const { definition, name: asker } = this.holder
-      node = found[0]
-      if (!node || found.length > 1)
-        return this.report(
-          directory.problem([asker, name], found, definition.origin, this.problems.length),
-        )
+  private linkNeeds(node: UnfinishedNode): void {
+    const { prerequisites, dependencies, hooks, takesArguments } = node.definition
+    const { beans } = this.plan.resolver
+    const wanted = hooks.length + prerequisites.length > 0 ? addSteps(node) : dependencies
+    node.from = prerequisites.length
+    node.to = node.from + dependencies.length
+    node.isPlain =
+      wanted.length === dependencies.length && !takesArguments && node.form !== 'supplied'
+    if (wanted.length === 0) return
+
+    // Made at its size, since the spare capacity of a growing list would be most of a bean's memory.
+    const needs = new Array<Node>(wanted.length)
+    const outer = this.holder
+    this.holder = node
+    for (let at = 0; at < wanted.length; at++) {
+      const dependency = wanted[at] as DefinitionRecord
+      // Most dependencies are definitions in the registry, for which `link` has nothing to add.
+      const named = dependency.kind === 'bean' ? beans.get(dependency.name) : undefined
+      const need = named !== undefined && named.views === undefined ? named : this.link(dependency)
+      if (need.definition.takesArguments) this.checkHeld(need)
+      needs[at] = need
     }
-    const type = typeToCheck(key, node.definition.type)
+    this.holder = outer
+    node.needs = needs
+    node.links = needs
+  }
+
+  private addInner(name: string, definition: DefinitionRecord): UnfinishedNode {
+    const { factoryDefinition, listeners, origin } = definition
+    const node = addPart(this.plan, name, definition)
+    node.isInner = true
+    if (listeners.length > 0) {
+      const reason = 'No event can reach an inner bean. Register it, or let its holder listen.'
+      this.plan.problems.push(invalid(name, reason, origin))
+    }
+    if (factoryDefinition) node.factory = this.addInner(`&${name}`, factoryDefinition)
+    this.linkNeeds(node)
+    return node
+  }
+
+  private find(key: Key, plan: LinkedPlan): Node {
+    const { name } = key
+    const found = plan.resolver.candidates(name, this.holder)
+    const [bean] = found
+    if (!bean || found.length > 1) {
+      const { name: asker, definition } = this.holder
+      const count = this.plan.problems.length
+      return this.report(unresolved(plan, [asker, name], found, definition.origin, count))
+    }
+    const node = bean.views ? viewOf(bean, plan.resolver.contractFor(bean, name)) : bean
+    const type = typeToCheck(key, bean.definition.type)
     return type ? this.combine('checked', [node], checker(name, type)) : node
   }
 
-  private checkHeld(node: Node): Node {
-    if (node.definition.takesArguments)
-      this.refuse(
-        `It cannot hold '${node.name}', which takes arguments. Ask for provider(${node.name}).`,
-      )
-    return node
+  /** The plans whose listeners hear an event, nearest first. */
+  private audiences(): LinkedPlan[] {
+    const plans: LinkedPlan[] = []
+    for (let each: LinkedPlan | undefined = this.plan; each; each = each.parent) plans.push(each)
+    return this.isAnnouncing ? [this.plan] : plans
+  }
+
+  private checkHeld({ name, definition }: Node): void {
+    if (definition.takesArguments)
+      this.refuse(`It cannot hold '${name}', which takes arguments. Ask for provider(${name}).`)
   }
 
   private refuse(reason: string): Node {

@@ -1,4 +1,7 @@
+// The plan's data. It holds no instance and never changes, so a container keeps its state beside it.
 import type { DefinitionRecord, Hook } from '../definition/record.js'
+import type { WiringProblem } from '../errors/problem.js'
+import type { Resolver } from '../registry/resolver.js'
 
 /** Never written to. It is neither frozen nor a literal, so that the hot path sees one kind of array. */
 export const EMPTY = /* @__PURE__ */ [undefined].slice(1) as never[]
@@ -12,106 +15,112 @@ export interface Step {
   readonly to: number
 }
 
-export const call = (
-  { run, from, to }: Step,
-  instance: unknown,
-  values: readonly unknown[],
-): unknown => (from === to ? run(instance) : run(instance, ...values.slice(from, to)))
-
 export type Create = ((...values: unknown[]) => unknown) & (new (...values: unknown[]) => unknown)
 
-/** A lifetime that instances are shared within. The container's own is `singleton`. */
+/** A kind of scope, such as `request`. The container's own is `singleton`. */
 export interface Lifetime {
   readonly name: string
-  /** The names of the lifetimes that directly outlive it. */
-  readonly inside: readonly string[]
-  /** All that outlive it, directly or not. */
-  outlivedBy?: ReadonlyMap<string, unknown>
-  /** How many slots a scope of this lifetime has. */
-  size: number
-  /** That many empty slots, for a new scope to copy. */
-  blank?: undefined[]
+  /** The names of all the lifetimes that outlive it. */
+  readonly outlivedBy: ReadonlySet<string>
+  /** What a new scope copies: two places for each bean, for the instance and for its status. */
+  readonly emptySlots: readonly undefined[]
 }
 
 /**
  * The one thing that a container can build: a factory over other nodes. A bean is a node, and so
  * is each computed dependency, as a prototype that has a `kind`.
  *
- * The lifecycle, which every path follows: get all `needs`; `create`; hand the instance to its
+ * Every way of building follows one order: get all `needs`; `create`; note the instance for its
  * owner; run the `steps`; and at close, the `destroySteps`.
  */
-export class Node {
+export interface Node {
   readonly name: string
   readonly definition: DefinitionRecord
   /** The kind of dependency that it computes. Such a node is left out of error paths. */
-  kind: string | undefined = undefined
+  readonly kind: string | undefined
+  readonly isInner: boolean
+  /** The `level` of its plan, and its place among that plan's `nodes`. */
+  readonly level: number
+  readonly index: number
+
   /** Undefined for a prototype. */
-  lifetime: Lifetime | undefined = undefined
-  isSingleton = false
-  isInner = false
-  /** Where its scope keeps the instance; the next slot keeps the state. */
-  slot = 0
+  readonly lifetime: Lifetime | undefined
+  readonly isSingleton: boolean
+  /** Where its scope keeps the instance. */
+  readonly slot: number
 
+  /** A `site` gets its holder's `Site`. A `sequence` finishes each need before it begins the next. */
+  readonly form: DefinitionRecord['form'] | 'site' | 'sequence'
+  readonly create: Create
   /** The prerequisites, then the factory's arguments (`from`, `to`), then the hooks' arguments. */
-  needs: Node[] = EMPTY
-  from = 0
-  to = 0
-  /** The needs as they were declared. They differ only in a setter cycle. */
-  links: Node[] = EMPTY
-  /** What it may get later, as a provider does. */
-  deferred: readonly Node[] = EMPTY
-  /** The bean that it is, or builds a part of. */
-  source: Node = this
-  /** The node of `&name`. */
-  factory: Node | undefined = undefined
-
-  form: DefinitionRecord['form'] | 'site' | 'sequence'
-  create: Create
+  readonly needs: readonly Node[]
+  readonly from: number
+  readonly to: number
   /** `EMPTY` itself only where there is no hook of any kind. */
-  steps: Step[] = EMPTY
-  destroySteps: Step[] = EMPTY
+  readonly steps: readonly Step[]
+  readonly destroySteps: readonly Step[]
   /** Its factory gets all its needs, and nothing else. */
-  isPlain = true
+  readonly isPlain: boolean
 
-  /** How many non-singletons nest in it; -1 until the plan has measured it. */
-  depth = -1
+  /** The needs as they were declared. They differ only in a setter cycle. */
+  readonly links: readonly Node[]
+  /** What it may get later, as a provider does. */
+  readonly deferred: readonly Node[]
+  /** In a setter cycle, the bean that it builds a part of. */
+  readonly partOf: Node | undefined
+  /** The node of `&name`. */
+  readonly factory: Node | undefined
+  /** By contract, the nodes that give a wrapper or a fake to those it was written for. */
+  readonly views: ReadonlyMap<string | undefined, Node> | undefined
+
+  // What follows is worked out from all that is below it, by analyse.ts.
+  /** How many beans that are not singletons nest in it. */
+  readonly depth: number
   /** Building it may make something that must be destroyed. */
-  owns = false
-  /** It is scoped, or a prototype that holds such a bean, or one that refuses singletons. */
-  isBound = false
-  /** Building it may take an `await`. Cleared once that is over for good. */
-  mayAwait = false
-  mark = 0
-
-  // Each start makes its own plan, so its container keeps what it needs most right here.
-  readonly home: Home
-  /** A singleton's instance, once it is ready. */
-  value: unknown = undefined
-  /** How a caller gets this prototype: one of the states in owner.ts. */
-  access = 0
-  /** How many asynchronous builds of it are under way. */
-  jobs = 0
-  builds = 0
-  /** How it is built, once that is settled: generated code, or the walker. */
-  builder: ((node: Node, scope: never, made: never, args: never) => unknown) | undefined = undefined
-
-  constructor(name: string, definition: DefinitionRecord, home: Home) {
-    this.name = name
-    this.definition = definition
-    this.form = definition.form
-    this.create = definition.create as Create
-    this.home = home
-  }
+  readonly needsOwner: boolean
+  /** Building it may take an `await`. */
+  readonly mayAwait: boolean
+  /** It may depend on a bean that is created after it. */
+  readonly dependsOnLater: boolean
+  /** The scopes that it cannot be built without: its own, or those of the beans that a prototype holds. */
+  readonly scopes: readonly string[]
+  /** Not every bean may hold it: it has `scopes`, or is or holds a prototype that refuses singletons. */
+  readonly mayBeCaptive: boolean
 }
 
-/** What the nodes of one plan have in common: the container that runs them, once there is one. */
-export interface Home {
-  container: unknown
+/** A registry's beans, linked and checked. It can be run only if there are no problems. */
+export interface LinkedPlan {
+  readonly parent: LinkedPlan | undefined
+  /** How many parents it has. */
+  readonly level: number
+  readonly resolver: Resolver<Node>
+  readonly lifetimes: ReadonlyMap<string, Lifetime>
+  /** In the registry's order. */
+  readonly beans: readonly Node[]
+  /** The beans and all the other nodes, each after its needs. */
+  readonly nodes: readonly Node[]
+  /** For each of the container's own events that a bean listens to, the node that publishes it. */
+  readonly announcers: ReadonlyMap<string, Node>
+  /** The definitions that have no factory, and those whose condition is false. Errors mention them. */
+  readonly templates: readonly DefinitionRecord[]
+  readonly leftOut: readonly DefinitionRecord[]
+  readonly problems: readonly WiringProblem[]
 }
 
 /** Whether the node's own factory or hooks are awaited. */
 export const isAsync = (node: Node): boolean =>
   node.form === 'asyncFactory' || (node.steps !== EMPTY && node.steps.some((step) => step.isAsync))
+
+/** Whether a scoped need goes in the very scope of its holder, and only calls make it. */
+export const canBuildWithin = (holder: Node, need: Node): boolean =>
+  !need.isSingleton &&
+  need.lifetime?.name === holder.lifetime?.name &&
+  need.form !== 'supplied' &&
+  !need.needsOwner &&
+  !isAsync(need)
+
+/** What the users of a contract get for a bean. Without one, those of the bean's own name. */
+export const viewOf = (bean: Node, contract?: string): Node => bean.views?.get(contract) ?? bean
 
 /** The bean path that a path of nodes stands for. */
 export const namesOf = (path: readonly Node[]): string[] =>

@@ -1,12 +1,13 @@
+// The public `plan`: a registry's problems, or its beans in order.
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { NonEmptyArray } from 'fp-ts/lib/NonEmptyArray.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { WiringProblem } from '../errors/problem.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
+import { buildPlan, planOf } from './build-plan.js'
 import { edgesOf, type Edge } from './edges.js'
 import { components } from './graph.js'
-import type { Node } from './node.js'
-import { survey, type Survey } from './survey.js'
+import type { LinkedPlan } from './node.js'
 
 /** A bean with its dependencies found. */
 export interface PlannedBean {
@@ -29,23 +30,23 @@ export interface PlanOptions {
   readonly parent?: Pick<Plan, '~survey'> | undefined
 }
 
-/** The beans of a survey, dependencies first. */
-function plannedBeans({ beans }: Survey): PlannedBean[] {
+/** The beans of a plan, dependencies first. */
+function plannedBeans({ beans }: LinkedPlan): PlannedBean[] {
   const own = new Set(beans)
-  const ordered: Node[][] = []
-  components(
-    beans,
-    (node) => node.links,
-    (group) => ordered.push(group),
-  )
+  const ordered = components(beans, (node) => node.links).flat()
   return ordered
-    .flat()
     .filter((node) => own.has(node))
-    .map((node) => ({
-      name: node.name,
-      definition: node.definition,
-      dependencies: edgesOf(node).map(({ name, kind }) => ({ name, kind })),
-    }))
+    .map((node) => {
+      let edges: Edge[] | undefined
+      return {
+        name: node.name,
+        definition: node.definition,
+        // Listed on demand: n publishers of an event with n listeners have n² edges.
+        get dependencies() {
+          return (edges ??= edgesOf(node).map(({ name, kind }) => ({ name, kind })))
+        },
+      }
+    })
 }
 
 /** Checks a registry without running any factory, and gives every problem at once. */
@@ -53,7 +54,7 @@ export function plan(
   registry: BeanDefinitionRegistry<unknown>,
   options?: PlanOptions,
 ): Either<NonEmptyArray<WiringProblem>, Plan> {
-  const result = survey(registry, options?.parent?.['~survey'] as Survey | undefined)
+  const result = buildPlan(registry, options?.parent && planOf(options.parent))
   // An Either is plain data. Writing it out spares every program the time that fp-ts takes to load.
   if (result.problems.length > 0)
     return { _tag: 'Left', left: result.problems as NonEmptyArray<WiringProblem> }

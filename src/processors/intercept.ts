@@ -1,10 +1,12 @@
+// The post-processor that adds hooks to many beans.
 import { checkFunction } from '../definition/bean.js'
 import { checkDependencies, type FactsOf, type ValuesOf } from '../definition/dependency.js'
 import type { DefinitionRecord, Dependency, Hook } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import { refuse } from '../errors/error.js'
+import { isReachedFrom } from '../registry/reachable.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
-import { mapEach, reachable, rewrite } from '../registry/traverse.js'
+import { mapEach, rewrite } from '../registry/traverse.js'
 
 /** Gets an instance, its definition and the interceptor's dependencies. */
 export type InterceptorHook<A extends readonly unknown[]> = (
@@ -87,7 +89,7 @@ export function intercept<const D extends readonly Dependency[] = []>(
       : each
 
   return (registry) => {
-    const exempt = reachable(registry, dependencies)
-    return mapEach(registry, (each) => (exempt.has(each) ? each : rewrite(each, { definition })))
+    const skip = isReachedFrom(registry, dependencies)
+    return mapEach(registry, (each) => rewrite(each, { definition, skip }))
   }
 }

@@ -1,14 +1,11 @@
+// The post-processor that replaces beans, as for a test.
 import { refuseArgument } from '../definition/key.js'
-import type { DefinitionRecord } from '../definition/record.js'
-import type { Literal, Provides, Wiring } from '../definition/wiring.js'
+import type { Condition, DefinitionRecord } from '../definition/record.js'
+import type { Literal, Provides, When, Wiring } from '../definition/wiring.js'
 import type { Names, Table, Unless } from '../registry/checks.js'
-import {
-  assemble,
-  type BeanDefinitionRegistry,
-  type Declaration,
-  type WiringOf,
-} from '../registry/registry.js'
-import { finder } from '../registry/traverse.js'
+import { edited, type Draft } from '../registry/draft.js'
+import type { BeanDefinitionRegistry, WiringOf } from '../registry/registry.js'
+import { spareHooks } from './spare.js'
 import { unknownName } from './unknown-name.js'
 
 /** A message for each replacement that has no original, or does not have its type. */
@@ -32,12 +29,24 @@ export type Displaced<W, Gone> =
         : Wiring<N, T, S, Extract<X, Provides<string, unknown>>>
     : W
 
+/** The originals that stay while the profile of their replacement `O` is off. `plan` checks their needs. */
+export type Remaining<W, O> = O extends Wiring
+  ? [Extract<O['facts'], When<string>>] extends [never]
+    ? never
+    : Extract<W, Wiring<Literal<O['name']>>> extends infer B
+      ? B extends Wiring<infer N, infer T, infer S, infer X>
+        ? Wiring<N, T, S, Extract<X, Provides<string, unknown> | When<string>>>
+        : never
+      : never
+  : never
+
 /** The same union without its alias, which a user's declarations could not name. */
 export type Each<W> = W extends unknown ? W : never
 
 /** The registry with the replacements, which keep their originals' further names, and may keep their scopes. */
 export type Overridden<W, O> =
   | Displaced<W, Literal<Extract<O, Wiring>['name']>>
+  | Remaining<W, O>
   | (O extends Wiring<infer N, infer T, infer S, infer X>
       ? Wiring<
           N,
@@ -52,7 +61,11 @@ const takesScope = ({ form, scope, isScopeChosen }: DefinitionRecord): boolean =
   form !== 'value' && scope === 'singleton' && !isScopeChosen
 
 /** The replacement, in the original's place among aliases and groups. */
-const inPlaceOf = (original: DefinitionRecord, replacement: DefinitionRecord): DefinitionRecord =>
+const inPlaceOf = (
+  original: DefinitionRecord,
+  replacement: DefinitionRecord,
+  contract: string | undefined,
+): DefinitionRecord =>
   replacement.with({
     ...(takesScope(replacement) && {
       scope: original.scope,
@@ -63,11 +76,45 @@ const inPlaceOf = (original: DefinitionRecord, replacement: DefinitionRecord): D
     overrides: replacement.form === 'supplied' ? undefined : (original.overrides ?? original),
     aliases: [...new Set([...original.aliases, ...replacement.aliases])],
     contracts: [...new Set([...original.contracts, ...replacement.contracts])],
-    conditions: [...original.conditions, ...replacement.conditions],
+    conditions: original.conditions,
+    hooks: [...replacement.hooks, ...spareHooks(original, replacement, contract)],
+    hasKey: original.hasKey,
     isPrimary: original.isPrimary || replacement.isPrimary,
     rank: replacement.rank ?? original.rank,
     type: original.type ?? replacement.type,
   })
+
+const when = (definition: DefinitionRecord, more: readonly Condition[]): DefinitionRecord =>
+  definition.with({ conditions: [...definition.conditions, ...more] })
+
+const not = (condition: Condition): Condition => ({
+  test(known, definition) {
+    const answer = condition.test(known, definition)
+    return answer === undefined ? undefined : !answer
+  },
+})
+
+/**
+ * The original, for when one of the conditions fails. Each post-processor settles only some kinds of
+ * condition, so there is a copy for each that can be the first to fail.
+ */
+const unless = (original: DefinitionRecord, conditions: readonly Condition[]): DefinitionRecord[] =>
+  conditions.map((each, at) => when(original, [...conditions.slice(0, at), not(each)]))
+
+function replace(draft: Draft, replacement: DefinitionRecord): void {
+  const { name, conditions } = replacement
+  const resolver = draft.resolver()
+  const originals = resolver.candidates(name)
+  const fake = replacement.with({ fakes: { name: resolver.canonical(name) } })
+  if (originals.length === 0) draft.declarations.push(unknownName(draft, name, 'override'))
+  for (const bean of originals) {
+    const contract = resolver.contractFor(bean, name)
+    draft.split(bean, (listed) => {
+      const replaced = bean.changeIn(listed, (original) => inPlaceOf(original, fake, contract))
+      return [when(replaced, conditions), ...unless(listed, conditions)]
+    })
+  }
+}
 
 /** A post-processor that puts the beans `O` in place of others. */
 export interface Override<O> {
@@ -86,18 +133,8 @@ export function override<
 export function override(...replacements: DefinitionRecord[]): unknown {
   for (const each of replacements)
     if (!each?.form) refuseArgument(undefined, 'a definition that has a factory', each)
-  return (registry: BeanDefinitionRegistry) => {
-    const find = finder(registry)
-    const replaced = new Map<DefinitionRecord, DefinitionRecord>()
-    const problems: Declaration[] = []
-    for (const replacement of replacements) {
-      const originals = find(replacement)
-      if (originals.length === 0) problems.push(unknownName(registry, replacement.name, 'override'))
-      for (const original of originals) replaced.set(original, inPlaceOf(original, replacement))
-    }
-    return assemble(
-      registry.definitions.map((each) => replaced.get(each) ?? each),
-      [...registry.declarations, ...problems],
-    )
-  }
+  return (registry: BeanDefinitionRegistry) =>
+    edited(registry, (draft) => {
+      for (const replacement of replacements) replace(draft, replacement)
+    })
 }

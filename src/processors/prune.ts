@@ -1,9 +1,11 @@
+// The post-processor that keeps a part of a registry.
 import { checkDependencies } from '../definition/dependency.js'
 import type { Key } from '../definition/key.js'
+import type { DefinitionRecord } from '../definition/record.js'
 import type { NeedMode, Needs, Wiring } from '../definition/wiring.js'
 import type { Fixed, Names } from '../registry/checks.js'
+import { reachable, resolverOf } from '../registry/reachable.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
-import { finder, reachable } from '../registry/traverse.js'
 import { unknownName } from './unknown-name.js'
 
 /** For each name, the names that its beans need. */
@@ -33,20 +35,24 @@ export interface Pruning<N extends string> {
 export function prune<const K extends readonly Key[]>(...roots: K): Pruning<K[number]['name']> {
   checkDependencies([...roots])
   return (registry) => {
-    const kept = reachable(registry, roots)
-    const find = finder(registry)
-    const isDangling = (name: string): boolean => {
-      const found = find({ kind: 'key', name } as Key)
-      return found.length > 0 && !found.some((each) => kept.has(each))
+    const resolver = resolverOf(registry)
+    const reached = reachable(resolver, roots, true)
+    const kept = new Set([...reached].map(({ written }) => written))
+    const leadsToRemovedBeans = (name: string): boolean => {
+      const beans = resolver.candidates(name)
+      return beans.length > 0 && !beans.some((each) => reached.has(each))
     }
-    return assemble(
-      registry.definitions.filter((each) => kept.has(each)),
-      [
-        ...registry.declarations.filter((each) => each.kind !== 'alias' || !isDangling(each.name)),
-        ...roots
-          .filter((root) => find(root).length === 0)
-          .map(({ name }) => unknownName(registry, name, 'keep')),
-      ],
+    const declarations = registry.declarations.filter(
+      (each) => each.kind !== 'alias' || !leadsToRemovedBeans(each.name),
     )
+    const problems = roots
+      .filter(({ name }) => resolver.candidates(name).length === 0)
+      .map(({ name }) => unknownName(registry, name, 'keep'))
+    // A duplicate of a kept bean stays too, for the plan to report.
+    const isKept = (each: DefinitionRecord): boolean => {
+      const twin = each.conditions.length === 0 && resolver.beans.get(each.name)
+      return kept.has(each) || (!!twin && reached.has(twin))
+    }
+    return assemble(registry.definitions.filter(isKept), [...declarations, ...problems])
   }
 }

@@ -1,11 +1,12 @@
+import type { DefinitionRecord } from '../definition/record.js'
 import { invalid } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
-import type { BeanDefinitionRegistry, Declaration } from '../registry/registry.js'
+import type { Declaration } from '../registry/registry.js'
 
 /** The problem that a post-processor leaves for `plan` when it is given a name that no bean has. */
 export function unknownName(
-  { definitions }: BeanDefinitionRegistry<unknown>,
+  { definitions }: { readonly definitions: readonly DefinitionRecord[] },
   name: string,
   verb: string,
   origin?: string,

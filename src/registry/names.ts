@@ -1,16 +1,21 @@
-// Look-ups by name that post-processors, the plan and the readers have in common.
+// Small look-ups by name, which the resolver and the readers have in common.
 
-/** The name at the end of a chain of aliases; in a cycle, an alias. */
+/**
+ * The name at the end of a chain of aliases; in a cycle, an alias. `ends` remembers the answer for
+ * each alias on the way, so that a long chain is followed once.
+ */
 export function followAliases(
-  aliases: ReadonlyMap<string, string | { readonly target: string }>,
+  aliases: ReadonlyMap<string, { readonly target: string }>,
   given: string,
+  ends = new Map<string, string>(),
 ): string {
+  const passed = new Set<string>()
   let name = given
-  for (let left = aliases.size; left > 0; left--) {
-    const next = aliases.get(name)
-    if (next === undefined) break
-    name = typeof next === 'string' ? next : next.target
+  for (let alias = aliases.get(name); alias && !passed.has(name); alias = aliases.get(name)) {
+    passed.add(name)
+    name = ends.get(name) ?? alias.target
   }
+  for (const each of passed) ends.set(each, name)
   return name
 }
 
@@ -21,16 +26,19 @@ export const allNames = (bean: {
   readonly contracts: readonly string[]
 }): string[] => [bean.name, ...bean.aliases, ...bean.contracts]
 
+/** Adds the item to the list under that name, unless it was the last one added. */
+export function addTo<K, T>(lists: Map<K, T[]>, name: K, item: T): void {
+  const list = lists.get(name)
+  if (!list) lists.set(name, [item])
+  else if (list.at(-1) !== item) list.push(item)
+}
+
 /** A function from a name to the items that have it, in their order. */
 export function indexBy<T>(
   items: Iterable<T>,
   namesOf: (item: T) => readonly string[],
 ): (name: string) => T[] {
-  const found = new Map<string, T[]>()
-  for (const item of items)
-    for (const name of namesOf(item)) {
-      if (!found.has(name)) found.set(name, [])
-      found.get(name)?.push(item)
-    }
-  return (name) => found.get(name) ?? []
+  const lists = new Map<string, T[]>()
+  for (const item of items) for (const name of namesOf(item)) addTo(lists, name, item)
+  return (name) => lists.get(name) ?? []
 }

@@ -1,3 +1,4 @@
+// The registry: an immutable set of definitions, and how registries compose.
 import { checkFunction } from '../definition/bean.js'
 import { refuseArgument } from '../definition/key.js'
 import type { Definition } from '../definition/builder.js'
@@ -108,6 +109,23 @@ export const assemble = <W>(
     definitions: Object.freeze([...definitions]),
     declarations: Object.freeze([...declarations]),
   }) as unknown as BeanDefinitionRegistry<W>
+
+/** A registry whose contents are worked out when they are first read. */
+export function assembleLater<W>(
+  workOut: (self: BeanDefinitionRegistry<unknown>) => BeanDefinitionRegistry<unknown>,
+): BeanDefinitionRegistry<W> {
+  let contents: BeanDefinitionRegistry<unknown> | undefined
+  const self = Object.freeze({
+    __proto__: methods,
+    get definitions() {
+      return (contents ??= workOut(self)).definitions
+    },
+    get declarations() {
+      return (contents ??= workOut(self)).declarations
+    },
+  }) as unknown as BeanDefinitionRegistry<W>
+  return self
+}
 
 /** Composes definitions, registries and lists of them, in any order. What comes twice counts once. */
 export function registry<const I extends readonly RegistryItem[]>(

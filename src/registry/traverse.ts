@@ -7,7 +7,6 @@ import type {
   Dependency,
   Injection,
 } from '../definition/record.js'
-import { followAliases, indexBy } from './names.js'
 import { assemble, type BeanDefinitionRegistry, type Declaration } from './registry.js'
 
 /** The same list if no element changes, so that an untouched definition keeps its identity. */
@@ -23,6 +22,8 @@ export interface Rewrite {
     path: readonly DefinitionRecord[],
   ) => DefinitionRecord
   readonly dependency?: (dependency: Injection) => Dependency
+  /** Chooses definitions to leave alone, with all that is within them. */
+  readonly skip?: (definition: DefinitionRecord) => boolean
 }
 
 /** Rewrites a definition and everything within it. `path` holds the definitions around it. */
@@ -31,6 +32,7 @@ export function rewrite(
   how: Rewrite,
   path: readonly DefinitionRecord[] = [],
 ): DefinitionRecord {
+  if (how.skip?.(original)) return original
   const within = [...path, original]
   const dependency = (each: Dependency): Dependency => {
     if (isKey(each)) return each
@@ -76,58 +78,4 @@ export function sift(
   const kept = settle(definition, known)
   if (!kept) declarations.push({ kind: 'leftOut', definition })
   return kept ? [kept] : []
-}
-
-/** Finds definitions by name, alias or contract, as the plan will once conditions are settled. */
-export function finder({
-  definitions,
-  declarations,
-}: BeanDefinitionRegistry<unknown>): (dependency: Dependency) => DefinitionRecord[] {
-  const named = indexBy(definitions, ({ name, aliases }) => [name, `&${name}`, ...aliases])
-  const providing = indexBy(definitions, ({ contracts }) => contracts)
-  const listening = indexBy(definitions, ({ listeners }) =>
-    listeners.map(({ event }) => event.name),
-  )
-  const aliases = new Map(
-    declarations.flatMap((each) => (each.kind === 'alias' ? [[each.name, each.target]] : [])),
-  )
-
-  return (dependency) => {
-    const written = isKey(dependency) ? dependency.name : dependency.target
-    if (written === undefined) return []
-    if (dependency.kind === 'event') return listening(written)
-    const name = followAliases(aliases, written)
-    if (dependency.kind === 'all') return [...named(name), ...providing(name)]
-    const isCertain = ({ conditions }: DefinitionRecord): boolean => conditions.length === 0
-    if (named(name).some(isCertain)) return named(name)
-    const primaries = providing(name).filter(({ isPrimary }) => isPrimary)
-    return [...named(name), ...(primaries.some(isCertain) ? primaries : providing(name))]
-  }
-}
-
-function referencesOf(definition: DefinitionRecord): Dependency[] {
-  const { dependencies, prerequisites, hooks, factoryDefinition } = definition
-  const direct = [...dependencies, ...prerequisites, ...hooks.flatMap((hook) => hook.dependencies)]
-  return [...direct.flatMap(flatten), ...(factoryDefinition ? referencesOf(factoryDefinition) : [])]
-}
-
-const flatten = (dependency: Dependency): Dependency[] =>
-  isKey(dependency)
-    ? [dependency]
-    : [
-        dependency,
-        ...(dependency.parts ?? []).flatMap(flatten),
-        ...(dependency.definition ? referencesOf(dependency.definition) : []),
-      ]
-
-/** The definitions that the dependencies lead to, directly or not. */
-export function reachable(
-  registry: BeanDefinitionRegistry<unknown>,
-  roots: readonly Dependency[],
-): Set<DefinitionRecord> {
-  const find = finder(registry)
-  const found = new Set(roots.flatMap(flatten).flatMap(find))
-  for (const definition of found)
-    for (const each of referencesOf(definition).flatMap(find)) found.add(each)
-  return found
 }

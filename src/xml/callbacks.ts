@@ -16,7 +16,8 @@ import {
   type Hook,
   type Wiring,
 } from '../index.js'
-import { mapEach, reachable, rewrite } from '../registry/traverse.js'
+import { isReachedFrom } from '../registry/reachable.js'
+import { mapEach, rewrite } from '../registry/traverse.js'
 import { methodOf, own, type Method } from './catalogue.js'
 import type { BeanModel } from './model.js'
 import type { ClassEntry } from './options.js'
@@ -172,13 +173,11 @@ export function withPostProcessors(
     names.map((name) => key(name).of()),
     inProcessorOrder,
   )
-  const exempt = reachable(app, [chain])
+  const skip = isReachedFrom(app, [chain])
   // A product is made without init, and may come from a cache: it calls the chain itself.
   const definition = (each: DefinitionRecord): DefinitionRecord =>
     each.isSharedBy ? each.with({ dependencies: [...each.dependencies, chain] }) : each
-  return mapEach<Wiring>(app, (each) =>
-    exempt.has(each) ? each : rewrite(each, { definition }),
-  ).pipe(
+  return mapEach<Wiring>(app, (each) => rewrite(each, { definition, skip })).pipe(
     intercept({
       needs: [chain],
       where: (each) => !each.isSharedBy,

@@ -1,0 +1,84 @@
+// The current scope has two rules: it is looked at only for a bean that the asker cannot reach, and
+// while a bean is made or destroyed, its owner is current.
+import { scopeNamed } from './slots.js'
+import { isContainer, type NodeState, type Owner, type Root, type ScopeFinder } from './state.js'
+
+/** A handle counts as the scope or container that it was acquired from. */
+function withoutHandles(owner: Owner): Owner {
+  let named = owner
+  while (named.name === undefined) named = named.parent as Owner
+  return named
+}
+
+function reachesAll(from: Owner, scopes: readonly string[]): boolean {
+  for (let at = 0; at < scopes.length; at++) if (!scopeNamed(scopes[at], from)) return false
+  return true
+}
+
+/**
+ * The scope to build a bean in. That is the asker, unless the bean lives in or holds a shorter scope.
+ * Then it is the nearest such scope that is current, provided that this lies within the asker.
+ */
+export function scopeFor({ node, container }: NodeState, asker: Owner): Owner {
+  const { scopes } = node
+  if (reachesAll(asker, scopes)) return asker
+  const named = withoutHandles(asker)
+  const boundary = isContainer(named) ? container : named
+  const current = boundary.container.finder?.find()
+  let nearest: Owner | undefined
+  for (let each = current; each !== undefined; each = each.parent) {
+    if (each === boundary) return nearest ?? (current === boundary ? asker : (current as Owner))
+    if (nearest === undefined && scopes.includes(each.name as string)) nearest = each
+  }
+  return asker
+}
+
+/** The nearest container, from this one outwards, to which something other than the owner is current. */
+function disagreeing(owner: Owner, from: Root | undefined): Root | undefined {
+  for (let container = from; container !== undefined; container = container.parent) {
+    if (container.finder === undefined) continue
+    const current = container.finder.find() ?? container
+    if (current !== owner && !(isContainer(current) && isContainer(owner))) return container
+  }
+  return undefined
+}
+
+/** Whether `asOwner` would change nothing. The hot paths ask first, to spare its closure. */
+export const isCurrent = (owner: Owner): boolean =>
+  disagreeing(owner, owner.container) === undefined
+
+/** Makes the owner current for the function and all that it starts. For a container, no scope is. */
+export const asOwner = <T>(owner: Owner, fn: () => T): T => enter(owner, fn, owner.container)
+
+function enter<T>(owner: Owner, fn: () => T, from: Root | undefined): T {
+  const container = disagreeing(owner, from)
+  return container?.finder
+    ? container.finder.enter(owner, () => enter(owner, fn, container.parent))
+    : fn()
+}
+
+/** The scope that must be current for a prototype. What a container hands out belongs to the caller. */
+export function scopeToEnter(builtIn: Owner): Owner | undefined {
+  const scope = withoutHandles(builtIn)
+  return isContainer(scope) || isCurrent(scope) ? undefined : scope
+}
+
+/** For a way to find the current scope that cannot change it. Its `enter` lasts until `fn` returns. */
+export function finderFrom(find: ScopeFinder['find']): ScopeFinder {
+  let entered: { readonly owner: Owner; readonly hidden: Owner | undefined } | undefined
+  return {
+    find() {
+      const found = find()
+      return entered && found === entered.hidden ? entered.owner : found
+    },
+    enter(owner, fn) {
+      const outer = entered
+      entered = { owner, hidden: find() }
+      try {
+        return fn()
+      } finally {
+        entered = outer
+      }
+    },
+  }
+}

@@ -1,0 +1,101 @@
+// The ways in: what `get`, `getAsync` and a provider do once they know the bean. The `asker` is the
+// container, scope or handle that was called, or the one that owns the provider's holder.
+import type { Node } from '../plan/node.js'
+import {
+  beginPrototype,
+  findAwaited,
+  getSharedAsync,
+  isSettled,
+  type Box,
+  type Job,
+} from './build-async.js'
+import { buildFor, getShared } from './build.js'
+import { callStack, enterPrototype, leavePrototype } from './call-stack.js'
+import { asOwner, scopeFor, scopeToEnter } from './current-scope.js'
+import { addToPath, closed, CreationFailure, toError } from './failure.js'
+import {
+  CLOSED,
+  FAST_PATH,
+  isContainer,
+  OPEN,
+  type Arguments,
+  type Build,
+  type NodeState,
+  type Owner,
+} from './state.js'
+
+/** Who destroys a prototype that is built in the scope. A container leaves that to the caller. */
+const prototypeOwner = ({ node }: NodeState, asker: Owner, scope: Owner): Owner | undefined =>
+  !isContainer(asker) || node.definition.isTracked ? scope : undefined
+
+/** The scope to make current for a prototype. The caller's own is built where the caller is. */
+const toEnterFor = (asker: Owner, scope: Owner): Owner | undefined =>
+  isContainer(asker) ? undefined : scopeToEnter(scope)
+
+export function checkSynchronous(state: NodeState, scope: Owner): void {
+  const path = findAwaited(state, scope)
+  if (!path) return
+  const awaited = new CreationFailure(path.at(-1) as Node, { _tag: 'NeedsAwait' })
+  throw toError(addToPath(path.slice(0, -1), awaited))
+}
+
+/** The usual prototype is built right here. It is kept small, for the engine to inline. */
+export const getBean = (state: NodeState, asker: Owner, args?: Arguments): unknown => {
+  if (state.access !== FAST_PATH || asker.status !== OPEN) return getWithChecks(state, asker, args)
+  if (!isContainer(asker) && scopeToEnter(asker)) return getWithChecks(state, asker, args)
+  state.access = callStack.depth
+  try {
+    const value = (state.build as Build)(state, asker, undefined, args)
+    state.access = FAST_PATH
+    return value
+  } catch (failure) {
+    state.access = FAST_PATH
+    throw toError(failure)
+  }
+}
+
+function getWithChecks(state: NodeState, asker: Owner, args: Arguments): unknown {
+  const { node } = state
+  try {
+    const scope = scopeFor(state, asker)
+    if (scope.status === CLOSED) throw closed(node)
+    // An async bean that the scope already has is the usual case, and needs no search.
+    if (!isSettled(state, scope)) checkSynchronous(state, scope)
+    return node.lifetime ? getShared(state, scope) : getPrototype(state, asker, scope, args)
+  } catch (failure) {
+    throw toError(failure)
+  }
+}
+
+function getPrototype(state: NodeState, asker: Owner, scope: Owner, args: Arguments): unknown {
+  const owner = prototypeOwner(state, asker, scope)
+  const toEnter = toEnterFor(asker, scope)
+  const before = enterPrototype(state)
+  try {
+    return toEnter
+      ? asOwner(toEnter, () => buildFor(owner, state, scope, args))
+      : buildFor(owner, state, scope, args)
+  } finally {
+    leavePrototype(state, before)
+  }
+}
+
+/** `providerJob` made the caller's provider. What is thrown may still be a `CreationFailure`. */
+export function getBeanAsync(
+  state: NodeState,
+  asker: Owner,
+  args?: Arguments,
+  providerJob?: Job,
+): Box | Promise<Box> {
+  const { node } = state
+  // A lazy singleton's creation may end with events to await, even if it awaits nothing itself.
+  if (!state.mayAwait && !node.isSingleton) return { value: getBean(state, asker, args) }
+  const scope = scopeFor(state, asker)
+  if (scope.status === CLOSED) throw closed(node)
+  const waiter = (callStack.job as Job | undefined) ?? providerJob
+  if (node.lifetime) return getSharedAsync(state, scope, waiter)
+  const begin = (): Promise<Box> =>
+    beginPrototype(state, scope, prototypeOwner(state, asker, scope), waiter, args)
+  const toEnter = toEnterFor(asker, scope)
+  return toEnter ? asOwner(toEnter, begin) : begin()
+}

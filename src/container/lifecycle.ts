@@ -1,0 +1,61 @@
+// The steps of one instance's creation, as the walker, generated code and async jobs all take them.
+import { refuse } from '../errors/error.js'
+import type { Node, Step } from '../plan/node.js'
+import type { Arguments, CreatedInstances, NodeState, Owner } from './state.js'
+import { ignore } from './work.js'
+
+/** Calls the factory. `values` are those of all the node's needs. */
+export function construct(
+  state: NodeState,
+  scope: Owner,
+  created: CreatedInstances | undefined,
+  values: readonly unknown[],
+  args: Arguments,
+): unknown {
+  const { create, form, from, to } = state.node
+  if (form === 'site') return create(scope.container.makeSite(state, scope, created?.job))
+  const own = to - from === values.length ? values : values.slice(from, to)
+  const all = args ? [...own, ...args] : own
+  return form === 'class' ? new create(...all) : create(...all)
+}
+
+/** An instance is owned from its construction on, so that a failing init does not leak it. */
+export function noteCreated(
+  node: Node,
+  instance: unknown,
+  values: readonly unknown[],
+  created: CreatedInstances | undefined,
+): void {
+  if (node.destroySteps.length > 0) created?.push({ node, instance, values, nextDestroyStep: 0 })
+}
+
+export const callStep = (
+  { run, from, to }: Step,
+  instance: unknown,
+  values: readonly unknown[],
+): unknown => (from === to ? run(instance) : run(instance, ...values.slice(from, to)))
+
+/** The bean after a step that gave the result. It is kept small, for the engine to inline. */
+export const afterStep = (step: Step, instance: unknown, result: unknown): unknown =>
+  result === undefined || result === instance ? instance : afterOtherResult(step, instance, result)
+
+function afterOtherResult({ phase, isAsync }: Step, instance: unknown, result: unknown): unknown {
+  if (!isAsync && result instanceof Promise) {
+    result.catch(ignore)
+    refuse(undefined, `Its ${phase} hook returned a promise that nothing awaits. Use asyncInit.`)
+  }
+  return phase === 'beforeInit' || phase === 'afterInit' ? result : instance
+}
+
+/** Moves the instances from `first` on to the owner. Without one, they are the caller's. */
+export function handToOwner(
+  created: CreatedInstances,
+  first: number,
+  owner: Owner | undefined,
+): void {
+  if (owner !== undefined && created.length > first) {
+    owner.owned ??= []
+    for (let at = first; at < created.length; at++) owner.owned.push(created[at] as never)
+  }
+  while (created.length > first) created.pop()
+}

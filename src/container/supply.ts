@@ -1,0 +1,55 @@
+// The values that are given to `openScope`.
+import { refuseArgument, type Key } from '../definition/key.js'
+import { refuse } from '../errors/error.js'
+import { EMPTY } from '../plan/node.js'
+import { toError } from './failure.js'
+import { getBean } from './get.js'
+import { lookUp } from './lookup.js'
+import { setStatus, statusIn, store, SUPPLIED } from './slots.js'
+import { stateOf, type NodeState, type Owner } from './state.js'
+import type { Supply } from './types.js'
+
+/** Pairs a supplied bean with its value, for `openScope`. */
+export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, value })
+
+/** Puts the value in its slot. Gives the bean, if that has hooks still to run. */
+function place(scope: Owner, given: Supply): NodeState | undefined {
+  const { container, slots, name } = scope
+  const node = lookUp(
+    container.plan,
+    given?.key ?? refuseArgument(name, 'supply(key, value)', given),
+  )
+  const original = node.definition.overrides ?? node.definition
+  if (original.form !== 'supplied' || original.scope !== name)
+    refuse(node.name, `It is not defined with .supplied('${name}').`)
+  // An override wins over what is supplied.
+  if (node.form !== 'supplied') return undefined
+  if (statusIn(slots, node.slot) !== undefined) refuse(node.name, 'It was supplied twice.')
+  store(slots, node.slot, given.value)
+  if (node.steps === EMPTY) return undefined
+  setStatus(slots, node.slot, SUPPLIED)
+  return stateOf(container, node)
+}
+
+/**
+ * All values are placed before any hook runs, since one's hook may need another. After a failure the
+ * rest are still taken in, so that closing the scope destroys them. Gives the errors.
+ */
+export function receive(scope: Owner, supplies: readonly Supply[]): unknown[] {
+  const errors: unknown[] = []
+  const withHooks: NodeState[] = []
+  for (const given of supplies)
+    try {
+      const state = place(scope, given)
+      if (state) withHooks.push(state)
+    } catch (error) {
+      errors.push(error)
+    }
+  for (const state of withHooks)
+    try {
+      getBean(state, scope)
+    } catch (failure) {
+      errors.push(toError(failure))
+    }
+  return errors
+}

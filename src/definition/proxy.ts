@@ -1,0 +1,97 @@
+// What Haricot's proxies have in common: an object or a function that forwards to another.
+
+export type Callable = (...args: unknown[]) => unknown
+
+export const isObject = (value: unknown): value is object => Object(value) === value
+
+/** What loggers, `await` and `JSON.stringify` read from any object that they are given. */
+export const isProbe = (property: string | symbol): boolean =>
+  typeof property === 'symbol'
+    ? property !== Symbol.iterator && property !== Symbol.asyncIterator
+    : property === 'then' || property === 'toJSON' || property in Object.prototype
+
+/** Whether the member is `call`, `apply` or `bind`, which must act on a function's proxy. */
+const belongsToEveryFunction = (property: string | symbol, member: unknown): boolean =>
+  (property === 'call' || property === 'apply' || property === 'bind') &&
+  member === Reflect.get(Function.prototype, property)
+
+/** Only a class's `prototype` cannot be assigned. */
+const isClass = (fn: Callable): boolean =>
+  Object.getOwnPropertyDescriptor(fn, 'prototype')?.writable === false
+
+/** The methods of classes that are known to have no properties. Asking would double a call's time. */
+const bareMethods = /* @__PURE__ */ new WeakSet<Callable>()
+
+function isBare(fn: Callable, holder: object, property: string | symbol): boolean {
+  if (bareMethods.has(fn)) return true
+  const hasNothing = Reflect.ownKeys(fn).every((each) => each === 'name' || each === 'length')
+  if (hasNothing && !Object.hasOwn(holder, property)) bareMethods.add(fn)
+  return hasNothing
+}
+
+/**
+ * A member of the holder, as a proxy hands it out. A method runs on the holder, because `#private`
+ * fields and the methods of a Map refuse a proxy as `this`. With `wrap`, that is called instead.
+ * A function keeps its own properties, and a class is left as it is.
+ */
+export function memberOf(
+  holder: object,
+  property: string | symbol,
+  wrap?: (method: Callable) => Callable,
+  member = (holder as Record<string | symbol, unknown>)[property],
+): unknown {
+  if (typeof member !== 'function') return member
+  if (property === 'constructor' || belongsToEveryFunction(property, member)) return member
+  const method = member as Callable
+  const call = wrap ? wrap(method) : method.bind(holder)
+  if (isBare(method, holder, property)) return call
+  if (isClass(method)) return method
+  return forwardingProxy({
+    isCallable: true,
+    inspect: () => method,
+    used: () => method,
+    get: (inner) => memberOf(method, inner),
+    apply: (_, args) => call(...args),
+  })
+}
+
+interface Forwarding {
+  /** A proxy is a function or an object from its birth, whatever it comes to forward to. */
+  readonly isCallable: boolean
+  /** What Node's console shows in its place. */
+  readonly inspect: () => unknown
+  /** What it changes and calls. */
+  readonly used: () => object
+  /** What it shows to reflection, such as `Object.keys`. The default is `used`. */
+  readonly seen?: () => object
+  readonly get: (property: string | symbol) => unknown
+  readonly apply?: (self: unknown, args: unknown[]) => unknown
+  readonly traps?: ProxyHandler<object>
+}
+
+export function forwardingProxy(how: Forwarding): object {
+  const { isCallable, inspect, used, seen = used, get, apply, traps } = how
+  // The proxy's own target is a stand-in, since a proxy may not differ from a frozen one. Of all
+  // functions, only a bound one can be used with `new` and yet has no fixed `prototype`.
+  const standIn = isCallable ? function () {}.bind(undefined) : {}
+  Object.assign(standIn, { [Symbol.for('nodejs.util.inspect.custom')]: inspect })
+  return new Proxy(standIn, {
+    get: (_, property) => get(property),
+    apply: (_, self, args: unknown[]): unknown =>
+      apply ? apply(self, args) : Reflect.apply(used() as Callable, self, args),
+    construct: (_, args) => Reflect.construct(used() as Callable, args) as object,
+    set: (_, property, value) => Reflect.set(used(), property, value),
+    defineProperty: (_, property, rules) => Reflect.defineProperty(used(), property, rules),
+    deleteProperty: (_, property) => Reflect.deleteProperty(used(), property),
+    has: (_, property) => property in seen(),
+    getPrototypeOf: () => Reflect.getPrototypeOf(seen()),
+    ownKeys: () => Reflect.ownKeys(seen()),
+    getOwnPropertyDescriptor(_, property) {
+      const rules = Reflect.getOwnPropertyDescriptor(seen(), property)
+      // A proxy may call a property fixed only if its own target has it.
+      return rules && { ...rules, configurable: true }
+    },
+    preventExtensions: () => false,
+    ...traps,
+  })
+}

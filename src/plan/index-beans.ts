@@ -1,0 +1,125 @@
+// The first pass: settles the last conditions, and gives each bean that is left a node and its names.
+import { NO_PROFILES, settle } from '../definition/condition.js'
+import type { DefinitionRecord } from '../definition/record.js'
+import { invalid } from '../errors/problem.js'
+import type { BeanDefinitionRegistry } from '../registry/registry.js'
+import type { Alias } from '../registry/resolver.js'
+import { reach } from './graph.js'
+import { unknownScope } from './lifetimes.js'
+import { EMPTY, type Node } from './node.js'
+import { addComputed, newNode, share, type UnfinishedPlan } from './unfinished.js'
+import { unresolved } from './unresolved.js'
+
+/** The names of the events that a container publishes begin so. */
+export const OWN_EVENTS = 'haricot:'
+
+/** Why the definition cannot have its scope, if it cannot. */
+function misfitOf(definition: DefinitionRecord): string | undefined {
+  const { scope, form, takesArguments, listeners } = definition
+  if (takesArguments && scope !== 'prototype') return 'Only a prototype can take arguments.'
+  if (scope === 'singleton' || scope === 'prototype')
+    return form === 'supplied'
+      ? 'Only a scope that is opened can supply a bean. Use .value().'
+      : undefined
+  const hearsContainer = listeners.some(({ event }) => event.name.startsWith(OWN_EVENTS))
+  return hearsContainer ? 'No scope is open for it to hear started or closing in.' : undefined
+}
+
+function viewsOf(plan: UnfinishedPlan, bean: Node): Node['views'] {
+  const { name, definition } = bean
+  const views = new Map<string | undefined, Node>()
+  for (const { replaces } of definition.hooks)
+    if (replaces?.view && !definition.takesArguments) {
+      const view = addComputed(plan, 'view', [bean], replaces.view)
+      views.set(replaces.contract, Object.assign(view, { name, definition }))
+    }
+  return views.size > 0 ? views : undefined
+}
+
+function addNode(plan: UnfinishedPlan, name: string, definition: DefinitionRecord): Node {
+  const { scope, origin, hooks, factoryDefinition } = definition
+  const node = newNode(name, definition, plan.level)
+  const lifetime = plan.lifetimes.get(scope)
+  if (lifetime) share(node, lifetime)
+  else if (scope !== 'prototype')
+    plan.problems.push(unknownScope(plan.lifetimes, scope, [name], origin))
+  const misfit = misfitOf(definition)
+  if (misfit) plan.problems.push(invalid(name, misfit, origin))
+
+  plan.beans.push(node)
+  if (hooks.length > 0) node.views = viewsOf(plan, node)
+  if (factoryDefinition) node.factory = addNode(plan, `&${name}`, factoryDefinition)
+  return node
+}
+
+export function indexBeans(plan: UnfinishedPlan, registry: BeanDefinitionRegistry<unknown>): void {
+  const { resolver, problems } = plan
+  const duplicates = new Set<string>()
+  const fakes = new Set<DefinitionRecord['fakes']>()
+
+  const reportDuplicate = (name: string, origin: string | undefined): void => {
+    if (!duplicates.has(name)) problems.push({ _tag: 'Duplicate', path: [name], origin })
+    duplicates.add(name)
+  }
+  const checkAlias = (name: string, { target, origin }: Alias): void => {
+    const earlier = resolver.aliases.get(name)
+    if (earlier && earlier.target !== target) reportDuplicate(name, origin)
+  }
+  /** A fake takes the place of every provider of its contract, but joins their group once. */
+  const onceInGroup = (fake: DefinitionRecord): DefinitionRecord => {
+    const others = fake.contracts.filter((each) => each !== fake.fakes?.name)
+    const isFirst = !fakes.has(fake.fakes)
+    fakes.add(fake.fakes)
+    return isFirst ? fake : fake.with({ contracts: others })
+  }
+  const add = (definition: DefinitionRecord): void => {
+    const { name, origin, aliases } = definition
+    if (!definition.form) return void plan.templates.push(definition)
+    const node = addNode(plan, name, definition.fakes ? onceInGroup(definition) : definition)
+    if (resolver.beans.has(name)) reportDuplicate(name, origin)
+    for (let at = 0; at < aliases.length; at++)
+      checkAlias(aliases[at] as string, { target: name, origin })
+    resolver.add(node)
+  }
+
+  for (const each of registry.declarations) {
+    if (each.kind === 'problem') problems.push(each.problem)
+    if (each.kind === 'leftOut') plan.leftOut.push(each.definition)
+    if (each.kind === 'alias') {
+      checkAlias(each.name, each)
+      resolver.addAlias(each.name, each)
+    }
+  }
+
+  // Defaults come last, since they depend on what else there is.
+  const defaults: DefinitionRecord[] = []
+  registry.definitions.forEach((given) => {
+    const definition = given.conditions.length > 0 ? settle(given, NO_PROFILES) : given
+    if (!definition) plan.leftOut.push(given)
+    else if (definition.conditions.length > 0) defaults.push(definition)
+    else add(definition)
+  })
+  const isProvided = (name: string): boolean => resolver.candidates(name).length > 0
+  for (const definition of defaults.flatMap((each) => settle(each, { isProvided }) ?? [])) {
+    const reason = 'Its condition needs the placeholders() post-processor.'
+    if (definition.conditions.length === 0) add(definition)
+    else problems.push(invalid(definition.name, reason))
+  }
+
+  const inCycles = new Set<string>()
+  for (const [name, { target, origin }] of resolver.aliases) {
+    const endsInCycle = resolver.aliases.has(resolver.canonical(name))
+    if (resolver.beans.has(name)) reportDuplicate(name, origin)
+    else if (endsInCycle) reportAliasCycle(plan, name, inCycles)
+    else if (!isProvided(name)) problems.push(unresolved(plan, [name, target], EMPTY, origin))
+  }
+}
+
+function reportAliasCycle(plan: UnfinishedPlan, first: string, reported: Set<string>): void {
+  if (reported.has(first)) return
+  const aliasOf = (name: string): Alias => plan.resolver.aliases.get(name) as Alias
+  const ring = [...reach([first], (name) => [aliasOf(name).target]).keys()]
+  for (const name of ring) reported.add(name)
+  const path = [...ring, aliasOf(ring.at(-1) as string).target]
+  plan.problems.push({ _tag: 'Cycle', origin: aliasOf(first).origin, path })
+}
