@@ -8,13 +8,12 @@ import { callStack, enterPrototype, leavePrototype, type EventQueue } from './ca
 import { append, remove } from './chain.js'
 import { asOwner, isCurrent } from './current-scope.js'
 import { rollBack } from './destroy.js'
-import { addToPath, circular, closed, type CreationFailure } from './failure.js'
+import { addToPath, circular, closed, notSupplied, type CreationFailure } from './failure.js'
 import { afterStep, callStep, construct, handToOwner, noteCreated } from './lifecycle.js'
 import { beginSingleton, deliverHeld, deliverUnawaited } from './singletons.js'
 import {
   BUILT,
   checkMayBuild,
-  checkSupplied,
   ownerOf,
   release,
   setStatus,
@@ -154,9 +153,12 @@ function checkDeadlock(node: Node, waiter: Job, isTarget: (job: Job) => boolean)
 /** Begins the job of a shared bean, with its owner current. */
 function beginShared(state: NodeState, owner: Owner, waiter?: Job): Job {
   return isCurrent(owner)
-    ? new Job(state, owner, owner, waiter)
-    : asOwner(owner, () => new Job(state, owner, owner, waiter))
+    ? newSharedJob(state, owner, waiter)
+    : asOwner(owner, newSharedJob, state, owner, waiter)
 }
+
+const newSharedJob = (state: NodeState, owner: Owner, waiter: Job | undefined): Job =>
+  new Job(state, owner, owner, waiter)
 
 const beginOrBuild = (state: NodeState, container: Owner): unknown =>
   state.mayAwait ? beginShared(state, container) : buildShared(state, container)
@@ -166,7 +168,7 @@ export function getSharedAsync(state: NodeState, from: Owner, waiter?: Job): Box
   const { node } = state
   const owner = ownerOf(state, from)
   if (statusIn(owner.slots, node.slot) !== undefined) return join(node, owner, waiter)
-  checkSupplied(node)
+  if (node.form === 'supplied') throw notSupplied(node)
   if (!node.isSingleton) return beginShared(state, owner, waiter).done
   const outer = callStack.lazyCreation ?? waiter?.lazyCreation
   const heldEvents = beginSingleton(state, beginOrBuild, outer)
@@ -305,7 +307,7 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
     }
     if (job.isTooLate) failure = closed(node)
   } catch (thrown) {
-    late.forEach((at) => void withoutUnhandledRejection(values[at] as Promise<Box>))
+    for (const at of late) void withoutUnhandledRejection(values[at] as Promise<Box>)
     failure = addToPath([node], thrown)
   }
   const isWholeJob = state === job.state

@@ -5,7 +5,7 @@ import { EMPTY, type Node, type Step } from '../plan/node.js'
 import { callStack } from './call-stack.js'
 import { asOwner, isCurrent } from './current-scope.js'
 import { rollBack } from './destroy.js'
-import { addToPath, circular, closed, type CreationFailure } from './failure.js'
+import { addToPath, circular, closed, notSupplied, type CreationFailure } from './failure.js'
 import { generate } from './generate.js'
 import { afterStep, callStep, construct, handToOwner, noteCreated } from './lifecycle.js'
 import { beginSingleton, deliverUnawaited } from './singletons.js'
@@ -13,7 +13,7 @@ import {
   BUILDING,
   BUILT,
   checkMayBuild,
-  checkSupplied,
+  claim,
   ownerOf,
   release,
   setStatus,
@@ -23,6 +23,7 @@ import {
 } from './slots.js'
 import {
   CLOSED,
+  OPEN,
   type Arguments,
   type CreatedInstances,
   type NodeState,
@@ -47,11 +48,33 @@ export function getShared(state: NodeState, from: Owner): unknown {
   const owner = ownerOf(state, from)
   const status = statusIn(owner.slots, node.slot)
   if (status === BUILT) return owner.slots[node.slot]
+  if (status !== undefined || node.form === 'supplied') return getUnusual(state, owner, status)
+  return node.isSingleton ? buildSingleton(state) : buildShared(state, owner)
+}
+
+function getUnusual(state: NodeState, owner: Owner, status: unknown): unknown {
+  const { node } = state
   if (status === SUPPLIED) return buildShared(state, owner, [owner.slots[node.slot]])
-  if (status !== undefined) throw circular(node)
-  if (node.isSingleton) return buildSingleton(state)
-  checkSupplied(node)
-  return buildShared(state, owner)
+  throw status === undefined ? notSupplied(node) : circular(node)
+}
+
+/**
+ * Like `getShared`, for the start, which has made the container current. Most singletons have no hooks
+ * and come after their needs. Building those right here halves the time of this part of a first start.
+ */
+export function getEager(state: NodeState): void {
+  const { node, needs, container } = state
+  const { slots } = container
+  let ready = 0
+  while (ready < needs.length && (needs[ready] as NodeState).value !== undefined) ready++
+  const isSimple = ready === needs.length && node.isPlain && node.steps === EMPTY
+  if (!isSimple || !claim(container, slots, node.slot)) return void getShared(state, container)
+  try {
+    storeShared(state, slots, constructPlain(state, container, undefined))
+  } catch (failure) {
+    release(slots, node.slot)
+    throw failure
+  }
 }
 
 function buildSingleton(state: NodeState): unknown {
@@ -66,19 +89,21 @@ function buildSingleton(state: NodeState): unknown {
 
 /** Builds a shared bean into its slot, with its owner current. */
 export function buildShared(state: NodeState, owner: Owner, args?: Arguments): unknown {
-  return isCurrent(owner) ? fillSlot(state, owner, args) : fillSlotAsOwner(state, owner, args)
+  return isCurrent(owner)
+    ? fillSlot(state, owner, args)
+    : asOwner(owner, fillSlot, state, owner, args)
 }
-
-const fillSlotAsOwner = (state: NodeState, owner: Owner, args: Arguments): unknown =>
-  asOwner(owner, () => fillSlot(state, owner, args))
 
 function fillSlot(state: NodeState, owner: Owner, args: Arguments): unknown {
   const { node } = state
   const { slots } = owner
-  checkMayBuild(node, owner)
+  if (owner.status !== OPEN) checkMayBuild(node, owner)
   setStatus(slots, node.slot, BUILDING)
   try {
-    return storeShared(state, slots, buildFor(owner, state, owner, args))
+    const instance = node.needsOwner
+      ? buildFor(owner, state, owner, args)
+      : build(state, owner, undefined, args)
+    return storeShared(state, slots, instance)
   } catch (failure) {
     release(slots, node.slot)
     throw failure

@@ -8,7 +8,16 @@ import { asOwner, isCurrent, scopeToEnter } from './current-scope.js'
 import { sortDependenciesFirst } from './destroy-order.js'
 import { isAtLastHook, runDestroyHook } from './destroy.js'
 import { NO_CACHE } from './lookup.js'
-import { CLOSED, CLOSING, isContainer, OPEN, type Closing, type Owner, type Work } from './state.js'
+import {
+  CLOSED,
+  CLOSING,
+  isContainer,
+  OPEN,
+  type Closing,
+  type Owner,
+  type Root,
+  type Work,
+} from './state.js'
 import { addPending, DONE, inSeries, pendingOf, settlesWithin, takePending } from './work.js'
 
 /** Makes its parent forget it. */
@@ -66,18 +75,25 @@ function nextWait(owner: Owner, closing: Closing): Work | undefined {
 /** The hooks may use proxies, which must lead to the scope that is closing, whoever closes it. */
 function nextWaitAsOwner(owner: Owner, closing: Closing): Work | undefined {
   const toEnter = isContainer(owner) && !isCurrent(owner) ? owner : scopeToEnter(owner)
-  return toEnter ? asOwner(toEnter, () => nextWait(owner, closing)) : nextWait(owner, closing)
+  return toEnter ? asOwner(toEnter, nextWait, owner, closing) : nextWait(owner, closing)
+}
+
+const noticesOf = (container: Root, failures: Problem[]): Iterator<Work> =>
+  publishClosing(container, container, (problems) => failures.push(...problems))
+
+/** Awaits the first piece of work, and carries the close on after each. */
+function carryOn(owner: Owner, closing: Closing, first: Work): Work {
+  const work = inSeries(first, () => nextWaitAsOwner(owner, closing), closing.failures)
+  if (owner.parent) addPending(owner.parent, work)
+  return work
 }
 
 /** Begins to close an owner, unless that has begun. Every hook runs; `failures` collects theirs. */
 export function beginClose(owner: Owner, failures: Problem[], timeout?: number): Work | undefined {
   if (!owner.closing && owner.status !== CLOSED) {
-    const notices = isContainer(owner)
-      ? publishClosing(owner, owner, (problems) => failures.push(...problems))
-      : undefined
     const closing: Closing = {
       failures,
-      notices,
+      notices: isContainer(owner) ? noticesOf(owner, failures) : undefined,
       sorted: 0,
       work: undefined,
       outcome: undefined,
@@ -85,8 +101,8 @@ export function beginClose(owner: Owner, failures: Problem[], timeout?: number):
     }
     owner.closing = closing
     detach(owner)
-    closing.work = inSeries(() => nextWaitAsOwner(owner, closing), failures)
-    if (closing.work && owner.parent) addPending(owner.parent, closing.work)
+    const wait = nextWaitAsOwner(owner, closing)
+    if (wait) closing.work = carryOn(owner, closing, wait)
   }
   const work = owner.closing?.work
   if (work && timeout !== undefined) void settlesWithin(work.done, timeout).then(work.giveUp)
@@ -96,6 +112,9 @@ export function beginClose(owner: Owner, failures: Problem[], timeout?: number):
 const outcomeOf = (failures: Problem[]): Promise<void> =>
   failures.length > 0 ? Promise.reject(new HaricotError([...failures], 'close cleanly')) : DONE
 
+const outcomeAfter = (work: Work, failures: Problem[]): Promise<void> =>
+  work.done.then(() => outcomeOf(failures))
+
 /** The public `close`. A second call shares the outcome of the first. */
 export function close(owner: Owner, timeout: number | undefined): Promise<void> {
   const earlier = owner.closing
@@ -104,7 +123,7 @@ export function close(owner: Owner, timeout: number | undefined): Promise<void> 
   const work = beginClose(owner, failures, timeout)
   const { closing } = owner
   if (closing && !earlier)
-    closing.outcome = work ? work.done.then(() => outcomeOf(failures)) : outcomeOf(failures)
+    closing.outcome = work ? outcomeAfter(work, failures) : outcomeOf(failures)
   return closing?.outcome ?? (work?.done as Promise<void> | undefined) ?? DONE
 }
 

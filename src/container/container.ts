@@ -18,11 +18,15 @@ import {
 
 /** The plan lists each node after its needs, so their states exist when its own is made. */
 function addStates(container: Root, states: NodeState[]): void {
-  const { nodes } = container.plan
+  const { nodes, level } = container.plan
   for (let index = 0; index < nodes.length; index++) {
     const node = nodes[index] as Node
     const needs = node.needs.length > 0 ? new Array<NodeState>(node.needs.length) : EMPTY
-    for (let at = 0; at < needs.length; at++) needs[at] = stateOf(container, node.needs[at] as Node)
+    for (let at = 0; at < needs.length; at++) {
+      const need = node.needs[at] as Node
+      needs[at] =
+        need.level === level ? (states[need.index] as NodeState) : stateOf(container, need)
+    }
     states.push({
       node,
       container,
@@ -46,7 +50,7 @@ export class RunningContainer extends RunningScope implements Root {
   heldEvents: Root['heldEvents'] = []
   owesClosing = false
   readonly lateFailures: Problem[] = []
-  readonly destroyedAfter: Root['destroyedAfter'] = new Map()
+  readonly destroyEdges: Root['destroyEdges'] = new Map()
 
   constructor(plan: LinkedPlan, parent: Root | undefined, compileAfter: number) {
     super(plan.lifetimes.get('singleton'), parent, newCache(plan.beans.length))

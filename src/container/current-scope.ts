@@ -11,7 +11,8 @@ function withoutHandles(owner: Owner): Owner {
 }
 
 function reachesAll(from: Owner, scopes: readonly string[]): boolean {
-  for (let at = 0; at < scopes.length; at++) if (!scopeNamed(scopes[at], from)) return false
+  for (let at = 0; at < scopes.length; at++)
+    if (scopeNamed(scopes[at], from) === undefined) return false
   return true
 }
 
@@ -19,19 +20,28 @@ function reachesAll(from: Owner, scopes: readonly string[]): boolean {
  * The scope to build a bean in. That is the asker, unless the bean lives in or holds a shorter scope.
  * Then it is the nearest such scope that is current, provided that this lies within the asker.
  */
-export function scopeFor({ node, container }: NodeState, asker: Owner): Owner {
-  const { scopes } = node
+export function scopeFor(state: NodeState, asker: Owner): Owner {
+  const { scopes } = state.node
+  if (asker === asker.container)
+    return scopes.length === 0 ? asker : currentWithin(state.container, scopes, asker)
   if (reachesAll(asker, scopes)) return asker
   const named = withoutHandles(asker)
-  const boundary = isContainer(named) ? container : named
-  const current = boundary.container.finder?.find()
-  let nearest: Owner | undefined
-  for (let each = current; each !== undefined; each = each.parent) {
-    if (each === boundary) return nearest ?? (current === boundary ? asker : (current as Owner))
-    if (nearest === undefined && scopes.includes(each.name as string)) nearest = each
-  }
-  return asker
+  return currentWithin(isContainer(named) ? state.container : named, scopes, asker)
 }
+
+function currentWithin(boundary: Owner, scopes: readonly string[], otherwise: Owner): Owner {
+  const current = boundary.container.finder?.find()
+  if (current === undefined || current === boundary) return otherwise
+  let nearest: Owner | undefined
+  for (let each: Owner | undefined = current; each !== undefined; each = each.parent) {
+    if (each === boundary) return nearest ?? current
+    if (nearest === undefined && isAmong(each.name, scopes)) nearest = each
+  }
+  return otherwise
+}
+
+const isAmong = (name: string | undefined, names: readonly string[]): boolean =>
+  name === names[0] || (names.length > 1 && names.includes(name as string))
 
 /** The nearest container, from this one outwards, to which something other than the owner is current. */
 function disagreeing(owner: Owner, from: Root | undefined): Root | undefined {
@@ -43,12 +53,24 @@ function disagreeing(owner: Owner, from: Root | undefined): Root | undefined {
   return undefined
 }
 
-/** Whether `asOwner` would change nothing. The hot paths ask first, to spare its closure. */
-export const isCurrent = (owner: Owner): boolean =>
-  disagreeing(owner, owner.container) === undefined
+/** Whether `asOwner` would change nothing. */
+export function isCurrent(owner: Owner): boolean {
+  const { container } = owner
+  const isAlone = container.finder === undefined && container.parent === undefined
+  return isAlone || disagreeing(owner, container) === undefined
+}
 
-/** Makes the owner current for the function and all that it starts. For a container, no scope is. */
-export const asOwner = <T>(owner: Owner, fn: () => T): T => enter(owner, fn, owner.container)
+/**
+ * Calls the function with the owner current for it and all that it starts. For a container, no scope
+ * is. It passes arguments on, so that its hot callers need no closure.
+ */
+export function asOwner<A extends unknown[], T>(
+  owner: Owner,
+  fn: (...args: A) => T,
+  ...args: A
+): T {
+  return enter(owner, () => fn(...args), owner.container)
+}
 
 function enter<T>(owner: Owner, fn: () => T, from: Root | undefined): T {
   const container = disagreeing(owner, from)

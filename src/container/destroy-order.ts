@@ -5,60 +5,78 @@ import { isContainer, type Owned, type Owner, type Root } from './state.js'
 
 const beanOf = ({ node }: Owned): Node => node.partOf ?? node
 
-const heldAndDeferred = (node: Node): Node[] => [...node.links, ...node.deferred]
+type Edges = (node: Node) => readonly Node[]
+
+const allEdges: Edges = (node) => [...node.links, ...node.deferred]
+
+const edgesWithoutEvents: Edges = (node) => (node.kind === 'event' ? EMPTY : allEdges(node))
 
 const mayBelongToScope = (node: Node): boolean => !node.isSingleton && node.destroySteps.length > 0
 
 /**
- * The nearest beans below the node that a scope may have to destroy. The way to them may lead through
+ * Leads straight to the nearest beans that a scope may have to destroy. The way to them may go through
  * most of the application, so the container remembers them for all its scopes.
  */
-function destroyedAfter(node: Node, { destroyedAfter: known }: Root): readonly Node[] {
-  let found = known.get(node)
-  if (!found) {
-    const below = reach(heldAndDeferred(node), (each) =>
-      mayBelongToScope(each) ? EMPTY : heldAndDeferred(each),
-    )
-    found = [...below.keys()].filter(mayBelongToScope)
-    known.set(node, found)
+function shortcuts({ destroyEdges }: Root, edges: Edges): Edges {
+  const known = destroyEdges.get(edges) ?? new Map<Node, readonly Node[]>()
+  destroyEdges.set(edges, known)
+  return (node) => {
+    if (!known.has(node)) {
+      const below = reach(edges(node), (each) => (mayBelongToScope(each) ? EMPTY : edges(each)))
+      known.set(node, [...below.keys()].filter(mayBelongToScope))
+    }
+    return known.get(node) as Node[]
   }
-  return found
 }
 
-function edgesFor(owner: Owner): (node: Node) => readonly Node[] {
-  const { container } = owner
-  if (!isContainer(owner)) return (node) => destroyedAfter(node, container)
+function edgesFor(owner: Owner, edges: Edges): Edges {
+  if (!isContainer(owner)) return shortcuts(owner.container, edges)
   // A parent's singleton leads to nothing that a child container owns.
-  const { level } = container.plan
-  return (node) => (node.isSingleton && node.level !== level ? EMPTY : heldAndDeferred(node))
+  return (node) => (node.isSingleton && node.level !== owner.plan.level ? EMPTY : edges(node))
 }
 
 const dependsOnLater = (owned: Owned): boolean => owned.node.dependsOnLater
 
-/**
- * Sorts the instances so that each comes after all that it depends on. The order of creation does
- * that for what a bean holds. What it gets later is moved up, to just before it.
- */
-export function sortDependenciesFirst(owner: Owner, owned: Owned[]): void {
-  if (owned.length > 1 && owned.some(dependsOnLater)) sortByGraph(owner, owned)
-}
-
-function sortByGraph(owner: Owner, owned: Owned[]): void {
-  const dependents = owned.filter(dependsOnLater)
-  const groups = components(dependents.map(beanOf), edgesFor(owner))
+/** Moves what each instance depends on up, to just before it. `sortCycle` orders those of one cycle. */
+function sortedByGraph(
+  owned: readonly Owned[],
+  edges: Edges,
+  sortCycle?: (instances: Owned[], cycle: Set<Node>) => Iterable<Owned>,
+): Set<Owned> {
+  const groups = components(owned.filter(dependsOnLater).map(beanOf), edges)
   const ranks = new Map<Node, number>()
   groups.forEach((group, rank) => group.forEach((node) => ranks.set(node, rank)))
   const atRank = groups.map((): Owned[] => [])
   for (const each of owned) atRank[ranks.get(beanOf(each)) ?? -1]?.push(each)
 
   const sorted = new Set<Owned>()
-  let nextRank = 0
+  let rank = 0
   for (const each of owned) {
     const ownRank = dependsOnLater(each) ? (ranks.get(beanOf(each)) as number) : -1
-    for (; nextRank <= ownRank; nextRank++)
-      for (const dependency of atRank[nextRank] as Owned[]) sorted.add(dependency)
+    for (; rank <= ownRank; rank++) {
+      const instances = atRank[rank] as Owned[]
+      const isCycle = sortCycle && instances.length > 1
+      for (const instance of isCycle ? sortCycle(instances, new Set(groups[rank])) : instances)
+        sorted.add(instance)
+    }
     sorted.add(each)
   }
+  return sorted
+}
+
+/**
+ * Sorts the instances so that each comes after all that it depends on. The order of creation does
+ * that for what a bean holds, but not for what it gets later. In a cycle, events give way first.
+ */
+export function sortDependenciesFirst(owner: Owner, owned: Owned[]): void {
+  if (owned.length > 1 && owned.some(dependsOnLater)) reorder(owner, owned)
+}
+
+function reorder(owner: Owner, owned: Owned[]): void {
+  const sorted = sortedByGraph(owned, edgesFor(owner, allEdges), (instances, cycle) => {
+    const edges = edgesFor(owner, edgesWithoutEvents)
+    return sortedByGraph(instances, (node) => edges(node).filter((each) => cycle.has(each)))
+  })
   owned.length = 0
   for (const each of sorted) owned.push(each)
 }

@@ -54,7 +54,8 @@ export function rollBack(
     return wait
   }
   sortDependenciesFirst(owner, created)
-  const work = inSeries(nextWait, failures)
+  const first = nextWait()
+  const work = first && inSeries(first, nextWait, failures)
   if (work) addPending(owner, work)
   return work
 }

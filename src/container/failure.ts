@@ -30,6 +30,12 @@ export const closed = (node: Node): CreationFailure => new CreationFailure(node,
 export const circular = (node: Node): CreationFailure =>
   new CreationFailure(node, { _tag: 'CircularCreation' })
 
+export const scopeNotActive = (node: Node): CreationFailure =>
+  new CreationFailure(node, { _tag: 'ScopeNotActive', scope: node.definition.scope })
+
+export const notSupplied = (node: Node): CreationFailure =>
+  new CreationFailure(node, { _tag: 'NotSupplied', scope: node.definition.scope })
+
 /** Lets an error that passes through a user's factory carry on with its path. */
 const failuresByError = /* @__PURE__ */ new WeakMap<object, CreationFailure>()
 

@@ -16,6 +16,8 @@ export const nameIn = (query: Query): string =>
 /** The one bean that a name, a key or a class stands for. */
 export function lookUp(plan: LinkedPlan, query: Query): Node {
   const name = nameIn(query)
+  const named = typeof query === 'function' ? undefined : plan.resolver.beans.get(name)
+  if (named) return named
   const found = typeof query === 'function' ? ofClass(plan, query) : plan.resolver.candidates(name)
   return found.length === 1 ? (found[0] as Node) : raise(unresolved(plan, [name], found))
 }

@@ -159,8 +159,21 @@ export class RunningScope implements Owner {
     return stateOf(container, node)
   }
 
+  /** The first `get` of a definition whose singleton exists. The general way takes three times as long. */
+  private builtSingleton(query: Query): unknown {
+    const { container } = this
+    if ((query as Key | undefined)?.kind !== 'bean' || this.status !== OPEN) return undefined
+    const bean = container.plan.resolver.beans.get((query as Key).name)
+    if (bean === undefined || bean.views !== undefined) return undefined
+    const state = stateOf(container, bean)
+    if (state.value !== undefined) remember(this.cache, query as Key, state)
+    return state.value
+  }
+
   /** Takes its arguments spread, since `get` would otherwise allocate a list at each call. */
   private lookUpAndGet(query: Query, ...args: unknown[]): unknown {
+    const built = this.builtSingleton(query)
+    if (built !== undefined) return built
     const state = this.find(query)
     const { node } = state
     const value = state.value ?? getBean(state, this, argumentsFor(node, args))

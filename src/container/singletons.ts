@@ -13,11 +13,14 @@ const statusOf = ({ node, container }: NodeState): unknown => statusIn(container
 
 const isUntouched = (singleton: NodeState): boolean => statusOf(singleton) === undefined
 
+const hasValue = (need: NodeState): boolean => need.value !== undefined
+
 /**
  * Begins a singleton and each untouched one below it, dependencies first. Building them in this
  * order keeps the call stack flat, however long a chain of singletons is.
  */
 function dependenciesFirst(top: NodeState, begin: Begin): void {
+  if (top.needs.every(hasValue)) return void begin(top, top.container)
   const path = [{ state: top, nextNeed: 0 }]
   const seen = new Set<NodeState>()
   for (let last = path.at(-1); last; last = path.at(-1)) {
@@ -51,13 +54,8 @@ export function beginSingleton(
   begin: Begin,
   outer: LazyCreation | undefined,
 ): EventQueue | undefined {
-  const { needs, container } = top
-  if (container.heldEvents === undefined) return beginLazily(top, begin, outer)
-  // At the start, most beans come after their needs.
-  let ready = 0
-  while (ready < needs.length && (needs[ready] as NodeState).value !== undefined) ready++
-  if (ready === needs.length) begin(top, container)
-  else dependenciesFirst(top, begin)
+  if (!top.container.heldEvents) return beginLazily(top, begin, outer)
+  dependenciesFirst(top, begin)
   return undefined
 }
 
@@ -112,7 +110,8 @@ export function deliverHeld(
     for (const { deliver } of events) yield* publishing(deliver, 'listeners', report)
   })()
   const next = (): Work | undefined => deliveries.next().value as Work | undefined
-  const work = inSeries(() => asOwner(container, next), [])
+  const first = asOwner(container, next)
+  const work = first && inSeries(first, () => asOwner(container, next), [])
   if (work) addPending(container, work)
   return work
 }

@@ -28,12 +28,16 @@ export class HolderSite implements Site {
   /** The dependency that it was made for. */
   private readonly dependency: NodeState
   private readonly owner: Owner
+  /** A provider's one target. Looking it up at each call would add a sixth to the time. */
+  private readonly firstTarget: NodeState | undefined
   /** What was creating the holder. */
   private readonly job: Job | undefined
   private readonly lazyCreation: LazyCreation | undefined
 
   constructor(dependency: NodeState, owner: Owner, job?: Job) {
+    const target = dependency.node.deferred[0]
     this.container = dependency.container
+    this.firstTarget = target && stateOf(this.container, target)
     this.dependency = dependency
     this.owner = owner
     this.job = job
@@ -108,7 +112,8 @@ export class HolderSite implements Site {
   }
 
   private stateOf(target: Link): NodeState {
-    return stateOf(this.container, target as Node)
+    const first = this.firstTarget
+    return first?.node === target ? first : stateOf(this.container, target as Node)
   }
 }
 

@@ -4,7 +4,7 @@
 // undefined at first, and may also be the asynchronous job that is building it.
 import { search } from '../plan/graph.js'
 import type { Node } from '../plan/node.js'
-import { closed, CreationFailure } from './failure.js'
+import { closed, scopeNotActive } from './failure.js'
 import { CLOSED, OPEN, stateOf, type NodeState, type Owner } from './state.js'
 
 export const BUILDING = 1
@@ -59,21 +59,14 @@ export const findOwner = ({ node, container }: NodeState, from: Owner): Owner | 
 
 export function ownerOf(state: NodeState, from: Owner): Owner {
   const owner = findOwner(state, from)
-  if (owner !== undefined) return owner
-  const { node } = state
-  throw new CreationFailure(node, { _tag: 'ScopeNotActive', scope: node.definition.scope })
+  if (owner === undefined) throw scopeNotActive(state.node)
+  return owner
 }
 
 /** The status of a node, as seen from a scope. A prototype has none. */
 export function statusOf(state: NodeState, from: Owner): unknown {
   const owner = state.node.lifetime && findOwner(state, from)
   return owner && statusIn(owner.slots, state.node.slot)
-}
-
-/** For a bean whose slot is empty. */
-export function checkSupplied(node: Node): void {
-  if (node.form === 'supplied')
-    throw new CreationFailure(node, { _tag: 'NotSupplied', scope: node.definition.scope })
 }
 
 /** A destroy hook may be the first to use a bean, as long as that bean's own needs are still there. */

@@ -3,18 +3,19 @@ import { refuseArgument } from '../definition/key.js'
 import { HaricotError, raise, refuse } from '../errors/error.js'
 import type { Problem, RuntimeProblem } from '../errors/problem.js'
 import { buildPlan } from '../plan/build-plan.js'
+import type { Node } from '../plan/node.js'
 import type { Checked, Visible } from '../registry/checks.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import { announce, withParents } from './announce.js'
 import { getSharedAsync } from './build-async.js'
-import { getShared } from './build.js'
+import { getEager } from './build.js'
 import { closeAfter, stopServing } from './close.js'
 import { RunningContainer } from './container.js'
 import { asOwner } from './current-scope.js'
 import { toError } from './failure.js'
 import { checkSynchronous } from './get.js'
 import { checkTimeout } from './scope.js'
-import { OPEN, stateOf, type NodeState, type Root, type Work } from './state.js'
+import { OPEN, type NodeState, type Root, type Work } from './state.js'
 import type { Container, StartOptions, StartSyncOptions } from './types.js'
 import { GRACE_MS, latch, publishing, settlesWithin, takePending } from './work.js'
 
@@ -36,10 +37,13 @@ function createContainer(registry: unknown, options: StartSyncOptions<unknown> =
 }
 
 function eagerSingletons(container: Root): NodeState[] {
+  const { beans, level } = container.plan
+  const states = container.states[level] as NodeState[]
   const eager: NodeState[] = []
-  container.plan.beans.forEach((node) => {
-    if (node.isSingleton && !node.definition.isLazy) eager.push(stateOf(container, node))
-  })
+  for (let at = 0; at < beans.length; at++) {
+    const { isSingleton, definition, index } = beans[at] as Node
+    if (isSingleton && !definition.isLazy) eager.push(states[index] as NodeState)
+  }
   return eager
 }
 
@@ -62,8 +66,9 @@ function* finishStart(container: Root): Generator<Work> {
 
 function buildSynchronously(container: Root): void {
   const eager = eagerSingletons(container)
-  eager.forEach((state) => state.mayAwait && checkSynchronous(state, container))
-  eager.forEach((state) => getShared(state, container))
+  for (let at = 0; at < eager.length; at++)
+    if (eager[at]?.mayAwait) checkSynchronous(eager[at] as NodeState, container)
+  eager.forEach(getEager)
   if (!finishStart(container).next().done)
     refuse(
       undefined,
@@ -79,7 +84,7 @@ export function startSync<W, P = never>(
 export function startSync(registry: unknown, options?: StartSyncOptions<unknown>): unknown {
   const container = createContainer(registry, options)
   try {
-    asOwner(container, () => buildSynchronously(container))
+    asOwner(container, buildSynchronously, container)
     return container
   } catch (failure) {
     const error = toError(failure)
@@ -117,7 +122,7 @@ export async function start(
     const waits: unknown[] = []
     for (const state of eagerSingletons(container)) {
       if (state.mayAwait) waits.push(Promise.resolve(getSharedAsync(state, container)).catch(fail))
-      else getShared(state, container)
+      else getEager(state)
     }
     await Promise.all(waits)
     if (!first) for (const work of finishStart(container)) await work.done

@@ -132,7 +132,7 @@ export interface Root extends Owner {
   /** Failures of listeners that nobody was waiting for. The close reports them. */
   readonly lateFailures: Problem[]
   /** See destroy-order.ts. */
-  readonly destroyedAfter: Map<Node, readonly Node[]>
+  readonly destroyEdges: Map<unknown, Map<Node, readonly Node[]>>
   /** Makes what a provider holds. The builders reach it here, since it calls back into them. */
   makeSite(state: NodeState, scope: Owner, job: unknown): unknown
 }

@@ -59,12 +59,11 @@ export function takePending(owner: Owner, taken = pendingOf(owner)): Work {
 }
 
 /**
- * Awaits each piece of work that `next` gives, as one. Undefined if there is none. Given up on, it
- * goes through the rest without waiting, and notes the timeout among the failures.
+ * Awaits the first piece of work and then each that `next` gives, as one. Given up on, it goes through
+ * the rest without waiting, and notes the timeout among the failures.
  */
-export function inSeries(next: () => Work | undefined, failures: Problem[]): Work | undefined {
-  let current = next()
-  if (!current) return undefined
+export function inSeries(first: Work, next: () => Work | undefined, failures: Problem[]): Work {
+  let current: Work | undefined = first
   const { done, open } = latch()
   const follow = (): void => {
     const awaited = current

@@ -19,15 +19,9 @@ const belongsToEveryFunction = (property: string | symbol, member: unknown): boo
 const isClass = (fn: Callable): boolean =>
   Object.getOwnPropertyDescriptor(fn, 'prototype')?.writable === false
 
-/** The methods of classes that are known to have no properties. Asking would double a call's time. */
-const bareMethods = /* @__PURE__ */ new WeakSet<Callable>()
-
-function isBare(fn: Callable, holder: object, property: string | symbol): boolean {
-  if (bareMethods.has(fn)) return true
-  const hasNothing = Reflect.ownKeys(fn).every((each) => each === 'name' || each === 'length')
-  if (hasNothing && !Object.hasOwn(holder, property)) bareMethods.add(fn)
-  return hasNothing
-}
+/** Whether the function has no properties of its own to keep. */
+export const isBare = (fn: Callable): boolean =>
+  Reflect.ownKeys(fn).every((each) => each === 'name' || each === 'length')
 
 /**
  * A member of the holder, as a proxy hands it out. A method runs on the holder, because `#private`
@@ -44,13 +38,13 @@ export function memberOf(
   if (property === 'constructor' || belongsToEveryFunction(property, member)) return member
   const method = member as Callable
   const call = wrap ? wrap(method) : method.bind(holder)
-  if (isBare(method, holder, property)) return call
+  if (isBare(method)) return call
   if (isClass(method)) return method
   return forwardingProxy({
     isCallable: true,
     inspect: () => method,
     used: () => method,
-    get: (inner) => memberOf(method, inner),
+    get: (_, inner) => memberOf(method, inner),
     apply: (_, args) => call(...args),
   })
 }
@@ -64,7 +58,7 @@ interface Forwarding {
   readonly used: () => object
   /** What it shows to reflection, such as `Object.keys`. The default is `used`. */
   readonly seen?: () => object
-  readonly get: (property: string | symbol) => unknown
+  readonly get: (standIn: object, property: string | symbol) => unknown
   readonly apply?: (self: unknown, args: unknown[]) => unknown
   readonly traps?: ProxyHandler<object>
 }
@@ -76,7 +70,7 @@ export function forwardingProxy(how: Forwarding): object {
   const standIn = isCallable ? function () {}.bind(undefined) : {}
   Object.assign(standIn, { [Symbol.for('nodejs.util.inspect.custom')]: inspect })
   return new Proxy(standIn, {
-    get: (_, property) => get(property),
+    get,
     apply: (_, self, args: unknown[]): unknown =>
       apply ? apply(self, args) : Reflect.apply(used() as Callable, self, args),
     construct: (_, args) => Reflect.construct(used() as Callable, args) as object,

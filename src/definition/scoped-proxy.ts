@@ -2,7 +2,7 @@
 import type { HaricotError } from '../errors/error.js'
 import type { Key } from './key.js'
 import { deferred } from './provider.js'
-import { forwardingProxy, isProbe, memberOf } from './proxy.js'
+import { forwardingProxy, isBare, isProbe, memberOf, type Callable } from './proxy.js'
 import type { DefinitionRecord, Injection } from './record.js'
 import { isInstance, isSubtype, type RuntimeType } from './runtime-type.js'
 import type { Needs } from './wiring.js'
@@ -26,8 +26,20 @@ function proxyTo(name: string, isCallable: boolean, current: () => object): obje
       throw error
     }
   }
-  const get = (property: string | symbol): unknown => {
-    if (!isProbe(property)) return memberOf(current(), property)
+  // The class's methods that only need binding. Finding that out anew would double a call's time.
+  const bareMethods = new Map<string | symbol, Callable>()
+  const use = (property: string | symbol, known: Callable | undefined): unknown => {
+    const target = current()
+    const member = (target as Record<string | symbol, Callable>)[property] as Callable
+    if (known !== undefined && member === known) return known.bind(target)
+    const isMethod = typeof member === 'function' && typeof target === 'object'
+    if (isMethod && !Object.hasOwn(target, property) && isBare(member))
+      bareMethods.set(property, member)
+    return memberOf(target, property, undefined, member)
+  }
+  const get = (_: object, property: string | symbol): unknown => {
+    const known = bareMethods.get(property)
+    if (known !== undefined || !isProbe(property)) return use(property, known)
     const target = currentOrPlaceholder()
     // JSON leaves a function out, even one that stands for an object.
     if (isCallable && property === 'toJSON' && !(property in target)) return () => target

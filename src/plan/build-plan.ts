@@ -28,6 +28,7 @@ export function buildPlan(
     templates: [],
     leftOut: [],
     problems,
+    duplicates: new Set(),
   }
   indexBeans(plan, registry)
   new NodeLinker(plan).linkAll()

@@ -2,7 +2,7 @@
 import { NO_PROFILES, settle } from '../definition/condition.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { invalid } from '../errors/problem.js'
-import type { BeanDefinitionRegistry } from '../registry/registry.js'
+import type { BeanDefinitionRegistry, Declaration } from '../registry/registry.js'
 import type { Alias } from '../registry/resolver.js'
 import { reach } from './graph.js'
 import { unknownScope } from './lifetimes.js'
@@ -52,66 +52,62 @@ function addNode(plan: UnfinishedPlan, name: string, definition: DefinitionRecor
   return node
 }
 
-export function indexBeans(plan: UnfinishedPlan, registry: BeanDefinitionRegistry<unknown>): void {
-  const { resolver, problems } = plan
-  const duplicates = new Set<string>()
-  const fakes = new Set<DefinitionRecord['fakes']>()
+function reportDuplicate(plan: UnfinishedPlan, name: string, origin: string | undefined): void {
+  if (!plan.duplicates.has(name)) plan.problems.push({ _tag: 'Duplicate', path: [name], origin })
+  plan.duplicates.add(name)
+}
 
-  const reportDuplicate = (name: string, origin: string | undefined): void => {
-    if (!duplicates.has(name)) problems.push({ _tag: 'Duplicate', path: [name], origin })
-    duplicates.add(name)
-  }
-  const checkAlias = (name: string, { target, origin }: Alias): void => {
-    const earlier = resolver.aliases.get(name)
-    if (earlier && earlier.target !== target) reportDuplicate(name, origin)
-  }
-  /** A fake takes the place of every provider of its contract, but joins their group once. */
-  const onceInGroup = (fake: DefinitionRecord): DefinitionRecord => {
-    const others = fake.contracts.filter((each) => each !== fake.fakes?.name)
-    const isFirst = !fakes.has(fake.fakes)
-    fakes.add(fake.fakes)
-    return isFirst ? fake : fake.with({ contracts: others })
-  }
-  const add = (definition: DefinitionRecord): void => {
-    const { name, origin, aliases } = definition
-    if (!definition.form) return void plan.templates.push(definition)
-    const node = addNode(plan, name, definition.fakes ? onceInGroup(definition) : definition)
-    if (resolver.beans.has(name)) reportDuplicate(name, origin)
-    for (let at = 0; at < aliases.length; at++)
-      checkAlias(aliases[at] as string, { target: name, origin })
-    resolver.add(node)
-  }
+function checkNewAlias(plan: UnfinishedPlan, name: string, { target, origin }: Alias): void {
+  const earlier = plan.resolver.aliases.get(name)
+  if (earlier && earlier.target !== target) reportDuplicate(plan, name, origin)
+}
 
-  for (const each of registry.declarations) {
-    if (each.kind === 'problem') problems.push(each.problem)
-    if (each.kind === 'leftOut') plan.leftOut.push(each.definition)
-    if (each.kind === 'alias') {
-      checkAlias(each.name, each)
-      resolver.addAlias(each.name, each)
-    }
-  }
+/** A fake takes the place of every provider of its contract, but joins their group once. */
+function onceInGroup({ resolver }: UnfinishedPlan, fake: DefinitionRecord): DefinitionRecord {
+  const contract = fake.fakes?.name as string
+  if (!fake.contracts.includes(contract)) return fake
+  const group = resolver.providers.get(contract) ?? EMPTY
+  if (!group.some(({ definition }) => definition.fakes === fake.fakes)) return fake
+  return fake.with({ contracts: fake.contracts.filter((each) => each !== contract) })
+}
 
-  // Defaults come last, since they depend on what else there is.
-  const defaults: DefinitionRecord[] = []
-  registry.definitions.forEach((given) => {
-    const definition = given.conditions.length > 0 ? settle(given, NO_PROFILES) : given
-    if (!definition) plan.leftOut.push(given)
-    else if (definition.conditions.length > 0) defaults.push(definition)
-    else add(definition)
-  })
-  const isProvided = (name: string): boolean => resolver.candidates(name).length > 0
+function addBean(plan: UnfinishedPlan, definition: DefinitionRecord): void {
+  const { name, origin, aliases } = definition
+  if (definition.form === undefined) return void plan.templates.push(definition)
+  const node = addNode(plan, name, definition.fakes ? onceInGroup(plan, definition) : definition)
+  if (plan.resolver.beans.has(name)) reportDuplicate(plan, name, origin)
+  for (let at = 0; at < aliases.length; at++)
+    checkNewAlias(plan, aliases[at] as string, { target: name, origin })
+  plan.resolver.add(node)
+}
+
+function addDeclaration(plan: UnfinishedPlan, declaration: Declaration): void {
+  if (declaration.kind === 'problem') plan.problems.push(declaration.problem)
+  if (declaration.kind === 'leftOut') plan.leftOut.push(declaration.definition)
+  if (declaration.kind !== 'alias') return
+  checkNewAlias(plan, declaration.name, declaration)
+  plan.resolver.addAlias(declaration.name, declaration)
+}
+
+/** Defaults come last, since they depend on what else there is. */
+function addDefaults(plan: UnfinishedPlan, defaults: readonly DefinitionRecord[]): void {
+  const isProvided = (name: string): boolean => plan.resolver.candidates(name).length > 0
   for (const definition of defaults.flatMap((each) => settle(each, { isProvided }) ?? [])) {
     const reason = 'Its condition needs the placeholders() post-processor.'
-    if (definition.conditions.length === 0) add(definition)
-    else problems.push(invalid(definition.name, reason))
+    if (definition.conditions.length === 0) addBean(plan, definition)
+    else plan.problems.push(invalid(definition.name, reason))
   }
+}
 
+function checkAliases(plan: UnfinishedPlan): void {
+  const { resolver } = plan
   const inCycles = new Set<string>()
   for (const [name, { target, origin }] of resolver.aliases) {
     const endsInCycle = resolver.aliases.has(resolver.canonical(name))
-    if (resolver.beans.has(name)) reportDuplicate(name, origin)
+    if (resolver.beans.has(name)) reportDuplicate(plan, name, origin)
     else if (endsInCycle) reportAliasCycle(plan, name, inCycles)
-    else if (!isProvided(name)) problems.push(unresolved(plan, [name, target], EMPTY, origin))
+    else if (resolver.candidates(name).length === 0)
+      plan.problems.push(unresolved(plan, [name, target], EMPTY, origin))
   }
 }
 
@@ -122,4 +118,19 @@ function reportAliasCycle(plan: UnfinishedPlan, first: string, reported: Set<str
   for (const name of ring) reported.add(name)
   const path = [...ring, aliasOf(ring.at(-1) as string).target]
   plan.problems.push({ _tag: 'Cycle', origin: aliasOf(first).origin, path })
+}
+
+export function indexBeans(plan: UnfinishedPlan, registry: BeanDefinitionRegistry<unknown>): void {
+  const { definitions, declarations } = registry
+  const defaults: DefinitionRecord[] = []
+  declarations.forEach((each) => addDeclaration(plan, each))
+  for (let at = 0; at < definitions.length; at++) {
+    const given = definitions[at] as DefinitionRecord
+    const definition = given.conditions.length > 0 ? settle(given, NO_PROFILES) : given
+    if (!definition) plan.leftOut.push(given)
+    else if (definition.conditions.length > 0) defaults.push(definition)
+    else addBean(plan, definition)
+  }
+  if (defaults.length > 0) addDefaults(plan, defaults)
+  if (plan.resolver.aliases.size > 0) checkAliases(plan)
 }

@@ -44,6 +44,15 @@ export function lifetimesOf(
     })
 
   const scopes = declarations.filter((each) => each.kind === 'scope')
+  if (scopes.length > 0) declare(scopes, lifetimes, problems)
+  return lifetimes
+}
+
+function declare(
+  scopes: readonly Extract<Declaration, { kind: 'scope' }>[],
+  lifetimes: Map<string, Lifetime & { outlivedBy: Set<string> }>,
+  problems: WiringProblem[],
+): void {
   for (const { name } of scopes)
     if (!lifetimes.has(name))
       lifetimes.set(name, { name, outlivedBy: new Set(), emptySlots: EMPTY.slice() })
@@ -62,7 +71,6 @@ export function lifetimesOf(
     if (name === 'prototype' || name === 'singleton' || lifetimes.get(name)?.outlivedBy.has(name))
       problems.push(invalid(name, 'This scope is reserved, or would outlive itself.'))
   }
-  return lifetimes
 }
 
 /** Reports each bean that a shared `holder` would keep for too long, also through prototypes. */

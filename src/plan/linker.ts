@@ -49,9 +49,13 @@ export class NodeLinker implements Linker {
   }
 
   linkAll(): void {
-    const { beans, resolver, announcers } = this.plan
+    const { beans, resolver } = this.plan
     for (let at = 0; at < beans.length; at++) this.linkNeeds(beans[at] as Node)
+    if (resolver.listeners.size > 0) this.linkAnnouncers()
+  }
 
+  private linkAnnouncers(): void {
+    const { resolver, announcers } = this.plan
     this.isAnnouncing = true
     for (const [name, [bean]] of resolver.listeners) {
       if (!name.startsWith(OWN_EVENTS)) continue

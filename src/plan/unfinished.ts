@@ -15,6 +15,8 @@ export interface UnfinishedPlan extends LinkedPlan {
   readonly templates: DefinitionRecord[]
   readonly leftOut: DefinitionRecord[]
   readonly problems: WiringProblem[]
+  /** The names that have been reported as defined twice. */
+  readonly duplicates: Set<string>
 }
 
 /** The `index` of a node that analyse.ts has not come to. */

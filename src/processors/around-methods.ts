@@ -36,7 +36,7 @@ function around<T extends object>(
 
   // Kept, so that a method is the same function each time that it is read.
   const methods = new Map<string | symbol, { original: unknown; member: unknown }>()
-  const get = (property: string | symbol): unknown => {
+  const get = (_: object, property: string | symbol): unknown => {
     const original: unknown = Reflect.get(target, property)
     if (typeof original !== 'function') return original
     const known = methods.get(property)

@@ -48,7 +48,7 @@ export function overlay({ contract, front, back, sample }: Layers): object {
     inspect: () => front,
     used: () => (typeof front !== 'function' && typeof sample === 'function' ? sample : front),
     seen: () => front,
-    get: (property) => memberOf(holderOf(property), property),
+    get: (_, property) => memberOf(holderOf(property), property),
     traps: {
       set: (_, property, value) => Reflect.set(holderOf(property), property, value),
       has: (_, property) => property in holderOf(property),

@@ -25,7 +25,7 @@ import {
   summary,
   thrown,
   tick,
-} from './support/helpers.js'
+} from '../support/helpers.js'
 
 const names = (app) => app.definitions.map((each) => each.name)
 const Sink = ref('sink')

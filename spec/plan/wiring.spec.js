@@ -13,7 +13,7 @@ import {
   struct,
 } from 'haricot'
 import t from 'tap'
-import { boom, problemsOf, ref, thrown } from './support/helpers.js'
+import { boom, problemsOf, ref, thrown } from '../support/helpers.js'
 
 const needing = (name, ...needs) =>
   bean(name)

@@ -10,7 +10,7 @@ import {
   startSync,
 } from 'haricot'
 import t from 'tap'
-import { boom, recorder, rejection, summary, thrown, tick } from './support/helpers.js'
+import { boom, recorder, rejection, summary, thrown, tick } from '../support/helpers.js'
 
 const Placed = event('placed').of()
 const shop = bean('shop')

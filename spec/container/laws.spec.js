@@ -1,0 +1,197 @@
+// Laws that hold for any application. RUNS=200000 makes it a long run, and SEED another one.
+import assert from 'node:assert/strict'
+import fc from 'fast-check'
+import * as h from 'haricot'
+import { runInScope } from 'haricot/node'
+import t from 'tap'
+import { ref, tick, TIERS } from '../support/helpers.js'
+import { beanSpecs, openScopes, randomApp, registryOf, SCOPES } from '../support/random-app.js'
+
+t.setTimeout(process.env.RUNS ? 0 : 180_000)
+
+const law = (title, arbitraries, check) =>
+  t.test(title, { timeout: 0 }, async (t) =>
+    t.resolves(
+      fc.assert(fc.asyncProperty(...arbitraries, check), {
+        seed: Number(process.env.SEED ?? 1),
+        numRuns: Number(process.env.RUNS ?? 600),
+        includeErrorInReport: true,
+        endOnFailure: !!process.env.NO_SHRINKING,
+      }),
+    ),
+  )
+
+async function startBoth({ parent, child }, options) {
+  const upper = await h.start(registryOf(parent), options)
+  try {
+    return await h.start(registryOf(child), { ...options, parent: upper })
+  } catch (error) {
+    await upper.close().catch(() => {})
+    throw error
+  }
+}
+
+const action = fc.record({
+  verb: fc.constantFrom('get', 'get', 'getAsync', 'acquire', 'use', 'publish', 'reopen', 'wait'),
+  bean: fc.nat(),
+  request: fc.nat(1),
+})
+
+async function play(specs, actions, options) {
+  const app = randomApp(specs, { withFailures: true })
+  const { log, instances, faults } = app
+  const note = (error) => {
+    assert.ok(error.problems, error)
+    for (const { _tag, path, cause } of error.problems) {
+      if (cause?.problems) note(cause)
+      else if (cause) assert.match(cause.message, /^injected/)
+      else assert.match(_tag, /^(NeedsAwait|Closed)$/)
+      log.push(`${_tag} ${path}`)
+    }
+  }
+  const container = await startBoth(app, options).catch(note)
+  const outstanding = []
+  if (container) {
+    const [tenant, session, first] = openScopes(container, ['t', 's', 'r'])
+    const another = () => openScopes(container, [tenant, session, 'r'])[2]
+    const requests = [first, another()]
+    for (const { verb, bean, request } of actions) {
+      const [name, scope] = [`b${bean % specs.length}`, requests[request]]
+      const verbs = {
+        get: () => log.push(`got ${scope.get(name)?.name}`),
+        getAsync: () => scope.getAsync(name),
+        acquire: () => scope.acquire(name).then((handle) => handle.close()),
+        use() {
+          const it = scope.get(name)
+          // A prototype from a singleton's provider is the caller's, and is never destroyed.
+          const known = instances.length
+          const used = []
+          try {
+            for (const get of it?.later ?? []) used.push(get())
+          } finally {
+            for (const each of instances.slice(known)) each.mayBeKept = true
+            if (it) it.used = used
+          }
+        },
+        publish: () => scope.get(name)?.publish?.(log),
+        reopen() {
+          requests[request] = another()
+          return scope.close()
+        },
+        wait() {},
+      }
+      outstanding.push(runInScope(scope, async () => verbs[verb]()).catch(note))
+      if (verb === 'wait') await tick()
+    }
+    await container.parent.close().catch(note)
+  }
+  const isLeft = ({ destroyed, mayBeKept, scope }) =>
+    destroyed !== 1 && !(destroyed === 0 && mayBeKept && scope === 'prototype')
+  assert.deepEqual(instances.filter(isLeft), [], 'destroyed once, by the time of the close')
+  await Promise.all(outstanding)
+  assert.deepEqual(faults, [])
+  return log
+}
+
+law(
+  'generated code and the walker give the same log, also after a failure and a retry',
+  [beanSpecs, fc.array(action, { maxLength: 30, size: 'max' })],
+  async (specs, actions) =>
+    assert.deepEqual(
+      await play(specs, actions, TIERS.generated),
+      await play(specs, actions, TIERS.interpreted),
+    ),
+)
+
+/** All that can be had from the bean, with a number for each instance, so that sharing shows. */
+async function describe(app, name) {
+  const container = await h.start(app)
+  const request = openScopes(container, ['t', 's', 'r'])[2]
+  const numbers = new Map()
+  const shapeOf = async (it) => {
+    if (!it || numbers.has(it)) return numbers.get(it)
+    numbers.set(it, numbers.size)
+    const parts = [it.name]
+    for (const each of it.holds) parts.push(await shapeOf(each))
+    for (const get of it.later) {
+      // Whether an async bean is there yet depends on what else was built.
+      const { value, error } = await awaited(get)
+      parts.push(error ?? (await shapeOf(value)))
+    }
+    await it.publish?.(parts)
+    return parts
+  }
+  const awaited = async (get) => {
+    try {
+      return { value: get() }
+    } catch (error) {
+      assert.equal(error.problems[0]._tag, 'NeedsAwait')
+      const awaits = error.path.findLast((each) => !each.includes('#'))
+      if (container.isPrototype(awaits)) return { error: 'NeedsAwait' }
+      await request.getAsync(awaits)
+      return awaited(get)
+    }
+  }
+  const shape = await runInScope(request, async () => shapeOf(await request.getAsync(name)))
+  await container.close()
+  return shape
+}
+
+law(
+  'shuffling the registry, prune and lazyByDefault never change what the root gets',
+  [beanSpecs, fc.nat(), fc.infiniteStream(fc.nat(), { noHistory: true })],
+  async (specs, pick, random) => {
+    const root = `b${pick % specs.length}`
+    const { parent, child } = randomApp(specs)
+    const app = registryOf(parent, child)
+    const shuffled = [...parent.items, ...child.items]
+      .map((item) => [random.next().value, item])
+      .sort(([a], [b]) => a - b)
+      .map(([, item]) => item)
+    const variants = {
+      shuffled: registryOf({ items: shuffled, steps: [...parent.steps, ...child.steps] }),
+      pruned: app.pipe(h.prune(ref(root), ...SCOPES.slice(1).map((each) => ref(`${each}Id`)))),
+      lazy: app.pipe(h.lazyByDefault),
+    }
+    const expected = await describe(app, root)
+    for (const [title, variant] of Object.entries(variants))
+      assert.deepEqual([title, await describe(variant, root)], [title, expected])
+  },
+)
+
+law(
+  "interleaved requests never see each other's values, directly or from a timer",
+  [
+    beanSpecs,
+    fc.array(fc.tuple(fc.nat(), fc.nat(2)), { minLength: 2, maxLength: 12 }),
+    fc.constantFrom(...Object.values(TIERS)),
+  ],
+  async (specs, gets, options) => {
+    const container = await startBoth(randomApp(specs, { withPeeks: true }), options)
+    const [tenant, session, ann] = openScopes(container, ['t1', 's1', 'ann'])
+    const users = [
+      { scope: ann, labels: ['t1', 's1', 'ann'] },
+      { scope: openScopes(container, [tenant, session, 'bob'])[2], labels: ['t1', 's1', 'bob'] },
+      { scope: openScopes(container, ['t2', 's2', 'cy'])[2], labels: ['t2', 's2', 'cy'] },
+    ]
+    const check = async (it, holderScope, labels) => {
+      const owner = it.scope === 'prototype' ? holderScope : it.scope
+      const visible = labels.map((label, at) =>
+        at < SCOPES.indexOf(owner) ? label : 'ScopeNotActive',
+      )
+      if (it.saw) assert.deepEqual([it.name, await it.saw], [it.name, [visible, visible]])
+      for (const each of it.holds) await check(each, owner, labels)
+    }
+    await Promise.all(
+      gets.map(([bean, user], at) => {
+        const { scope, labels } = users[user]
+        // Half of the time, somebody else's request is current.
+        return runInScope(users[(user + (at % 2)) % 3].scope, async () => {
+          const it = await scope.getAsync(`b${bean % specs.length}`)
+          if (it) await check(it, 'request', labels)
+        })
+      }),
+    )
+    await container.parent.close()
+  },
+)

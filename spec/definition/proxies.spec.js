@@ -1,0 +1,107 @@
+import { inspect } from 'node:util'
+import * as h from 'haricot'
+import { bean, key, registry, scopedProxy, startSync } from 'haricot'
+import { runInScope } from 'haricot/node'
+import * as io from 'io-ts'
+import t from 'tap'
+import { listing } from '../support/helpers.js'
+
+class Model {
+  static #table = 'models'
+  static table() {
+    return this.#table
+  }
+}
+
+/** Like an HTTP client: a function with methods and settings. */
+function client() {
+  const call = function (path) {
+    return `${this?.base ?? ''}${path}`
+  }
+  return Object.assign(call, {
+    defaults: { timeout: 1 },
+    get(path) {
+      return `GET ${path} ${this.defaults.timeout}`
+    },
+  })
+}
+
+/** Calls `use` with each kind of proxy for the definition's bean. */
+function withProxies(definition, use) {
+  const holder = listing('holder', scopedProxy(definition))
+  const scoped = startSync(registry(definition.scoped('request'), holder))
+  runInScope(scoped.openScope('request'), () => use(scoped.get(holder)[0]))
+  const advice = h.aroundMethods(definition, ({ proceed }) => proceed())
+  use(startSync(registry(definition).pipe(advice)).get(definition))
+}
+
+t.test('a proxy stands for a bean that is a function or a class', async (t) => {
+  withProxies(bean('it').factory(client), (it) => {
+    t.same(
+      [it('/a'), it.call({ base: 'x' }, '/a'), it.bind(undefined, '/b')(), it.get('/c')],
+      ['/a', 'x/a', '/b', 'GET /c 1'],
+    )
+    it.defaults = { timeout: 2 }
+    t.same([it.get('/c'), Object.keys(it), it.length], ['GET /c 2', ['defaults', 'get'], 1])
+  })
+  withProxies(bean('it').value(Model), (It) => t.ok(new It() instanceof Model && It.table()))
+})
+
+t.test('a field that is a function or a class keeps its properties', async (t) => {
+  class Service {
+    #name = 'own'
+    base = 'https://a'
+    http = client()
+    Model = Model
+    name() {
+      return this.#name
+    }
+    get Lazy() {
+      return Model
+    }
+  }
+  withProxies(bean('it').construct(Service), (it) => {
+    t.same(
+      [it.http('/a'), it.http.get('/b'), it.http.defaults, Object.keys(it.http)],
+      ['https://a/a', 'GET /b 1', { timeout: 1 }, ['defaults', 'get']],
+    )
+    t.ok(it.Model === Model && it.Lazy === Model && it.constructor === Service)
+    const detached = [it.name, it.name]
+    t.same(
+      detached.map((each) => each()),
+      ['own', 'own'],
+    )
+  })
+})
+
+t.test('advice hears the calls of a function, also through call and apply', async (t) => {
+  const heard = []
+  const http = bean('http').factory(client)
+  const advice = h.aroundMethods(http, ({ method, proceed }) => (heard.push(method), proceed()))
+  const it = startSync(registry(http).pipe(advice)).get(http)
+  t.same([it('/a'), it.apply(undefined, ['/b']), it.get('/c')], ['/a', '/b', 'GET /c 1'])
+  t.same(heard, ['http', 'http', 'get'])
+})
+
+t.test('a scoped proxy is a function only if its bean may be one', async (t) => {
+  const proxyOf = (definition, asked = definition) => {
+    const holder = listing('holder', scopedProxy(asked))
+    const container = startSync(registry(definition.scoped('request'), holder))
+    return [container.get(holder)[0], container.openScope('request')]
+  }
+  const made = bean('it').factory(() => ({ n: 1 }))
+  const known = [
+    proxyOf(bean('it').construct(Map)),
+    proxyOf(bean('it').value({})),
+    proxyOf(made, key('it').of(io.type({ n: io.number }))),
+  ]
+  t.same(
+    known.map(([proxy]) => typeof proxy),
+    ['object', 'object', 'object'],
+  )
+  const [proxy, request] = proxyOf(made)
+  t.same([JSON.stringify([proxy]), inspect(proxy)], ['[{}]', "[scoped proxy of 'it']"])
+  runInScope(request, () =>
+    t.same([JSON.stringify([proxy]), { ...proxy }], ['[{"n":1}]', { n: 1 }]),
+  )
+})
