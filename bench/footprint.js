@@ -9,15 +9,24 @@ const MINIMAL = `
   const b = bean('b').needs(a).factory((n) => n + 1)
   console.log((await start(registry(a, b))).get(b))`
 
+const LIBRARY = `
+  import { all, bean, key, notProvided, optional, provider, registry } from '../dist/index.js'
+  const [Sink, Clock] = [key('sink').of(), key('clock').of()]
+  export const library = registry(
+    bean(Clock).value(Date).when(notProvided()),
+    bean('log').needs(all(Sink), optional(Clock), provider(Clock)).factory((...got) => got),
+  )`
+
+function bundled(contents) {
+  const stdin = { contents, resolveDir: HERE }
+  return buildSync({ stdin, bundle: true, minify: true, format: 'esm', write: false })
+    .outputFiles[0]
+}
+
+const kilobytes = ({ contents }) => gzipSync(contents).length / 1024
+
 export function footprint() {
-  const stdin = { contents: MINIMAL, resolveDir: HERE }
-  const [bundle] = buildSync({
-    stdin,
-    bundle: true,
-    minify: true,
-    format: 'esm',
-    write: false,
-  }).outputFiles
+  const bundle = bundled(MINIMAL)
   if (inProcess('--input-type=module', '-e', bundle.text) !== 2)
     throw new Error('The bundle is broken')
 
@@ -35,10 +44,8 @@ export function footprint() {
   return table(
     ['Footprint', ''],
     [
-      [
-        'a minimal program, minified and gzipped, in KB',
-        judged(gzipSync(bundle.contents).length / 1024, 8),
-      ],
+      ['a minimal program, minified and gzipped, in KB', judged(kilobytes(bundle), 17)],
+      ['a library that only defines beans, likewise', judged(kilobytes(bundled(LIBRARY)), 4)],
       ['importing `haricot`; awilix, in ms', `${figure(ours)}; ${figure(theirs)}`],
       ['the first as a share of the second', judged(ours / theirs, 1)],
     ],

@@ -16,5 +16,13 @@ export function growth({ rounds }) {
     })
     return [title, ...cells]
   })
-  return table(['10,000; 100,000', 'ms', 'ratio', 'MB kept', 'ratio'], rows)
+  const [small, large] = ['300', '3000'].map((count) =>
+    median(
+      Array.from({ length: 3 * rounds }, () => inProcess('growth-job.js', 'close a child', count)),
+    ),
+  )
+  return [
+    table(['10,000; 100,000', 'ms', 'ratio', 'MB kept', 'ratio'], rows),
+    `Closing a small child container takes ${figure(small)} µs under a parent of 300 beans, and ${figure(large)} under one of 3,000: a ratio of ${judged(large / small, 1.5)}.`,
+  ].join('\n\n')
 }

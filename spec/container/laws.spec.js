@@ -41,11 +41,11 @@ async function play(specs, actions, options) {
   const app = randomApp(specs, { withFailures: true })
   const { log, instances, faults } = app
   const note = (error) => {
-    assert.ok(error.problems, error)
-    for (const { _tag, path, cause } of error.problems) {
+    if (!error.problems) faults.push(error)
+    for (const { _tag, path, cause } of error.problems ?? []) {
+      const isExpected = /^injected|^(NeedsAwait|Closed)$/.test(cause?.message ?? _tag)
       if (cause?.problems) note(cause)
-      else if (cause) assert.match(cause.message, /^injected/)
-      else assert.match(_tag, /^(NeedsAwait|Closed)$/)
+      else if (!isExpected) faults.push(error.message)
       log.push(`${_tag} ${path}`)
     }
   }
@@ -126,8 +126,8 @@ async function describe(app, name) {
       return { value: get() }
     } catch (error) {
       assert.equal(error.problems[0]._tag, 'NeedsAwait')
-      const awaits = error.path.findLast((each) => !each.includes('#'))
-      if (container.isPrototype(awaits)) return { error: 'NeedsAwait' }
+      const awaits = error.path.find((each) => !each.includes('#') && !container.isPrototype(each))
+      if (!awaits) return { error: 'NeedsAwait' }
       await request.getAsync(awaits)
       return awaited(get)
     }

@@ -174,6 +174,20 @@ t.test("an unrelated lazy bean does not hold another's events back", async (t) =
   await creating
 })
 
+t.test("a request's event is not taken for that of a lazy bean's creation", async (t) => {
+  const [wait, heard] = [gate(), []]
+  const ear = listing('ear')
+    .scoped('request')
+    .on(Ping, (_, n) => heard.push(n))
+  const app = registry(shop, ear, recorder().slow('slow', wait, shop)).pipe(h.lazyByDefault)
+  const container = startSync(app)
+  const creating = container.getAsync('slow')
+  await runInScope(container.openScope('request'), () => container.get(shop)(1))
+  t.same(heard, [1])
+  wait.open()
+  await creating
+})
+
 t.test('a closing listener can close children, whichever is closed first', async (t) => {
   for (const first of ['parent', 'child'])
     for (const wait of [() => {}, tick]) {

@@ -7,7 +7,9 @@ import { build } from 'esbuild'
 
 import t from 'tap'
 import { folderWith, listen, ROOT } from '../support/helpers.js'
+import { importReleased } from '../support/released.js'
 import { apiReport } from './api-report.js'
+import { exercise } from './every-kind.js'
 import { HERE, openPage, run, tool } from './tools.js'
 
 t.setTimeout(30 * 60_000)
@@ -262,6 +264,17 @@ test("a second copy's keys and definitions work in this one's container", async 
     [ours, theirs][at % 2].key(`n${2 + (at % 47)}`).of(),
   )
   t.ok([...keys, ...keys].every((each) => container.get(each) === Number(each.name.slice(1))))
+})
+
+test("the released version's definitions work in today's container", async (t) => {
+  const ours = await import(pathToFileURL(join(project, 'node_modules/haricot/dist/index.js')))
+  const { runInScope } = await import(
+    pathToFileURL(join(project, 'node_modules/haricot/dist/node/index.js'))
+  )
+  const [old, config] = await Promise.all([importReleased(), importReleased('config')])
+  const expected = await exercise(old, old, (await importReleased('node')).runInScope, config)
+  t.ok(expected.length > 20)
+  t.same(await exercise(old, ours, runInScope, config), expected)
 })
 
 test('the API is as its report says', async (t) => {

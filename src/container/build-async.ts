@@ -194,7 +194,8 @@ async function joinAndDeliver(
 ): Promise<Box> {
   let box: Box
   try {
-    box = await join(node, container, waiter)
+    const outcome = join(node, container, waiter)
+    box = outcome instanceof Promise ? await outcome : outcome
   } catch (failure) {
     deliverUnawaited(heldEvents)
     throw failure

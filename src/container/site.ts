@@ -4,7 +4,7 @@ import type { Node } from '../plan/node.js'
 import { findAwaited, type Box, type Job } from './build-async.js'
 import { callStack, type LazyCreation } from './call-stack.js'
 import { beginClose } from './close.js'
-import { scopeFor } from './current-scope.js'
+import { isCurrent, scopeFor } from './current-scope.js'
 import { toError } from './failure.js'
 import { getBean, getBeanAsync } from './get.js'
 import { openHandle } from './scope.js'
@@ -73,9 +73,11 @@ export class HolderSite implements Site {
       container.heldEvents.push(deliver)
       return true
     }
+    if (holdEvent(callStack.lazyCreation, container, deliver)) return true
+    // After an await, the publisher is known by who made it. A creation has no current scope.
+    const creation = this.lazyCreation
     return (
-      holdEvent(callStack.lazyCreation, container, deliver) ||
-      holdEvent(this.lazyCreation, container, deliver)
+      !!creation?.queue.events && isCurrent(container) && holdEvent(creation, container, deliver)
     )
   }
 
