@@ -36,7 +36,7 @@ const beanSpec = fc.record({
 
 export const beanSpecs = fc.array(beanSpec, { minLength: 1, maxLength: 9, size: 'max' })
 
-export const PING = h.event('ping').of()
+const PING = h.event('ping').of()
 
 /** More prototypes than generated code inlines. */
 const fillers = Array.from({ length: 50 }, (_, at) =>

@@ -44,6 +44,8 @@ function addStates(container: Root, states: NodeState[]): void {
 export class RunningContainer extends RunningScope implements Root {
   declare readonly parent: Root | undefined
   readonly plan: LinkedPlan
+  /** The plan, under the name that the public types know. */
+  readonly '~survey': LinkedPlan
   readonly states: Root['states']
   compileAfter: number
   finder: ScopeFinder | undefined = undefined
@@ -56,13 +58,10 @@ export class RunningContainer extends RunningScope implements Root {
     super(plan.lifetimes.get('singleton'), parent, newCache(plan.beans.length))
     const own: NodeState[] = []
     this.plan = plan
+    this['~survey'] = plan
     this.states = [...(parent?.states ?? []), own]
     this.compileAfter = compileAfter
     addStates(this, own)
-  }
-
-  get '~survey'(): LinkedPlan {
-    return this.plan
   }
 
   has(nameOrKey: string | Key): boolean {
