@@ -29,7 +29,8 @@ module.exports = {
     ...Object.entries(beside).map(([name, allowed]) =>
       rule(
         `${name}-stays-beside-the-stages`,
-        { path: `^src/${name}/` },
+        // That one file says what the adapters and the shutdown know of a container's insides.
+        { path: `^src/${name}/`, pathNot: '^src/node/insides.ts' },
         {
           path: '^src/',
           pathNot: [

@@ -16,6 +16,7 @@ export { notProvided, profile } from './definition/condition.js'
 export type { FactsOf, ValuesOf } from './definition/dependency.js'
 export { factoryBean, factoryOf, type FactoryBean, type MadeBy } from './definition/factory-bean.js'
 export { key, type Key, type KeyBuilder } from './definition/key.js'
+export { scopeOutcome } from './definition/outcome.js'
 export { asyncProvider, provider } from './definition/provider.js'
 export type {
   Condition,
@@ -24,6 +25,8 @@ export type {
   EventKey,
   Hook,
   Injection,
+  RunHook,
+  ScopeOutcome,
 } from './definition/record.js'
 export type { Class, RuntimeType } from './definition/runtime-type.js'
 export { scopedProxy } from './definition/scoped-proxy.js'
@@ -72,7 +75,7 @@ export {
   typeOf,
 } from './container/questions.js'
 export { start, startSync } from './container/start.js'
-export { supply } from './container/supply.js'
+export { supply, supplyTo } from './container/supply.js'
 export type {
   BeanFactory,
   CloseOptions,
@@ -90,6 +93,7 @@ export {
   event,
   publisher,
   started,
+  stopping,
   type EventBuilder,
   type Publisher,
 } from './events/events.js'

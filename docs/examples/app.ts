@@ -1,21 +1,18 @@
 // The wiring. Try: npx haricot report docs/examples/app.ts --start
+import { createServer } from 'node:http'
 import { PGlite } from '@electric-sql/pglite'
-import { bean, event, key, publisher, registry } from 'haricot'
-import { duration, integer, placeholders, port, properties, property } from 'haricot/config'
-import { httpRequest } from 'haricot/http'
-import { loadEnvironment } from 'haricot/node'
+import { asyncProvider, bean, event, key, ownContainer, publisher, registry } from 'haricot'
+import { scopeOutcome, stopping, struct } from 'haricot'
+import { integer, placeholders, port, properties } from 'haricot/config'
+import { httpRequest, httpScope } from 'haricot/http'
+import { listening, loadEnvironment, readiness, withScope } from 'haricot/node'
 import * as t from 'io-ts'
-import { createTables, Orders, UnitOfWork, type Log, type Order } from './shop.js'
+import { routes } from './routes.js'
+import { createTables, Feed, Orders, Packer, UnitOfWork, type Log, type Order } from './shop.js'
 
 const Log = key('log').of<Log>()
 const Placed = event('placed').of<Order>()
-
-export const settings = bean('settings')
-  .needs(
-    property('shop.greeting', t.string),
-    properties('shop.http', t.type({ port, shutdownTimeout: duration })),
-  )
-  .factory((greeting, http) => ({ greeting, ...http }))
+const Packed = event('packed').of<Order>()
 
 const db = bean('db')
   .asyncFactory(() => PGlite.create())
@@ -35,21 +32,49 @@ const customer = bean('customer')
   .factory((request) => String(request.headers['x-customer'] ?? 'guest'))
   .scoped('request')
 
-const work = bean('work')
-  .needs(db)
-  .asyncFactory(UnitOfWork.begin)
+const transaction = bean('transaction')
+  .needs(db, scopeOutcome)
+  .asyncFactory(async (db, outcome) => Object.assign(await UnitOfWork.begin(db), { outcome }))
   .dependsOn(tables)
-  .destroy((work) => work.end())
+  .destroy((it) => it.end(it.outcome().status === 'succeeded'))
   .scoped('request')
 
-export const orders = bean('orders')
-  .needs(work, customer, publisher(Placed))
+const orders = bean('orders')
+  .needs(transaction, customer, publisher(Placed))
   .construct(Orders)
   .scoped('request')
 
-const environment = await loadEnvironment('docs/examples/app.yaml')
+const packer = bean('packer')
+  .needs(ownContainer, asyncProvider(transaction), publisher(Packed))
+  .factory(
+    (container, begin, announce) =>
+      new Packer(async (order) => {
+        await withScope(container, 'request', async () =>
+          (await begin()).sql.query('update orders set packed = true where id = $1', [order.id]),
+        )
+        await announce(order)
+      }),
+  )
+  .on(Placed, (packer, order) => packer.add(order))
+  .onStart((packer) => packer.start())
+  .onStop((packer) => packer.stop())
+
+const feed = bean('feed')
+  .construct(Feed)
+  .on(Packed, (feed, order) => feed.send(`order ${order.id} is packed`))
+  .on(stopping, (feed) => feed.end())
+
+const ready = readiness()
+
+const server = bean('server')
+  .needs(ownContainer, struct({ feed, readiness: ready, orders: asyncProvider(orders) }))
+  .factory((container, services) => createServer(httpScope(container, routes(services))))
+
+export const web = listening(server, properties('shop.http', t.type({ port, host: t.string })))
+
+export const environment = await loadEnvironment('docs/examples/app.yaml')
 
 export const app = registry(
-  [settings, db, tables, mailer, bean(Log).value(console.log)],
-  [httpRequest(), customer, work, orders],
+  [db, tables, transaction, mailer, packer, feed, bean(Log).value(console.log)],
+  [httpRequest(), customer, orders, ready, server, web],
 ).pipe(placeholders(environment))

@@ -5,4 +5,4 @@ shop:
   stock: { haricot: 10, fava: 3 }
   http:
     port: 0
-    shutdown-timeout: 5s
+    host: 127.0.0.1

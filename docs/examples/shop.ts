@@ -1,4 +1,5 @@
 // The application itself. It knows nothing of the container.
+import type { ServerResponse } from 'node:http'
 import type { PGlite, Transaction } from '@electric-sql/pglite'
 
 export type Log = (line: string) => void
@@ -11,7 +12,7 @@ export interface Order {
 
 export class Refusal extends Error {}
 
-/** One transaction. It is rolled back at its end, unless it was committed. */
+/** One transaction. */
 export class UnitOfWork {
   private constructor(
     readonly sql: Transaction,
@@ -34,8 +35,9 @@ export class UnitOfWork {
     return this.finish(true)
   }
 
-  end(): Promise<void> {
-    return this.finish(false)
+  /** Does nothing if it was committed already. */
+  end(commit: boolean): Promise<void> {
+    return this.finish(commit)
   }
 }
 
@@ -49,7 +51,7 @@ export class Orders {
   async place(item: string, quantity: number): Promise<Order> {
     const { sql } = this.work
     const { rows } = await sql.query<Order>(
-      'insert into orders (customer, item, quantity) values ($1, $2, $3) returning *',
+      'insert into orders (customer, item, quantity) values ($1, $2, $3) returning id, item, quantity',
       [this.customer, item, quantity],
     )
     const taken = await sql.query(
@@ -70,6 +72,50 @@ export class Orders {
 export async function createTables(db: PGlite, stock: Record<string, number>): Promise<void> {
   await db.exec(`
     create table stock (item text primary key, quantity int);
-    create table orders (id serial, customer text, item text, quantity int)`)
+    create table orders (id serial, customer text, item text, quantity int, packed boolean)`)
   for (const row of Object.entries(stock)) await db.query('insert into stock values ($1, $2)', row)
+}
+
+/** Packs each order in the background, one at a time. It stands for a queue's consumer. */
+export class Packer {
+  private queue: Order[] = []
+  private timer: ReturnType<typeof setInterval> | undefined
+
+  constructor(private readonly pack: (order: Order) => Promise<void>) {}
+
+  add(order: Order): void {
+    this.queue.push(order)
+  }
+
+  start(): void {
+    this.timer = setInterval(() => {
+      const order = this.queue.shift()
+      if (order) this.pack(order).catch(console.error)
+    }, 10)
+  }
+
+  stop(): void {
+    clearInterval(this.timer)
+  }
+}
+
+/** Sends server-sent events to all who are watching. */
+export class Feed {
+  private readonly watchers = new Set<ServerResponse>()
+
+  add(response: ServerResponse): void {
+    response.writeHead(200, { 'content-type': 'text/event-stream' }).flushHeaders()
+    response.on('close', () => this.watchers.delete(response))
+    this.watchers.add(response)
+  }
+
+  send(text: string): void {
+    for (const each of this.watchers) each.write(`data: ${JSON.stringify(text)}\n\n`)
+  }
+
+  end(): void {
+    this.send('goodbye')
+    for (const each of this.watchers) each.end()
+    this.watchers.clear()
+  }
 }

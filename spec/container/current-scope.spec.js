@@ -199,3 +199,19 @@ t.test(
     })
   },
 )
+
+t.test('a prototype that the container tracks sees no scope', async (t) => {
+  const seen = []
+  const app = registry(base, watcher(seen).scoped('prototype')).pipe(h.trackPrototypes)
+  const container = startSync(app)
+  runInScope(openAll(container).step, () => container.get('watcher'))
+  t.same(await Promise.all(seen), ['', '', '', ''])
+})
+
+t.test("a lazy singleton of a child that has no scopes sees none of its parent's", async (t) => {
+  const seen = []
+  const parent = startSync(base)
+  const child = startSync(registry(watcher(seen).lazy()), { parent })
+  runInScope(openAll(parent).step, () => child.get('watcher'))
+  t.same(await Promise.all(seen), ['', '', '', ''])
+})

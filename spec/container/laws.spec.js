@@ -39,7 +39,7 @@ const action = fc.record({
 
 async function play(specs, actions, options) {
   const app = randomApp(specs, { withFailures: true })
-  const { log, instances, faults } = app
+  const { log, instances, services, faults } = app
   const note = (error) => {
     if (!error.problems) faults.push(error)
     for (const { _tag, path, cause } of error.problems ?? []) {
@@ -88,6 +88,12 @@ async function play(specs, actions, options) {
   const isLeft = ({ destroyed, mayBeKept, scope }) =>
     destroyed !== 1 && !(destroyed === 0 && mayBeKept && scope === 'prototype')
   assert.deepEqual(instances.filter(isLeft), [], 'destroyed once, by the time of the close')
+  for (const { name, runs, started, stopped } of services) {
+    // A bean without a start hook is stopped unless the start failed before the running phase.
+    const allowed = { onStart: [0], onStop: container ? [1] : [0, 1], both: [started] }[runs]
+    assert.ok(started <= 1 && allowed.includes(stopped), `${name} started and stopped once`)
+    if (container && runs !== 'onStop') assert.equal(started, 1)
+  }
   await Promise.all(outstanding)
   assert.deepEqual(faults, [])
   return log

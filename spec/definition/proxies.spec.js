@@ -105,3 +105,20 @@ t.test('a scoped proxy is a function only if its bean may be one', async (t) => 
     t.same([JSON.stringify([proxy]), { ...proxy }], ['[{"n":1}]', { n: 1 }]),
   )
 })
+
+t.test('a field that holds a scoped proxy stays one behind another proxy', async (t) => {
+  const user = bean('user')
+    .factory(() => ({ name: 'ann' }))
+    .scoped('request')
+  const cart = bean('cart')
+    .needs(scopedProxy(user))
+    .factory((user) => ({ user, call: () => 'own', apply: 1 }))
+  const app = registry(user, cart.scoped('request'), listing('holder', scopedProxy(cart)))
+  for (const each of [app, app.pipe(h.aroundMethods(cart, ({ proceed }) => `(${proceed()})`))]) {
+    const container = startSync(each)
+    const [proxy] = container.get('holder')
+    runInScope(container.openScope('request'), () =>
+      t.same([proxy.user.name, proxy.call()], ['ann', each === app ? 'own' : '(own)']),
+    )
+  }
+})

@@ -41,7 +41,7 @@ t.test(
       await Promise.all([runInScope(request, () => request.get(shop)()), session.close()])
       t.same(log, [
         ...['async', 'scoped', 'session', 'prototype'].flatMap((name) => [`+${name}`, name]),
-        ...['-prototype', '+lazy', 'lazy', '-scoped', '-async', '-session'],
+        ...['-prototype', '+lazy', '-scoped', '-async', '-session', 'lazy'],
       ])
     }
   },
@@ -184,6 +184,7 @@ t.test("a request's event is not taken for that of a lazy bean's creation", asyn
   const creating = container.getAsync('slow')
   await runInScope(container.openScope('request'), () => container.get(shop)(1))
   t.same(heard, [1])
+  t.same(summary(await rejection(container.get(shop)(2))), ['ListenerFailed', 'ear'], 'at once')
   wait.open()
   await creating
 })
@@ -229,4 +230,83 @@ t.test("a child that starts within its parent's start tells it at once", async (
     .factory((parent) => (startSync(registry(), { parent }), log.push('returned')))
   startSync(registry(ear, starter))
   t.same(log, ['child', 'returned', 'parent'])
+})
+
+t.test('a listener can await the close of a scope whose listeners have heard', async (t) => {
+  const { log, logged } = recorder()
+  const container = startSync(
+    registry(
+      shop.scoped('session'),
+      logged('cart').scoped('session').on(Ping, tick, 1),
+      listing('sessions').on(Ping, (_, session) => session.close(), 2),
+    ),
+  )
+  const session = container.openScope('session')
+  await session.get(shop)(session)
+  t.same(log, ['+cart', '-cart'])
+})
+
+t.test('a listener that is built during the close gets an aborted signal', async (t) => {
+  const seen = []
+  const late = listing('late', h.abortSignal).on(Ping, ([signal]) => seen.push(signal.aborted))
+  const app = registry(shop, listing('slow').on(Ping, tick), late.scoped('request'))
+  const request = startSync(app).openScope('request')
+  await Promise.all([runInScope(request, request.get(shop)), request.close()])
+  t.same(seen, [true])
+})
+
+t.test(
+  "no listener is built on a closed container's beans, but its parent's still hear",
+  async (t) => {
+    const { log, logged } = recorder()
+    const parent = startSync(registry(listing('up').on(Ping, () => log.push('up'))))
+    const late = logged('late', ref('db')).scoped('prototype').on(Ping, boom())
+    const child = startSync(registry(shop, logged('db').on(Ping, tick), late), { parent })
+    const [error] = await Promise.all([rejection(child.get(shop)()), child.close()])
+    t.same(
+      [summary(error.cause), log],
+      [
+        ['Closed', 'late'],
+        ['+db', '-db', 'up'],
+      ],
+    )
+  },
+)
+
+t.test("two closes at once still wait for the parent's listener", async (t) => {
+  const { log, logged } = recorder()
+  const ear = listing('ear').on(closing, async () => (await tick(), log.push('heard')))
+  const child = startSync(registry(logged('db')), { parent: startSync(registry(ear)) })
+  await Promise.all([child.close(), child.close()])
+  t.same(log, ['+db', 'heard', '-db'])
+})
+
+t.test('a listener that hears of a grandchild can close the child', async (t) => {
+  const { log, logged } = recorder()
+  const top = startSync(registry(listing('ear').on(closing, () => tick().then(() => mid.close()))))
+  const mid = startSync(registry(logged('mid')), { parent: top })
+  await startSync(registry(logged('leaf')), { parent: mid }).close()
+  await top.close()
+  t.same(log.slice(2), ['-leaf', '-mid'])
+})
+
+t.test('a timer that keeps beginning work does not keep a close waiting', async (t) => {
+  const slowly = () => new Promise((resolve) => setTimeout(resolve, 15))
+  const polling = (need) =>
+    bean('poller')
+      .needs(need)
+      .factory((poll) => setInterval(() => poll().catch(() => {}), 2))
+      .destroy(async (timer) => (await slowly(), clearInterval(timer)))
+  const task = bean('task').asyncFactory(slowly).scoped('prototype')
+  const ear = listing('ear').scoped('session').on(Ping, slowly)
+  for (const poller of [
+    polling(h.asyncProvider(task)),
+    polling(publisher(Ping)).scoped('session'),
+  ]) {
+    const container = startSync(registry(task, ear, poller))
+    const timer = container.openScope('session').get(poller)
+    await slowly()
+    await container.close()
+    t.notOk(timer._onTimeout)
+  }
 })

@@ -10,7 +10,7 @@ import { folderWith, listen, ROOT } from '../support/helpers.js'
 import { importReleased } from '../support/released.js'
 import { apiReport } from './api-report.js'
 import { exercise } from './every-kind.js'
-import { HERE, openPage, run, tool } from './tools.js'
+import { HERE, openPage, run, serveOnBun, serveOnWorkerd, tool } from './tools.js'
 
 t.setTimeout(30 * 60_000)
 const test = (title, body) => t.test(title, { timeout: 15 * 60_000 }, body)
@@ -29,7 +29,8 @@ function install(source) {
     'registry.ts':
       "import { bean, registry } from 'haricot'\nexport default registry(bean('a').factory((): number => 1))",
   })
-  for (const file of ['smoke.js', 'server-smoke.js']) cpSync(join(HERE, file), join(folder, file))
+  for (const file of ['smoke.js', 'server-smoke.js', 'hono-app.js'])
+    cpSync(join(HERE, file), join(folder, file))
   run(folder, 'npm', 'install', '--no-audit', '--no-fund', source)
   return folder
 }
@@ -155,6 +156,33 @@ test('workerd', async (t) => {
         modules = [(name = "worker.js", esModule = embed "worker.js")], compatibilityDate = "2025-06-01", compatibilityFlags = [${flags}]))]);`,
     )
     t.match(run(project, tool('.bin/workerd'), 'test', 'worker.capnp'), `${WORKS} interpreted`)
+  }
+})
+
+test('Hono on Bun and workerd leaves responses as they are, and finishes destroy hooks', async (t) => {
+  const folder = folderWith(t, { 'file.txt': '0123456789' })
+  const outfile = join(folder, 'worker.js')
+  await build({
+    entryPoints: [join(project, 'hono-app.js')],
+    nodePaths: [join(ROOT, 'node_modules')],
+    external: ['node:*'],
+    bundle: true,
+    format: 'esm',
+    outfile,
+  })
+  for (const serve of [serveOnBun, serveOnWorkerd]) {
+    const address = await serve(t, folder)
+    const ask = async (path) => {
+      const response = await fetch(address + path, { headers: { range: 'bytes=0-3' } })
+      const headers = ['content-type', 'content-length'].map((name) => response.headers.get(name))
+      return [response.status, ...headers, await response.text()]
+    }
+    const kinds = ['text', 'json', 'bytes', 'file', 'empty', 'stream']
+    for (const kind of kinds)
+      t.same(await ask(`/scoped/${kind}`), await ask(`/plain/${kind}`), kind)
+    let log = []
+    while (log.length <= kinds.length) log = await (await fetch(`${address}/log`)).json()
+    t.same(log.sort(), ['streamed in scope', ...kinds.map(() => 'succeeded')])
   }
 })
 

@@ -1,5 +1,6 @@
-import { execFileSync } from 'node:child_process'
-import { existsSync } from 'node:fs'
+import { execFileSync, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { existsSync, writeFileSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { chromium } from 'playwright-core'
 import { ROOT } from '../support/helpers.js'
@@ -38,4 +39,33 @@ export async function openPage(t) {
   page.on('pageerror', (error) => complaints.push(error.message))
   page.on('console', (message) => message.type() === 'error' && complaints.push(message.text()))
   return { page, complaints }
+}
+
+/** Runs a server until the test ends. It prints its port as JSON on that descriptor. */
+async function serve(t, cwd, descriptor, command, ...args) {
+  const stdio = ['ignore', 'pipe', 'inherit', 'pipe']
+  const child = spawn(command, args, { cwd, stdio, env: { ...process.env, DO_NOT_TRACK: '1' } })
+  t.teardown(() => void child.kill('SIGKILL'))
+  const [line] = await once(child.stdio[descriptor], 'data')
+  return `http://127.0.0.1:${JSON.parse(line).port}`
+}
+
+/** These serve the folder's worker.js on loopback, and give its address. */
+export function serveOnBun(t, folder) {
+  const source = `const { fetch } = (await import('./worker.js')).default
+    console.log(JSON.stringify({ port: Bun.serve({ fetch, port: 0, hostname: '127.0.0.1' }).port }))`
+  return serve(t, folder, 1, tool('.bin/bun'), '--no-install', '-e', source)
+}
+
+export function serveOnWorkerd(t, folder) {
+  writeFileSync(
+    join(folder, 'serve.capnp'),
+    `using Workerd = import "/workerd/workerd.capnp";
+    const config :Workerd.Config = (
+      services = [(name = "main", worker = (
+        modules = [(name = "worker.js", esModule = embed "worker.js")],
+        compatibilityDate = "2025-06-01", compatibilityFlags = ["nodejs_compat"]))],
+      sockets = [(name = "http", address = "127.0.0.1:0", http = (), service = "main")]);`,
+  )
+  return serve(t, folder, 3, tool('.bin/workerd'), 'serve', 'serve.capnp', '--control-fd=3')
 }

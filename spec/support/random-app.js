@@ -20,9 +20,13 @@ const beanSpec = fc.record({
   shape: mostly('object', 'undefined', 'factoryBean'),
   isLazy: fc.boolean(),
   hasHooks: fc.boolean(),
-  awaits: mostly('', 'factory', 'init', 'destroy'),
+  awaits: mostly('', 'factory', 'init', 'destroy', 'onStart', 'onStop'),
+  runs: mostly('', 'onStart', 'onStop', 'both', 'both'),
   fails: fc.option(
-    fc.record({ in: fc.constantFrom('factory', 'init', 'destroy'), on: fc.nat(3) }),
+    fc.record({
+      in: fc.constantFrom('factory', 'init', 'destroy', 'onStart', 'onStop'),
+      on: fc.nat(3),
+    }),
     { freq: 2 },
   ),
   edges: fc.array(fc.record({ to: fc.nat(), by: fc.constantFrom(...HELD, ...DEFERRED) }), {
@@ -94,12 +98,14 @@ function dependency({ to, by }, specs) {
 const instancesIn = (value) =>
   [value && 'field' in value ? value.field : value].flat().filter(Boolean)
 
+const instancesBelow = ({ holds }) => holds.flatMap((each) => [each, ...instancesBelow(each)])
+
 /**
  * The definitions and post-processors for the specs, and the record of what their beans do. An edge
  * leads to an earlier bean, and is left out where that would be a captive.
  */
 export function randomApp(specs, { withFailures = false, withPeeks = false } = {}) {
-  const [log, instances, faults] = [[], [], []]
+  const [log, instances, services, faults] = [[], [], [], []]
   const shortest = []
   const inParent = specs.map((_, at) => specs.slice(0, at + 1).every((spec) => spec.isInParent))
   const layers = [true, false].map(() => ({ items: [], steps: [] }))
@@ -115,13 +121,13 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
     const held = edges.filter(({ by }) => HELD.includes(by))
     shortest[at] = own < Infinity ? own : Math.max(0, ...held.map(({ to }) => shortest[to]))
 
-    const calls = { factory: 0, init: 0, destroy: 0 }
+    const calls = { factory: 0, init: 0, destroy: 0, onStart: 0, onStop: 0 }
     const stage = (phase, body) => {
       const run = (...args) => {
         const isFailing = withFailures && spec.fails?.in === phase && spec.fails.on === calls[phase]
         calls[phase]++
         log.push(`${phase} ${name}`)
-        const result = isFailing && phase !== 'destroy' ? undefined : body(...args)
+        const result = isFailing && !/destroy|onStop/.test(phase) ? undefined : body(...args)
         if (isFailing) throw new Error(`injected ${name}`)
         return result
       }
@@ -142,7 +148,8 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
         const isProxy = by === 'proxy' && specs[to].shape !== 'undefined'
         it.later.push(isProxy ? () => value.self : value)
       })
-      it.self = it
+      Object.assign(it, { self: it, runs, started: 0, stopped: 0 })
+      if (runs) services.push(it)
       if (withPeeks) it.saw = Promise.all([look(), tick().then(look)])
       if (spec.shape === 'undefined') return undefined
       if (spec.hasHooks) instances.push(it)
@@ -176,6 +183,20 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
       const init = stage('init', () => {})
       definition = definition[spec.awaits === 'init' ? 'asyncInit' : 'init'](init).destroy(destroy)
     }
+    const runs = spec.scope === 'singleton' && spec.shape !== 'undefined' ? spec.runs : ''
+    const running = (it) => instancesBelow(it).filter((each) => each.runs)
+    const onStart = (it) => {
+      if (running(it).some((each) => each.runs !== 'onStop' && !each.started))
+        faults.push(`${name} started before a dependency`)
+      it.started++
+    }
+    const onStop = (it) => {
+      if (it.destroyed || running(it).some((each) => each.stopped))
+        faults.push(`${name} stopped after a dependency`)
+      it.stopped++
+    }
+    if (/onStart|both/.test(runs)) definition = definition.onStart(stage('onStart', onStart))
+    if (/onStop|both/.test(runs)) definition = definition.onStop(stage('onStop', onStop))
     for (const { to, by } of edges)
       if (by === 'setter') definition = definition.inject(ref(`b${to}`), hold)
     if (spec.events === 'listens')
@@ -207,7 +228,7 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
     if (spec.company === 'fake') steps.push(h.override(fake.scoped(spec.scope)))
     if (spec.company === 'unused fake') steps.push(h.override(broken(name).when(h.profile('off'))))
   })
-  return { parent: layers[0], child: layers[1], log, instances, faults }
+  return { parent: layers[0], child: layers[1], log, instances, services, faults }
 }
 
 export const registryOf = (...layers) =>

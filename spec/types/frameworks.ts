@@ -1,3 +1,6 @@
+import * as http2 from 'node:http2'
+import * as h from 'haricot'
+import * as node from 'haricot/node'
 import { createServer } from 'node:http'
 import { expectTypeOf } from 'expect-type'
 import express, { type Request } from 'express'
@@ -58,3 +61,34 @@ await start(
     }),
   ),
 )
+
+// A server as a bean, a job, and a whole main.
+const plainServer = h.bean('plain').factory(() => createServer())
+const secondServer = h.bean('second').factory(() => http2.createServer())
+const fastifyServer = h.bean('fastify').factory(() => Fastify())
+const address = h.bean('address').value({ port: 80 })
+export const served = h.registry(
+  [plainServer, secondServer, fastifyServer, address, node.readiness()],
+  node.listening(plainServer, { port: 80, host: 'localhost' }),
+  node.listening(secondServer, address),
+  node.listening(fastifyServer, { path: '/socket' }),
+)
+const running = await node.run(served, { timeout: 1000 })
+expectTypeOf(running.get('plain.listening').port).toEqualTypeOf<number | undefined>()
+expectTypeOf(
+  await node.withScope(running, 'request', async (it) => it.get(address).port),
+).toBeNumber()
+http2.createServer(httpScope(running, (request) => request.stream.id))
+node.shutDown(running, { servers: [Fastify(), http2.createServer()] })
+// @ts-expect-error bean 'plain.listening' needs 'address', which no bean provides
+node.run(h.registry(plainServer, node.listening(plainServer, address)))
+// @ts-expect-error is not assignable
+node.withScope(running, 'reqest', () => 1)
+
+// A plain key does not know a bean's arguments, so a recursive provider names them.
+const Tree = h.key('tree').of<{ size: number }>()
+export const tree = h
+  .bean(Tree)
+  .needs(h.provider<typeof Tree, [depth: number]>(Tree))
+  .takes<[depth: number]>()
+  .factory((make, depth) => ({ size: depth && make(depth - 1).size + 1 }))

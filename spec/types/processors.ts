@@ -102,3 +102,6 @@ const greeting = bean('greeting')
   .needs(who)
   .factory((name) => name)
 start(registry(who, greeting.scoped('request')).pipe(override(greeting)))
+
+// An original stays while its override's profile is off.
+start(registry(needy, log).pipe(override(log.when(profile('test'))), profiles('prod')))

@@ -2,10 +2,10 @@
 import type { Problem } from '../errors/problem.js'
 import { OWN_EVENTS } from '../plan/index-beans.js'
 import { getBean } from './get.js'
-import { isContainer, stateOf, type Root, type Work } from './state.js'
+import { childrenOf, isContainer, stateOf, type Root, type Work } from './state.js'
 import { addPending, latch, publishing } from './work.js'
 
-type Report = (problems: readonly Problem[]) => unknown
+export type Report = (problems: readonly Problem[]) => unknown
 
 /** Tells the listeners of one container, the `audience`, about itself or a container below it. */
 export function* announce(
@@ -28,29 +28,33 @@ export const withParents = (container: Root | undefined): Root[] =>
   container ? [container, ...withParents(container.parent)] : []
 
 /** The open containers directly below it, youngest first. */
-export function childrenOf(container: Root): Root[] {
-  const children: Root[] = []
-  for (let child = container.lastChild; child; child = child.older)
-    if (isContainer(child)) children.push(child)
-  return children
-}
+export const childContainers = (container: Root): Root[] =>
+  childrenOf(container).filter(isContainer)
 
 /**
  * A parent's listener may close all its children, and so await the very close that it is hearing of.
- * That close therefore stops waiting when it is called again. The parent waits in its place.
+ * So that close stops waiting for it when `close` is called on any container between the two, and the
+ * parent waits in its place.
  */
 function* tellParent(subject: Root, parent: Root, closer: Root, report: Report): Generator<Work> {
+  if (!parent.plan.announcers.has(`${OWN_EVENTS}closing`)) return
+  const between = withParents(closer).filter(({ plan }) => plan.level > parent.plan.level)
+  const givenUp = latch()
   let reportTo = report
-  for (const work of announce('closing', subject, parent, (problems) => reportTo(problems))) {
-    const calledAgain = latch()
-    if (closer.closing)
-      closer.closing.onCalledAgain = () => {
-        reportTo = (problems) => parent.lateFailures.push(...problems)
-        addPending(parent, work)
-        calledAgain.open()
-      }
-    yield { done: Promise.race([work.done, calledAgain.done]), giveUp: work.giveUp }
+  let listening: Work | undefined
+  const stopWaiting = (): void => {
+    reportTo = (problems) => parent.lateFailures.push(...problems)
+    if (listening) addPending(parent, listening)
+    givenUp.open()
   }
+  // A call in this same turn cannot come from a listener that has awaited something.
+  queueMicrotask(() => {
+    if (listening) for (const { onCloseCalled } of between) onCloseCalled.add(stopWaiting)
+  })
+  for (listening of announce('closing', subject, parent, (problems) => reportTo(problems)))
+    yield { done: Promise.race([listening.done, givenUp.done]), giveUp: listening.giveUp }
+  listening = undefined
+  for (const { onCloseCalled } of between) onCloseCalled.delete(stopWaiting)
 }
 
 /** Publishes `closing` for a container, and then for those below it. `closer` is the one being closed. */
@@ -61,5 +65,5 @@ export function* publishClosing(subject: Root, closer: Root, report: Report): Ge
     yield* audience.plan.level < closer.plan.level
       ? tellParent(subject, audience, closer, report)
       : announce('closing', subject, audience, report)
-  for (const child of childrenOf(subject)) yield* publishClosing(child, closer, report)
+  for (const child of childContainers(subject)) yield* publishClosing(child, closer, report)
 }

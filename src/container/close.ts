@@ -2,12 +2,13 @@
 import { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
 import { EMPTY } from '../plan/node.js'
-import { publishClosing } from './announce.js'
+import { publishClosing, withParents, type Report } from './announce.js'
 import { remove } from './chain.js'
 import { asOwner, isCurrent, scopeToEnter } from './current-scope.js'
 import { sortDependenciesFirst } from './destroy-order.js'
 import { isAtLastHook, runDestroyHook } from './destroy.js'
 import { NO_CACHE } from './lookup.js'
+import { publishStopping, runStopHooks } from './running.js'
 import {
   CLOSED,
   CLOSING,
@@ -15,10 +16,19 @@ import {
   OPEN,
   type Closing,
   type Owner,
+  type Pending,
   type Root,
   type Work,
 } from './state.js'
-import { addPending, DONE, inSeries, pendingOf, settlesWithin, takePending } from './work.js'
+import {
+  addPending,
+  DONE,
+  inSeries,
+  pendingOf,
+  settlesWithin,
+  takeKeepingOpen,
+  takePending,
+} from './work.js'
 
 /** Makes its parent forget it. */
 export function detach(owner: Owner): void {
@@ -42,13 +52,10 @@ export function markClosed(owner: Owner): void {
 /** What comes first, while all the beans still work: a container's notices, and events on their way. */
 function nextWaitWhileOpen(owner: Owner, { notices }: Closing): Work | undefined {
   const notice = notices?.next().value as Work | undefined
-  if (notice || !owner.pending) return notice
-  const deliveries = pendingOf(owner).filter(({ keepsOpen }) => keepsOpen)
-  if (deliveries.length === 0) return undefined
-  // A listener may be waiting for the signal.
-  owner.controller?.abort()
-  return takePending(owner, deliveries)
+  return notice ?? (owner.pending && takeKeepingOpen(owner))
 }
+
+const isChildClose = ({ role }: Pending): boolean => role !== undefined
 
 /** Carries the close on, up to the next thing that must be awaited. */
 function nextWait(owner: Owner, closing: Closing): Work | undefined {
@@ -58,6 +65,8 @@ function nextWait(owner: Owner, closing: Closing): Work | undefined {
   // A destroy hook may open a child, begin a job or build a bean, so each round looks again.
   while (!wait) {
     const { lastChild, pending, owned = EMPTY } = owner
+    // While it only waits for builds, no more may begin, or a timer could keep it waiting for ever.
+    closing.mayBuild = !!lastChild || !pending || pendingOf(owner).some(isChildClose)
     if (lastChild) beginClose(lastChild, failures)
     else if (pending) wait = takePending(owner)
     else if (owned.length > 0) {
@@ -78,13 +87,23 @@ function nextWaitAsOwner(owner: Owner, closing: Closing): Work | undefined {
   return toEnter ? asOwner(toEnter, nextWait, owner, closing) : nextWait(owner, closing)
 }
 
-const noticesOf = (container: Root, failures: Problem[]): Iterator<Work> =>
-  publishClosing(container, container, (problems) => failures.push(...problems))
+/** What a container does before it destroys anything. */
+function* noticesOf(container: Root, failures: Problem[]): Generator<Work> {
+  const report: Report = (problems) => failures.push(...problems)
+  yield* publishStopping(container, report)
+  yield* runStopHooks(container, report)
+  yield* publishClosing(container, container, report)
+}
+
+const hasRunningBeans = ({ running }: Root): boolean => running.length > 0
 
 /** Awaits the first piece of work, and carries the close on after each. */
 function carryOn(owner: Owner, closing: Closing, first: Work): Work {
   const work = inSeries(first, () => nextWaitAsOwner(owner, closing), closing.failures)
-  if (owner.parent) addPending(owner.parent, work)
+  if (!owner.parent) return work
+  // A parent's beans must not be stopped under a child that is still closing.
+  const mayStopBeans = isContainer(owner) && withParents(owner.parent).some(hasRunningBeans)
+  addPending(owner.parent, work, mayStopBeans ? 'keepsOpen' : 'childClose')
   return work
 }
 
@@ -94,10 +113,10 @@ export function beginClose(owner: Owner, failures: Problem[], timeout?: number):
     const closing: Closing = {
       failures,
       notices: isContainer(owner) ? noticesOf(owner, failures) : undefined,
+      mayBuild: true,
       sorted: 0,
       work: undefined,
-      outcome: undefined,
-      onCalledAgain: undefined,
+      result: undefined,
     }
     owner.closing = closing
     detach(owner)
@@ -109,22 +128,21 @@ export function beginClose(owner: Owner, failures: Problem[], timeout?: number):
   return work
 }
 
-const outcomeOf = (failures: Problem[]): Promise<void> =>
+const resultOf = (failures: Problem[]): Promise<void> =>
   failures.length > 0 ? Promise.reject(new HaricotError([...failures], 'close cleanly')) : DONE
 
-const outcomeAfter = (work: Work, failures: Problem[]): Promise<void> =>
-  work.done.then(() => outcomeOf(failures))
+const resultAfter = (work: Work, failures: Problem[]): Promise<void> =>
+  work.done.then(() => resultOf(failures))
 
 /** The public `close`. A second call shares the outcome of the first. */
 export function close(owner: Owner, timeout: number | undefined): Promise<void> {
   const earlier = owner.closing
-  earlier?.onCalledAgain?.()
+  if (isContainer(owner)) for (const stopWaiting of owner.onCloseCalled) stopWaiting()
   const failures: Problem[] = []
   const work = beginClose(owner, failures, timeout)
   const { closing } = owner
-  if (closing && !earlier)
-    closing.outcome = work ? outcomeAfter(work, failures) : outcomeOf(failures)
-  return closing?.outcome ?? (work?.done as Promise<void> | undefined) ?? DONE
+  if (closing && !earlier) closing.result = work ? resultAfter(work, failures) : resultOf(failures)
+  return closing?.result ?? (work?.done as Promise<void> | undefined) ?? DONE
 }
 
 /** Closes an owner because of an error, which collects whatever else goes wrong in that. */

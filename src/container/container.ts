@@ -3,8 +3,9 @@ import { nameOf, type Key } from '../definition/key.js'
 import type { Problem } from '../errors/problem.js'
 import { EMPTY, type LinkedPlan, type Node } from '../plan/node.js'
 import type { Job } from './build-async.js'
-import { finderFrom } from './current-scope.js'
+import { asOwner, finderFrom } from './current-scope.js'
 import { lookUp, newCache } from './lookup.js'
+import { publishStopping, runStopHooks } from './running.js'
 import { RunningScope } from './scope.js'
 import { HolderSite } from './site.js'
 import {
@@ -14,7 +15,9 @@ import {
   type Owner,
   type Root,
   type ScopeFinder,
+  type Work,
 } from './state.js'
+import { seriesOf } from './work.js'
 
 /** The plan lists each node after its needs, so their states exist when its own is made. */
 function addStates(container: Root, states: NodeState[]): void {
@@ -50,7 +53,10 @@ export class RunningContainer extends RunningScope implements Root {
   compileAfter: number
   finder: ScopeFinder | undefined = undefined
   heldEvents: Root['heldEvents'] = []
+  phase: Root['phase'] = 'starting'
+  running: Root['running'] = EMPTY
   owesClosing = false
+  readonly onCloseCalled = new Set<() => void>()
   readonly lateFailures: Problem[] = []
   readonly destroyEdges: Root['destroyEdges'] = new Map()
 
@@ -91,6 +97,13 @@ export class RunningContainer extends RunningScope implements Root {
 
   findScopesWith(find: ScopeFinder['find'], enter?: ScopeFinder['enter']): void {
     this.finder = enter ? { find, enter } : finderFrom(find)
+  }
+
+  /** Runs one stage of the close ahead of it, for a shutdown that has more to do between them. */
+  runStage(stage: 'stopping' | 'onStop', failures: Problem[]): Work | undefined {
+    const run = stage === 'stopping' ? publishStopping : runStopHooks
+    const works = run(this, (problems) => failures.push(...problems))
+    return seriesOf(() => asOwner(this, () => works.next().value as Work | undefined), failures)
   }
 
   makeSite(dependency: NodeState, scope: Owner, job: unknown): HolderSite {

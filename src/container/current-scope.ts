@@ -29,6 +29,10 @@ export function scopeFor(state: NodeState, asker: Owner): Owner {
   return currentWithin(isContainer(named) ? state.container : named, scopes, asker)
 }
 
+/**
+ * Say that a session bean's provider makes a prototype that holds a request bean, while a step of a
+ * request is current. Going outwards from the step, this finds the request, and then the session.
+ */
 function currentWithin(boundary: Owner, scopes: readonly string[], otherwise: Owner): Owner {
   const current = boundary.container.finder?.find()
   if (current === undefined || current === boundary) return otherwise

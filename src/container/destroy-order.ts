@@ -35,9 +35,15 @@ function edgesFor(owner: Owner, edges: Edges): Edges {
   return (node) => (node.isSingleton && node.level !== owner.plan.level ? EMPTY : edges(node))
 }
 
+/** What a container's own singletons depend on. */
+export const edgesBelow = (container: Root): Edges => edgesFor(container, allEdges)
+
 const dependsOnLater = (owned: Owned): boolean => owned.node.dependsOnLater
 
-/** Moves what each instance depends on up, to just before it. `sortCycle` orders those of one cycle. */
+/**
+ * Moves what each instance depends on up, to just before it: if `cart` has a provider of `conn`, then
+ * `cart, log, conn` becomes `conn, cart, log`. `sortCycle` orders the instances of one cycle.
+ */
 function sortedByGraph(
   owned: readonly Owned[],
   edges: Edges,

@@ -6,7 +6,7 @@ import { sortDependenciesFirst } from './destroy-order.js'
 import type { CreationFailure } from './failure.js'
 import { callStep } from './lifecycle.js'
 import type { Owned, Owner, Work } from './state.js'
-import { addPending, inSeries } from './work.js'
+import { addPending, seriesOf } from './work.js'
 
 const failed = ({ name }: Node, cause: unknown): Problem => ({
   _tag: 'DestroyFailed',
@@ -54,8 +54,7 @@ export function rollBack(
     return wait
   }
   sortDependenciesFirst(owner, created)
-  const first = nextWait()
-  const work = first && inSeries(first, nextWait, failures)
+  const work = seriesOf(nextWait, failures)
   if (work) addPending(owner, work)
   return work
 }

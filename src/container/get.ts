@@ -29,9 +29,11 @@ import {
 const prototypeOwner = ({ node }: NodeState, asker: Owner, scope: Owner): Owner | undefined =>
   !isContainer(asker) || node.definition.isTracked ? scope : undefined
 
-/** The scope to make current for a prototype. The caller's own is built where the caller is. */
-const toEnterFor = (asker: Owner, scope: Owner): Owner | undefined =>
-  isContainer(asker) ? undefined : scopeToEnter(scope)
+/** What to make current for a prototype. One that is left to the caller is built where the caller is. */
+function toEnterFor({ node }: NodeState, asker: Owner, scope: Owner): Owner | undefined {
+  if (!isContainer(asker)) return scopeToEnter(scope)
+  return node.definition.isTracked && node.needsOwner ? scope : undefined
+}
 
 export function checkSynchronous(state: NodeState, scope: Owner): void {
   const path = findAwaited(state, scope)
@@ -74,7 +76,7 @@ function getWithChecks(state: NodeState, asker: Owner, args: Arguments): unknown
 
 function getPrototype(state: NodeState, asker: Owner, scope: Owner, args: Arguments): unknown {
   const owner = prototypeOwner(state, asker, scope)
-  const toEnter = toEnterFor(asker, scope)
+  const toEnter = toEnterFor(state, asker, scope)
   const before = enterPrototype(state)
   try {
     return toEnter
@@ -100,7 +102,7 @@ export function getBeanAsync(
   const waiter = (callStack.job as Job | undefined) ?? providerJob
   if (node.lifetime) return getSharedAsync(state, scope, waiter)
   const owner = prototypeOwner(state, asker, scope)
-  const toEnter = toEnterFor(asker, scope)
+  const toEnter = toEnterFor(state, asker, scope)
   return toEnter
     ? asOwner(toEnter, beginPrototype, state, scope, owner, waiter, args)
     : beginPrototype(state, scope, owner, waiter, args)

@@ -42,6 +42,7 @@ export class RunningScope implements Owner {
   pending: Owner['pending'] = undefined
   controller: Owner['controller'] = undefined
   closing: Owner['closing'] = undefined
+  outcome: Owner['outcome'] = undefined
   lastChild: Owner | undefined = undefined
   older: Owner | undefined = undefined
   younger: Owner | undefined = undefined
@@ -63,7 +64,8 @@ export class RunningScope implements Owner {
 
   get signal(): AbortSignal {
     this.controller ??= new AbortController()
-    if (this.status !== OPEN) this.controller.abort()
+    const isEnding = this.status !== OPEN || (this.closing && !isContainer(this))
+    if (isEnding) this.controller.abort()
     return this.controller.signal
   }
 
@@ -133,6 +135,7 @@ export class RunningScope implements Owner {
   }
 
   close(options?: CloseOptions): Promise<void> {
+    if (options && this.status === OPEN && !this.closing) this.outcome = options.outcome
     const hasWork = this.owned || this.lastChild || this.pending || this.controller
     if (hasWork || this.status !== OPEN || this.closing || isContainer(this))
       return close(this, checkTimeout(options?.timeout))

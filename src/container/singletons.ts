@@ -5,7 +5,7 @@ import { asOwner } from './current-scope.js'
 import { addToPath } from './failure.js'
 import { BUILT, statusIn } from './slots.js'
 import type { NodeState, Root, Work } from './state.js'
-import { addPending, inSeries, publishing } from './work.js'
+import { addPending, seriesOf, publishing } from './work.js'
 
 type Begin = (singleton: NodeState, container: Root) => unknown
 
@@ -83,17 +83,19 @@ function beginLazily(
   return own
 }
 
-/** Holds an event back, if it comes from within a lazy creation that can see the publisher. */
+const isOrIsBelow = (container: Root, other: Root): boolean =>
+  container === other || (!!container.parent && isOrIsBelow(container.parent, other))
+
+/** Holds an event back, if the creation is still under way and the publisher is one of its beans. */
 export function holdEvent(
   creation: LazyCreation | undefined,
   publisherContainer: Root,
   deliver: () => unknown,
 ): boolean {
   if (!creation?.queue.events) return false
-  const { bean, queue } = creation
-  if (bean.container.states[publisherContainer.plan.level] !== publisherContainer.states.at(-1))
-    return false
-  creation.queue.events.push({ publishedBy: statusOf(bean) === BUILT ? queue.top : bean, deliver })
+  const { bean } = creation
+  if (statusOf(bean) === BUILT || !isOrIsBelow(bean.container, publisherContainer)) return false
+  creation.queue.events.push({ publishedBy: bean, deliver })
   return true
 }
 
@@ -110,8 +112,7 @@ export function deliverHeld(
     for (const { deliver } of events) yield* publishing(deliver, 'listeners', report)
   })()
   const next = (): Work | undefined => deliveries.next().value as Work | undefined
-  const first = asOwner(container, next)
-  const work = first && inSeries(first, () => asOwner(container, next), [])
+  const work = seriesOf(() => asOwner(container, next), [])
   if (work) addPending(container, work)
   return work
 }

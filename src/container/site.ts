@@ -1,16 +1,18 @@
 // The owner of a bean, as that bean's providers, proxies and publishers see it.
-import type { Link, Loan, Site } from '../definition/record.js'
+import type { Link, Loan, ScopeOutcome, Site } from '../definition/record.js'
+import { reach } from '../plan/graph.js'
 import type { Node } from '../plan/node.js'
 import { findAwaited, type Box, type Job } from './build-async.js'
 import { callStack, type LazyCreation } from './call-stack.js'
 import { beginClose } from './close.js'
-import { isCurrent, scopeFor } from './current-scope.js'
+import { asOwner, scopeFor } from './current-scope.js'
 import { toError } from './failure.js'
 import { getBean, getBeanAsync } from './get.js'
 import { openHandle } from './scope.js'
 import { holdEvent } from './singletons.js'
-import { findOwner } from './slots.js'
+import { BUILT, findOwner, statusOf } from './slots.js'
 import {
+  childrenOf,
   CLOSED,
   isContainer,
   OPEN,
@@ -73,12 +75,30 @@ export class HolderSite implements Site {
       container.heldEvents.push(deliver)
       return true
     }
-    if (holdEvent(callStack.lazyCreation, container, deliver)) return true
-    // After an await, the publisher is known by who made it. A creation has no current scope.
-    const creation = this.lazyCreation
-    return (
-      !!creation?.queue.events && isCurrent(container) && holdEvent(creation, container, deliver)
-    )
+    // The call stack tells whose creation is publishing. After an await, only the holder's own is known.
+    const creations = [callStack.lazyCreation, this.lazyCreation]
+    return creations.some((creation) => holdEvent(creation, container, deliver))
+  }
+
+  outcome(): ScopeOutcome {
+    let { owner } = this
+    while (!owner.outcome && owner.name === undefined && owner.parent?.closing) owner = owner.parent
+    const isOpen = owner.status === OPEN && !owner.closing
+    return owner.outcome ?? { status: isOpen ? 'open' : 'interrupted' }
+  }
+
+  existing(target: Link): (<T>(use: (instance: unknown) => T) => T)[] {
+    const state = this.stateOf(target)
+    const { slot, isSingleton } = state.node
+    const owners = reach<Owner>([state.container], isSingleton ? () => [] : childrenOf)
+    return [...owners.keys()]
+      .filter((owner) => findOwner(state, owner) === owner && statusOf(state, owner) === BUILT)
+      .map((owner) => [owner, owner.slots[slot]] as const)
+      .map(
+        ([owner, instance]) =>
+          (use) =>
+            asOwner(owner, use, instance),
+      )
   }
 
   keepOpen(targets: readonly Link[]): () => void {
@@ -86,13 +106,13 @@ export class HolderSite implements Site {
     for (const state of targets.map((each) => this.stateOf(each))) {
       const from = scopeFor(state, this.owner)
       const scope = state.node.lifetime ? findOwner(state, from) : from
-      if (scope && !isContainer(scope) && scope.status !== CLOSED)
+      if (scope && !isContainer(scope) && scope.status === OPEN && !scope.closing)
         scopes.set(scope, state.node.name)
     }
     if (scopes.size === 0) return ignore
     const { done, open } = latch()
     const removals = [...scopes].map(([scope, name]) =>
-      addPending(scope, { done, giveUp: () => [name] }, true),
+      addPending(scope, { done, giveUp: () => [name] }, 'keepsOpen'),
     )
     return () => {
       for (const remove of removals) remove()
@@ -103,8 +123,9 @@ export class HolderSite implements Site {
   borrow(target: Link): Loan {
     const state = this.stateOf(target)
     const { node } = state
-    const from = nearestOpen(node, scopeFor(state, this.owner))
-    if (node.lifetime || !node.needsOwner) return { site: this.at(from), close: () => undefined }
+    const from = nearestOpen(state, scopeFor(state, this.owner))
+    const needsHandle = !node.lifetime && node.needsOwner && from.status !== CLOSED
+    if (!needsHandle) return { site: this.at(from), close: () => undefined }
     const handle = openHandle(from)
     return { site: this.at(handle), close: (failures) => beginClose(handle, failures)?.done }
   }
@@ -119,10 +140,11 @@ export class HolderSite implements Site {
   }
 }
 
-/** The scope, or the nearest around it that has not closed. It stops at one that the node needs. */
-function nearestOpen({ scopes }: Node, scope: Owner): Owner {
+/** The scope, or the nearest around it that has not closed. It stops at one that the bean needs. */
+function nearestOpen({ node, container }: NodeState, scope: Owner): Owner {
+  const isNeeded = (each: Owner): boolean =>
+    each === container || node.scopes.includes(each.name as string)
   let owner = scope
-  while (owner.status === CLOSED && owner.parent && !scopes.includes(owner.name as string))
-    owner = owner.parent
+  while (owner.status === CLOSED && owner.parent && !isNeeded(owner)) owner = owner.parent
   return owner
 }

@@ -72,7 +72,8 @@ export function statusOf(state: NodeState, from: Owner): unknown {
 /** A destroy hook may be the first to use a bean, as long as that bean's own needs are still there. */
 export function checkMayBuild(node: Node, owner: Owner): void {
   if (owner.status === OPEN) return
-  if (owner.status === CLOSED || !owner.closing || holdsDestroyed(node, owner)) throw closed(node)
+  if (owner.status === CLOSED || !owner.closing?.mayBuild || holdsDestroyed(node, owner))
+    throw closed(node)
 }
 
 function holdsDestroyed(holder: Node, owner: Owner): boolean {

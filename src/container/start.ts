@@ -14,10 +14,16 @@ import { RunningContainer } from './container.js'
 import { asOwner } from './current-scope.js'
 import { toError } from './failure.js'
 import { checkSynchronous } from './get.js'
+import { runStartHooks } from './running.js'
 import { checkTimeout } from './scope.js'
 import { OPEN, type NodeState, type Root, type Work } from './state.js'
 import type { Container, StartOptions, StartSyncOptions } from './types.js'
 import { GRACE_MS, latch, publishing, settlesWithin, takePending } from './work.js'
+
+/** How `run` has a start that failed shut down in its own way. */
+export interface FailureHandler {
+  readonly shutDown?: (container: unknown) => Promise<unknown>
+}
 
 /** A browser reports even a caught attempt to generate code as a violation of its policy. */
 const isServer = (): boolean =>
@@ -42,25 +48,33 @@ function eagerSingletons(container: Root): NodeState[] {
   const eager: NodeState[] = []
   for (let at = 0; at < beans.length; at++) {
     const { isSingleton, definition, index } = beans[at] as Node
-    if (isSingleton && !definition.isLazy) eager.push(states[index] as NodeState)
+    if (isSingleton && (!definition.isLazy || definition.runHooks))
+      eager.push(states[index] as NodeState)
   }
   return eager
 }
 
-/** Delivers the events that were published during the start, then `started`. */
+/** Delivers the events that were published during the start, runs the start hooks, and publishes `started`. */
 function* finishStart(container: Root): Generator<Work> {
   const failures: Problem[] = []
   const report = (problems: readonly Problem[]): unknown => failures.push(...problems)
+  const checkAllIsWell = (): void => {
+    if (failures.length > 0) throw new HaricotError([...failures])
+    const isGivenUp = container.status !== OPEN || container.controller?.signal.aborted
+    if (isGivenUp || container.closing) raise({ _tag: 'Closed', path: ['container'] })
+  }
   // What is published meanwhile joins the end of the queue.
   for (const deliver of container.heldEvents ?? []) {
     yield* publishing(deliver, 'started listeners', report)
-    if (failures.length > 0) throw new HaricotError(failures)
+    checkAllIsWell()
   }
   container.heldEvents = undefined
+  checkAllIsWell()
+  yield* runStartHooks(container, failures)
+  checkAllIsWell()
   for (const audience of withParents(container))
     yield* announce('started', container, audience, report)
-  if (failures.length > 0) throw new HaricotError(failures)
-  if (container.status !== OPEN) raise({ _tag: 'Closed', path: ['container'] })
+  checkAllIsWell()
   container.owesClosing = true
 }
 
@@ -72,7 +86,7 @@ function buildSynchronously(container: Root): void {
   if (!finishStart(container).next().done)
     refuse(
       undefined,
-      'A listener needs awaiting during the start. Use start() in place of startSync().',
+      'A listener or an onStart hook needs awaiting during the start. Use start() in place of startSync().',
     )
 }
 
@@ -113,7 +127,9 @@ export async function start(
 
   const fail = (thrown: unknown): void => {
     first ??= { error: toError(thrown) }
-    stopServing(container, first.error)
+    // Once the running phase has begun, the beans must keep working for the stop hooks.
+    if (container.phase === 'starting') stopServing(container, first.error)
+    else (container.controller ??= new AbortController()).abort(first.error)
     failed.open()
   }
   const failWith = (problem: RuntimeProblem): void => fail(new HaricotError([problem]))
@@ -141,6 +157,7 @@ export async function start(
   if (!first) return container
 
   await settlesWithin(takePending(container).done, Math.min(GRACE_MS, timeout))
+  await (options as FailureHandler).shutDown?.(container)
   await closeAfter(first.error, container, timeout)
   throw first.error
 }

@@ -1,4 +1,5 @@
 // What changes while a container runs. The plan says what can be built; these say what has been.
+import type { RunHook, ScopeOutcome } from '../definition/record.js'
 import type { Problem } from '../errors/problem.js'
 import type { LinkedPlan, Node } from '../plan/node.js'
 import type { Chained } from './chain.js'
@@ -63,21 +64,25 @@ export interface Work {
 
 /** Work that an owner's close waits for. */
 export interface Pending extends Work, Chained<Pending> {
-  /** Whether the owner stays open meanwhile, as for an event on its way to a scoped listener. */
-  readonly keepsOpen?: boolean
+  /**
+   * `keepsOpen`: the owner goes on serving meanwhile, as for an event on its way to a scoped listener.
+   * `childClose`: a child's destroy hooks are running. Without a role, it is a build or a rollback.
+   */
+  readonly role?: 'keepsOpen' | 'childClose' | undefined
 }
 
-/** A close that has begun. */
+/** A close that has begun. Its owner stays `OPEN` during the notices and the work that keeps it open. */
 export interface Closing {
   readonly failures: Problem[]
   /** What a container does first, while all its beans still work. */
   notices: Iterator<Work> | undefined
-  /** How many of the owned instances are in the order of destruction. */
+  /** Whether destroy hooks are running, which may be the first to use a bean. */
+  mayBuild: boolean
+  /** How many owned instances are in the order of destruction. Any more were built meanwhile. */
   sorted: number
   work: Work | undefined
   /** What the first call of `close` gave. */
-  outcome: Promise<void> | undefined
-  onCalledAgain: (() => void) | undefined
+  result: Promise<void> | undefined
 }
 
 /** Where instances live and what destroys them: a container, a scope or an acquired handle. */
@@ -99,6 +104,8 @@ export interface Owner extends Chained<Owner> {
   lastChild: Owner | undefined
   controller: AbortController | undefined
   closing: Closing | undefined
+  /** What its `close` was told. */
+  outcome: ScopeOutcome | undefined
   readonly signal: AbortSignal
 }
 
@@ -116,6 +123,18 @@ export interface ScopeFinder {
   readonly enter: <T>(owner: Owner, fn: () => T) => T
 }
 
+/** A singleton with hooks for the running phase. Its lists hold those that have not begun. */
+export interface RunningBean {
+  readonly node: Node
+  readonly instance: unknown
+  /** Dependencies have lower places. */
+  readonly place: number
+  readonly onStart: RunHook[]
+  readonly onStop: RunHook[]
+  hasStarted: boolean
+  isAwaited: boolean
+}
+
 /** The owner that is a container. */
 export interface Root extends Owner {
   readonly parent: Root | undefined
@@ -127,8 +146,13 @@ export interface Root extends Owner {
   finder: ScopeFinder | undefined
   /** The deliveries that wait for the start to finish. Undefined once it has. */
   heldEvents: (() => unknown)[] | undefined
+  /** Which of the hooks and events of the running phase it has come to. */
+  phase: 'starting' | 'running' | 'stopping' | 'stopped'
+  running: readonly RunningBean[]
   /** Set once it has started, and cleared when it publishes `closing`. */
   owesClosing: boolean
+  /** What to do if its `close` is called. See `tellParent`. */
+  readonly onCloseCalled: Set<() => void>
   /** Failures of listeners that nobody was waiting for. The close reports them. */
   readonly lateFailures: Problem[]
   /** See destroy-order.ts. */
@@ -142,3 +166,10 @@ export const isContainer = (owner: Owner): owner is Root => owner === owner.cont
 /** The state of a node of the container's plan, or of a parent's. */
 export const stateOf = ({ states }: Root, { level, index }: Node): NodeState =>
   (states[level] as NodeState[])[index] as NodeState
+
+/** The open scopes, handles and containers directly within it, youngest first. */
+export function childrenOf(owner: Owner): Owner[] {
+  const children: Owner[] = []
+  for (let child = owner.lastChild; child; child = child.older) children.push(child)
+  return children
+}

@@ -1,13 +1,13 @@
 // The values that are given to `openScope`.
 import { refuseArgument, type Key } from '../definition/key.js'
-import { refuse } from '../errors/error.js'
+import { raise, refuse } from '../errors/error.js'
 import { EMPTY } from '../plan/node.js'
 import { toError } from './failure.js'
 import { getBean } from './get.js'
 import { lookUp } from './lookup.js'
 import { setStatus, statusIn, store, SUPPLIED } from './slots.js'
-import { stateOf, type NodeState, type Owner } from './state.js'
-import type { Supply } from './types.js'
+import { OPEN, stateOf, type NodeState, type Owner } from './state.js'
+import type { Scope, Supply } from './types.js'
 
 /** Pairs a supplied bean with its value, for `openScope`. */
 export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, value })
@@ -52,4 +52,16 @@ export function receive(scope: Owner, supplies: readonly Supply[]): unknown[] {
       errors.push(toError(failure))
     }
   return errors
+}
+
+/** Gives an open scope the values that were not known when it opened, such as a signed-in user. */
+export function supplyTo(
+  scope: Pick<Scope, 'name' | 'close'>,
+  ...supplies: readonly Supply[]
+): void {
+  const owner = scope as unknown as Owner
+  if (!owner?.slots) refuseArgument(undefined, 'a scope', scope)
+  if (owner.status !== OPEN) raise({ _tag: 'Closed', path: [scope.name] })
+  const errors = receive(owner, supplies)
+  if (errors.length > 0) throw errors[0]
 }

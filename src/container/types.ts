@@ -1,5 +1,6 @@
 // The public types of containers and scopes.
 import type { Key } from '../definition/key.js'
+import type { ScopeOutcome } from '../definition/record.js'
 import type { Class, RuntimeType } from '../definition/runtime-type.js'
 import type { ArgumentsIn, ArgumentsOf, Literal, Wiring } from '../definition/wiring.js'
 import type { Wired } from '../registry/registry.js'
@@ -37,6 +38,8 @@ export interface Supply {
 export interface CloseOptions {
   /** Milliseconds to wait in all. After that the remaining hooks run without being awaited. */
   readonly timeout?: number | undefined
+  /** What `scopeOutcome` tells the scope's beans. The default is `interrupted`. */
+  readonly outcome?: ScopeOutcome | undefined
 }
 
 /** A bean, with the means to destroy it and the prototypes that were made for it. */

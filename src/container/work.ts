@@ -32,8 +32,12 @@ export const settlesWithin = (promise: Promise<unknown>, ms = Infinity): Promise
   })
 
 /** Makes the owner's close wait for the work. The result ends that, as the end of the work does. */
-export function addPending(owner: Owner, { done, giveUp }: Work, keepsOpen = false): () => void {
-  const pending = { done, giveUp, keepsOpen, older: undefined, younger: undefined }
+export function addPending(
+  owner: Owner,
+  { done, giveUp }: Work,
+  role?: Pending['role'],
+): () => void {
+  const pending = { done, giveUp, role, older: undefined, younger: undefined }
   const removeIt = (): void => {
     owner.pending = remove<Pending>(owner.pending, pending)
   }
@@ -56,6 +60,14 @@ export function takePending(owner: Owner, taken = pendingOf(owner)): Work {
     done: Promise.all(taken.map((each) => each.done.catch(ignore))),
     giveUp: () => taken.flatMap((each) => each.giveUp()),
   }
+}
+
+/** Takes over the work that the owner stays open for, if there is any. That may await its signal. */
+export function takeKeepingOpen(owner: Owner): Work | undefined {
+  const taken = pendingOf(owner).filter(({ role }) => role === 'keepsOpen')
+  if (taken.length === 0) return undefined
+  owner.controller?.abort()
+  return takePending(owner, taken)
 }
 
 /**
@@ -85,6 +97,12 @@ export function inSeries(first: Work, next: () => Work | undefined, failures: Pr
   }
   follow()
   return { done, giveUp }
+}
+
+/** The same, where there may be no work at all. */
+export function seriesOf(next: () => Work | undefined, failures: Problem[]): Work | undefined {
+  const first = next()
+  return first && inSeries(first, next, failures)
 }
 
 /** Calls a publisher, and hands its failures to `report`. It is work only if a listener is awaited. */

@@ -10,6 +10,7 @@ import {
   type Dependency,
   type EventKey,
   type Hook,
+  type RunHook,
 } from './record.js'
 import { isInstance, type RuntimeType } from './runtime-type.js'
 
@@ -29,6 +30,7 @@ const BLANK: Fields = {
   create: undefined,
   takesArguments: false,
   hooks: NONE,
+  runHooks: undefined,
   listeners: NONE,
   prerequisites: NONE,
   aliases: NONE,
@@ -87,6 +89,7 @@ class Bean {
     this.create = from.create
     this.takesArguments = from.takesArguments
     this.hooks = from.hooks
+    this.runHooks = from.runHooks
     this.listeners = from.listeners
     this.prerequisites = from.prerequisites
     this.aliases = from.aliases
@@ -158,6 +161,12 @@ class Bean {
   }
   destroy(run: Callback): Bean {
     return hooked(this, 'destroy', run)
+  }
+  onStart(run: Callback): Bean {
+    return withRunHook(this, 'onStart', run)
+  }
+  onStop(run: Callback): Bean {
+    return withRunHook(this, 'onStop', run)
   }
   inject(dependency: Dependency, setter: Callback): Bean {
     return hooked(this, 'inject', checkFunction(setter, this.name, 'asyncInit'), [dependency])
@@ -237,6 +246,11 @@ function hooked(
   const dependencies = checkDependencies(needs, from.name)
   const hook = { phase, run: checkFunction(run, from.name), dependencies, isAsync }
   return from.with({ hooks: [...from.hooks, hook] })
+}
+
+function withRunHook(from: Bean, phase: RunHook['phase'], run: Callback): Bean {
+  const hook = { phase, run: checkFunction(run, from.name) }
+  return from.with({ runHooks: [...(from.runHooks ?? NONE), hook] })
 }
 
 /** Begins the definition of a bean that has the key's name and type. */

@@ -48,6 +48,10 @@ export interface Steps<
   asyncInit(hook: (instance: I) => unknown): this
   /** Runs, and is awaited, when the owner closes; also when the bean's own init fails. */
   destroy(hook: (instance: I) => unknown): this
+  /** Begins a singleton's work, once all eager singletons are built. It may be async. */
+  onStart(hook: (instance: I) => unknown): this
+  /** Ends a singleton's work, while every bean and open scope still works. It may be async. */
+  onStop(hook: (instance: I) => unknown): this
   /** Setter injection. Unlike `needs`, it may close a cycle of singletons. */
   inject<D extends Dependency>(
     dependency: D,

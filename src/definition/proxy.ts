@@ -15,6 +15,9 @@ const belongsToEveryFunction = (property: string | symbol, member: unknown): boo
   (property === 'call' || property === 'apply' || property === 'bind') &&
   member === Reflect.get(Function.prototype, property)
 
+/** These may be callable and yet stand for an object, so a field that holds one is no method. */
+export const scopedProxies = /* @__PURE__ */ new WeakSet<object>()
+
 /** Only a class's `prototype` cannot be assigned. */
 const isClass = (fn: Callable): boolean =>
   Object.getOwnPropertyDescriptor(fn, 'prototype')?.writable === false
@@ -34,7 +37,7 @@ export function memberOf(
   wrap?: (method: Callable) => Callable,
   member = (holder as Record<string | symbol, unknown>)[property],
 ): unknown {
-  if (typeof member !== 'function') return member
+  if (typeof member !== 'function' || scopedProxies.has(member)) return member
   if (property === 'constructor' || belongsToEveryFunction(property, member)) return member
   const method = member as Callable
   const call = wrap ? wrap(method) : method.bind(holder)

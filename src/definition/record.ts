@@ -27,6 +27,20 @@ export interface Hook {
   readonly replaces?: Replacing
 }
 
+/** A hook of the running phase, which lies between a container's start and its close. */
+export interface RunHook {
+  readonly phase: 'onStart' | 'onStop'
+  readonly run: (instance: never) => unknown
+}
+
+/**
+ * How a scope ended. It is `interrupted` if it was closed without an outcome, as after a hang-up or
+ * by its container, and `open` until it begins to close.
+ */
+export type ScopeOutcome =
+  | { readonly status: 'succeeded' | 'interrupted' | 'open' }
+  | { readonly status: 'failed'; readonly error: unknown }
+
 /** For whom a hook's replacement is meant. */
 export interface Replacing {
   /** The contract that it was written for; undefined for the bean's own name. */
@@ -63,6 +77,8 @@ export interface DefinitionRecord<T = unknown, N extends string = string> extend
     ((...values: never[]) => unknown) | (new (...values: never[]) => unknown) | undefined
   readonly takesArguments: boolean
   readonly hooks: readonly Hook[]
+  /** From `onStart` and `onStop`; undefined if there are none. */
+  readonly runHooks?: readonly RunHook[] | undefined
   readonly listeners: readonly Listener[]
   /** From `dependsOn`. */
   readonly prerequisites: readonly Dependency[]
@@ -147,6 +163,8 @@ export interface Linker {
   listeners(): readonly (readonly Link[])[]
   /** Likewise, those that listen to one event. */
   listenersOf(event: string): readonly (readonly Link[])[]
+  /** This container's beans that have an `onStart` or an `onStop` hook. */
+  running(): readonly Link[]
   has(name: string): boolean
   /** Any dependency. A key whose bean is missing becomes a problem. */
   link(dependency: Dependency): Link
@@ -179,6 +197,10 @@ export interface Site {
   awaits(target: Link): boolean
   /** Queues a task until the start, or a lazy bean's creation, has ended. False outside of those. */
   postpone(task: (site: Site) => unknown): boolean
+  /** How the site's scope ended. */
+  outcome(): ScopeOutcome
+  /** For each instance of a shared bean that exists now, a function that uses it in its own scope. */
+  existing(target: Link): readonly (<T>(use: (instance: unknown) => T) => T)[]
   /** Keeps the scopes that the targets live in from closing, until the result is called. */
   keepOpen(targets: readonly Link[]): () => void
   /** A site to get the target from for a while, even if this one has closed. */

@@ -2,7 +2,14 @@
 import type { HaricotError } from '../errors/error.js'
 import type { Key } from './key.js'
 import { deferred } from './provider.js'
-import { forwardingProxy, isBare, isProbe, memberOf, type Callable } from './proxy.js'
+import {
+  forwardingProxy,
+  isBare,
+  isProbe,
+  memberOf,
+  scopedProxies,
+  type Callable,
+} from './proxy.js'
 import type { DefinitionRecord, Injection } from './record.js'
 import { isInstance, isSubtype, type RuntimeType } from './runtime-type.js'
 import type { Needs } from './wiring.js'
@@ -33,7 +40,12 @@ function proxyTo(name: string, isCallable: boolean, current: () => object): obje
     const member = (target as Record<string | symbol, Callable>)[property] as Callable
     if (known !== undefined && member === known) return known.bind(target)
     const isMethod = typeof member === 'function' && typeof target === 'object'
-    if (isMethod && !Object.hasOwn(target, property) && isBare(member))
+    if (
+      isMethod &&
+      !Object.hasOwn(target, property) &&
+      !scopedProxies.has(member) &&
+      isBare(member)
+    )
       bareMethods.set(property, member)
     return memberOf(target, property, undefined, member)
   }
@@ -60,5 +72,7 @@ export const scopedProxy = <N extends string, T extends object>(
 ): Injection<T, Needs<N, T, 'deferred'>> =>
   deferred('scopedProxy', key, (site, target) => {
     const isCallable = admitsFunctions(key.type) && mayBeFunction(target.definition)
-    return proxyTo(key.name, isCallable, () => site.get(target) as object)
+    const proxy = proxyTo(key.name, isCallable, () => site.get(target) as object)
+    if (isCallable) scopedProxies.add(proxy)
+    return proxy
   })

@@ -24,8 +24,8 @@ export type WiringProblem =
 
 /** A fault of a running container. */
 export type RuntimeProblem =
-  | (About<'CreationFailed'> & { readonly cause: unknown })
-  | (About<'DestroyFailed'> & { readonly cause: unknown })
+  | (About<'CreationFailed'> & { readonly cause: unknown; readonly hook?: 'onStart' })
+  | (About<'DestroyFailed'> & { readonly cause: unknown; readonly hook?: 'onStop' })
   | (About<'ListenerFailed'> & { readonly cause: unknown; readonly event: string })
   | (About<'Aborted'> & { readonly cause: unknown })
   | (About<'TimedOut'> & { readonly pending: readonly string[] })

@@ -50,9 +50,9 @@ function explain(problem: Problem): string {
     case 'Invalid':
       return (path.length ? `${first}: ` : '') + problem.reason
     case 'CreationFailed':
-      return `Creating ${last} failed: ${messageOf(problem.cause)}${via}`
+      return `${problem.hook ? 'Starting' : 'Creating'} ${last} failed: ${messageOf(problem.cause)}${via}`
     case 'DestroyFailed':
-      return `Destroying ${last} failed: ${messageOf(problem.cause)}`
+      return `${problem.hook ? 'Stopping' : 'Destroying'} ${last} failed: ${messageOf(problem.cause)}`
     case 'ListenerFailed':
       return `${last} failed on event '${problem.event}': ${messageOf(problem.cause)}`
     case 'Aborted':
@@ -60,7 +60,7 @@ function explain(problem: Problem): string {
     case 'TimedOut':
       return `Timed out waiting for ${quoted(problem.pending)}.`
     case 'ScopeNotActive':
-      return `${last} needs an open ${problem.scope} scope. Get it from openScope('${problem.scope}'), or within runInScope().${via}`
+      return `${last} needs an open ${problem.scope} scope. Get it from openScope('${problem.scope}'), or within runInScope(), but not while a longer-lived bean is made.${via}`
     case 'NotSupplied':
       return `${last} was not supplied. Use openScope('${problem.scope}', supply(key, value)).${via}`
     case 'WrongType':

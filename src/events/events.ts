@@ -5,7 +5,7 @@ import { nameOf, refuseArgument } from '../definition/key.js'
 import type { EventKey, Injection } from '../definition/record.js'
 import { refuse } from '../errors/error.js'
 import { OWN_EVENTS } from '../plan/index-beans.js'
-import { linkPublisher } from './delivery.js'
+import { linkNotice, linkPublisher } from './delivery.js'
 
 /** An event that still lacks its payload's type. */
 export interface EventBuilder {
@@ -15,8 +15,8 @@ export interface EventBuilder {
 /** Calls each listener in turn. The promise rejects, after the last, if any of them failed. */
 export type Publisher<T> = (payload: T) => Promise<void>
 
-const eventKey = <T>(name: string): EventKey<T> =>
-  Object.freeze({ kind: 'event', name, publisher: linkPublisher }) as EventKey<T>
+const eventKey = <T>(name: string, publisher = linkPublisher): EventKey<T> =>
+  Object.freeze({ kind: 'event', name, publisher }) as EventKey<T>
 
 /** Declares an event: `event('orderPlaced').of<Order>()`. */
 export function event(name: string): EventBuilder {
@@ -27,6 +27,15 @@ export function event(name: string): EventBuilder {
 
 /** Published once a container's eager singletons are ready. */
 export const started: EventKey<Container> = /* @__PURE__ */ eventKey('haricot:started')
+
+/**
+ * Published first when a container shuts down, before any `onStop` hook. It is the notice on which
+ * streams and sockets end themselves. It reaches the container's own beans that exist, in all scopes.
+ */
+export const stopping: EventKey<Container> = /* @__PURE__ */ eventKey(
+  'haricot:stopping',
+  linkNotice,
+)
 
 /** Published when a container is about to close, while all its beans still work. */
 export const closing: EventKey<Container> = /* @__PURE__ */ eventKey('haricot:closing')

@@ -15,6 +15,7 @@ import type {
   HaricotError,
   Key,
   Scope,
+  ScopeOutcome,
   StartOptions,
   Supply,
   Wiring,
@@ -59,13 +60,16 @@ const bracket =
   async () => {
     const opened = await open()
     if (E.isLeft(opened)) return opened
-    const close = TE.tryCatch(() => opened.right.close(), toFailure<F>)
+    const close = (outcome: ScopeOutcome): Promise<E.Either<Failure<F>, void>> =>
+      TE.tryCatch(() => opened.right.close({ outcome }), toFailure<F>)()
     try {
       const result = await use(opened.right)()
-      const closed = await close()
+      const closed = await close(
+        E.isLeft(result) ? { status: 'failed', error: result.left } : { status: 'succeeded' },
+      )
       return E.isRight(result) && E.isLeft(closed) ? closed : result
     } catch (error) {
-      await close()
+      await close({ status: 'failed', error })
       throw error
     }
   }

@@ -1,8 +1,12 @@
-import type { ServerResponse } from 'node:http'
+// The adapter for Fastify.
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Container } from '../index.js'
-import { LEASE, leasing, type RequestScopeOptions, type Scoped } from './lease.js'
-
-type Handler = (this: unknown, request: Scoped, reply: unknown) => unknown
+import { scopeRoute } from './fastify-route.js'
+import { LEASE } from './lease.js'
+import { leasing, type Opened } from './leasing.js'
+import { asError } from './node-http.js'
+import type { RequestScopeOptions } from './options.js'
+import { attach } from './streams.js'
 
 /** The part of Fastify that is used, so that these types need no Fastify installed. */
 interface Fastify<R> {
@@ -10,15 +14,15 @@ interface Fastify<R> {
   hasRequestDecorator(name: string | symbol): boolean
   addHook(
     name: 'onRequest',
-    hook: (request: R, reply: { raw: ServerResponse }, done: () => void) => void,
+    hook: (
+      request: R & { raw: IncomingMessage },
+      reply: { raw: ServerResponse },
+      done: (error?: Error) => void,
+    ) => void,
   ): unknown
-  addHook(name: 'onRoute', hook: (route: { handler: Handler }) => void): unknown
 }
 
-/** A payload or an error still has Fastify's hooks to pass, even after a hang-up. */
-const isNoPayload = (result: unknown): boolean => result === undefined
-
-/** A Fastify plugin that gives each request a scope, as `request.scope`. Await its registration. */
+/** A Fastify plugin that gives each request a scope, as `request.scope`. */
 export function fastifyScope<R extends object = object>(
   container: Container,
   options: RequestScopeOptions<R> = {},
@@ -29,17 +33,14 @@ export function fastifyScope<R extends object = object>(
     for (const name of ['scope', LEASE])
       if (!app.hasRequestDecorator(name)) app.decorateRequest(name, null)
     app.addHook('onRequest', (request, reply, done) => {
-      const lease = open(request)
-      lease.watch(reply.raw)
-      lease.run(done)
-    })
-    app.addHook('onRoute', (route) => {
-      const { handler } = route
-      route.handler = function (request, reply) {
-        const result = handler.call(this, request, reply)
-        if (result instanceof Promise) request[LEASE]?.holdFor(result, isNoPayload)
-        return result
+      const carryOn = ({ lease, isNew }: Opened<R>): void => {
+        if (isNew) attach(lease, request.raw, reply.raw)
+        lease.run(done)
       }
+      scopeRoute(request)
+      const opened = open({ request, message: request.raw })
+      if (opened instanceof Promise) opened.then(carryOn, (error) => done(asError(error)))
+      else carryOn(opened)
     })
     registered()
   }

@@ -1,5 +1,13 @@
 export { fastifyScope } from './fastify.js'
 export { honoScope, type HonoContext } from './hono.js'
-export { httpRequest, keepScopeOpen, scopeOf, type RequestScopeOptions } from './lease.js'
+export {
+  keyedScopes,
+  sessionScopes,
+  type KeyedScopes,
+  type SessionOptions,
+  type Sessions,
+  type Visit,
+} from './keyed-scopes.js'
+export { keepScopeOpen, scopeOf } from './lease.js'
 export { expressScope, httpScope } from './node-http.js'
-export { sessionScopes, type SessionOptions, type Sessions, type Visit } from './sessions.js'
+export { httpRequest, type OuterScope, type RequestScopeOptions } from './options.js'

@@ -1,183 +1,235 @@
 // The one mechanism under all adapters: a request's scope stays open while anything holds it.
-import type { IncomingMessage, ServerResponse } from 'node:http'
 import { refuse } from '../errors/error.js'
-import { bean, supply, type Container, type Definition, type Scope, type Supply } from '../index.js'
-import { activityOf, count, type Activity } from '../node/activity.js'
+import type { Container, Scope, ScopeOutcome } from '../index.js'
+import { activityOf, type Activity, type Task } from '../node/activity.js'
 import { runInScope } from '../node/current-scope.js'
-import { tell, type Sessions, type Visit } from './sessions.js'
+import { describeRequest } from '../node/draining-server.js'
+import { startTimer, type Visit } from './keyed-scopes.js'
+import { report, type RequestScopeOptions } from './options.js'
 
-/** How an adapter opens and closes the scope for a request of type `R`. */
-export interface RequestScopeOptions<R> {
-  /** Values for further supplied beans. */
-  readonly supply?: ((request: R) => readonly Supply[]) | undefined
-  /** Opens each request's scope within its session's. A request without an id has no session. */
-  readonly session?:
-    | { readonly scopes: Sessions; readonly id: (request: R) => string | null | undefined }
-    | undefined
-  /** Whether the scope is made current, as proxies and singletons' providers need. It is by default. */
-  readonly current?: boolean | undefined
-  /** Milliseconds to wait after a hang-up for a handler that cannot be watched. The default is 30,000. */
-  readonly hangUpGrace?: number | undefined
-  /** Gets what a destroy hook throws. The default prints it. */
-  readonly onError?: ((error: unknown, request: R) => void) | undefined
-}
-
-const REQUEST = /* @__PURE__ */ bean('httpRequest').supplied('request')
-
-/** The supplied bean for the framework's request object, or Hono's context. Add it to the registry. */
-export const httpRequest = <R = IncomingMessage>(): Definition<
-  'httpRequest',
-  R,
-  'request',
-  never
-> => REQUEST as Definition<'httpRequest', R, 'request', never>
-
+/** Where a request keeps its latest lease. */
 export const LEASE = Symbol.for('haricot.lease')
 
 /** A request that an adapter has seen. */
 export interface Scoped {
   scope?: Scope | null
-  [LEASE]?: Lease<unknown> | null
+  [LEASE]?: Lease | null
 }
 
-export const report = <R>({ onError }: RequestScopeOptions<R>, error: unknown, request: R): void =>
-  tell(() => (onError ? onError(error, request) : console.error(error)))
+/** A request, as the framework gives it and as it came in. */
+export interface Incoming<R> {
+  readonly request: R
+  readonly message: Scoped & {
+    readonly method?: string | undefined
+    readonly url?: string | undefined
+  }
+}
 
-export class Lease<R> {
+/** The scopes around a request's: one that was current, and within that those found by an id. */
+export interface Surroundings {
+  readonly base: Scope | undefined
+  readonly visits: readonly Visit[]
+}
+
+export function leaveAll(visits: readonly Visit[]): void {
+  for (let at = visits.length - 1; at >= 0; at--) visits[at]?.leave()
+}
+
+const SUCCEEDED: ScopeOutcome = { status: 'succeeded' }
+const INTERRUPTED: ScopeOutcome = { status: 'interrupted' }
+
+/** How long a shutdown waits for a handler whose client has left and whose end cannot be seen. */
+const UNWATCHED_MS = 1000
+
+export class Lease<R = unknown> implements Task {
   readonly scope: Scope
-  /** The response's hold is there from the beginning. */
-  private holds = 1
-  private isResponding = true
-  private hasHandlerEnded = false
-  private grace: ReturnType<typeof setTimeout> | undefined = undefined
-  private readonly request: R
+  /** The lease that another adapter made for the same request, if any. */
+  readonly earlier: Lease | undefined
+  readonly surroundings: Surroundings
+  /** Called once the scope has closed. */
+  onClosed: (() => void) | undefined = undefined
+  private readonly incoming: Incoming<R>
   private readonly options: RequestScopeOptions<R>
-  private readonly visit: Visit | undefined
-  private readonly activity: Activity
+  private readonly activities: readonly Activity[]
+  // What holds the scope: the response, the handlers and hooks that are running, and `keepScopeOpen`.
+  private isResponding = true
+  private handlers = 0
+  private keptOpen = 0
+  private hasHandlerEnded = false
+  private hasClientLeft = false
+  private isOver = false
+  private outcome = SUCCEEDED
+  private grace: ReturnType<typeof setTimeout> | undefined = undefined
 
   constructor(
     scope: Scope,
-    request: R,
+    incoming: Incoming<R>,
     options: RequestScopeOptions<R>,
-    visit: Visit | undefined,
-    activity: Activity,
+    surroundings: Surroundings,
   ) {
     this.scope = scope
-    this.request = request
+    this.earlier = incoming.message[LEASE] ?? undefined
+    this.surroundings = surroundings
+    this.incoming = incoming
     this.options = options
-    this.visit = visit
-    this.activity = activity
-    count(activity, 1)
+    this.activities = activityOf(scope.container).withParents
+    for (const { requests } of this.activities) requests.add(this)
   }
 
+  get makesCurrent(): boolean {
+    return this.options.current !== false
+  }
+
+  /** Runs the function with the request's scopes current. */
   run<T>(fn: () => T): T {
-    return this.options.current === false ? fn() : runInScope(this.scope, fn)
+    const { earlier } = this
+    if (!this.makesCurrent) return earlier ? earlier.run(fn) : fn()
+    return earlier ? earlier.run(() => runInScope(this.scope, fn)) : runInScope(this.scope, fn)
   }
 
-  /** Holds the scope until the work has settled. If `isLast` says so of its result, no reply follows it. */
-  holdFor(work: PromiseLike<unknown>, isLast?: (result: unknown) => boolean): void {
-    if (this.holds === 0) return
-    this.holds++
+  /** This lease and the earlier ones. */
+  all(): Lease[] {
+    return [this as Lease, ...(this.earlier?.all() ?? [])]
+  }
+
+  /** The latest of them that is the container's. */
+  of(container: unknown): Lease | undefined {
+    return this.scope.container === container ? (this as Lease) : this.earlier?.of(container)
+  }
+
+  /** Whether an adapter with those options would open the same scope again. */
+  isFrom({ supply, session, within, current }: RequestScopeOptions<R>, request: R): boolean {
+    const own = this.options
+    const isAsPlaced = own.session === session && own.within === within && own.current === current
+    return isAsPlaced && own.supply === supply && this.incoming.request === request
+  }
+
+  fail(error: unknown): void {
+    if (this.outcome.status !== 'failed') this.outcome = { status: 'failed', error }
+  }
+
+  /** Holds the scope until the handler has settled. If `isLast` says so of its result, no reply follows it. */
+  holdForHandler(handling: PromiseLike<unknown>, isLast: (result: unknown) => boolean): void {
+    this.handlers++
     // One promise only: under AsyncLocalStorage, each costs a share of the throughput.
-    work.then(
+    handling.then(
       (result) => {
-        this.hasHandlerEnded ||= !!isLast?.(result)
+        this.hasHandlerEnded ||= isLast(result)
         if (this.hasHandlerEnded && this.grace) this.endResponse()
-        this.release()
+        this.handlers--
+        this.closeIfFree()
       },
-      () => this.release(),
+      (error) => {
+        this.fail(error)
+        this.handlers--
+        this.closeIfFree()
+      },
     )
+  }
+
+  /** Holds the scope until a framework's hook calls the result, or for the grace if it never does. */
+  holdForHook(): () => void {
+    let isHeld = true
+    const release = (): void => {
+      if (!isHeld) return
+      isHeld = false
+      clearTimeout(timer)
+      this.handlers--
+      this.closeIfFree()
+    }
+    const timer = startTimer(release, this.graceMs)
+    this.handlers++
+    return release
+  }
+
+  /** Holds the scope until the work has settled. A shutdown never gives up on it early. */
+  holdFor(work: PromiseLike<unknown>): void {
+    const release = (): void => {
+      this.keptOpen--
+      this.closeIfFree()
+    }
+    this.keptOpen++
+    work.then(release, (error) => {
+      this.fail(error)
+      release()
+    })
+  }
+
+  /** The response has ended as it should. */
+  answered(status: number): void {
+    if (status >= 400 && this.outcome === SUCCEEDED)
+      this.fail(new Error(`The reply had the status ${status}.`))
+    this.endResponse()
+  }
+
+  /**
+   * The client has left. Whether the scope still waits for a reply: if `mayStillReply`, a handler is
+   * probably at work on one. It then waits until `endResponse`, or for the grace.
+   */
+  hungUp(mayStillReply: boolean): boolean {
+    const waits = mayStillReply && !this.hasHandlerEnded && this.isResponding
+    this.hasClientLeft = true
+    if (this.outcome === SUCCEEDED) this.outcome = INTERRUPTED
+    if (waits) this.grace ??= startTimer(() => this.endResponse(), this.graceMs)
+    else this.endResponse()
+    return waits
   }
 
   /** Gives up the response's hold. */
   endResponse(): void {
-    if (!this.isResponding) return
     this.isResponding = false
     clearTimeout(this.grace)
-    this.release()
+    this.closeIfFree()
   }
 
-  /** Holds the scope until the response is over. */
-  watch(response: ServerResponse): void {
-    const onClose = (): void => {
-      if (response.headersSent || this.hasHandlerEnded) this.endResponse()
-      else if (this.isResponding && !this.grace) this.awaitReply(response)
-    }
-    const socket = response.socket ?? response.req?.socket
-    if (response.destroyed || socket?.destroyed) return onClose()
-    response.on('close', onClose)
-    if (response.socket || !socket?.once) return
-    // A pipelined response that is still queued hears nothing of its connection's end.
-    socket.setMaxListeners(0).once('close', onClose)
-    response.on('close', () => socket.off('close', onClose))
+  describe(): string {
+    return describeRequest(this.incoming.message)
   }
 
-  /** The client left before any reply, so a handler is probably still at work on one. */
-  private awaitReply(response: ServerResponse): void {
-    const done = (): void => this.endResponse()
-    const end = response.end.bind(response) as (...args: unknown[]) => ServerResponse
-    response.end = (...args: unknown[]) => (setImmediate(done), end(...args))
-    response.once('pipe', done)
-    this.grace = setTimeout(done, Math.min(this.options.hangUpGrace ?? 30_000, 2 ** 31 - 1)).unref()
+  /** A long poll that nobody will answer looks like slow work, so each gets a part of the timeout. */
+  endIfAbandoned(waited: number, timeout: number): void {
+    const patience = this.handlers > 0 ? timeout / 2 : Math.min(timeout / 2, UNWATCHED_MS)
+    if (this.hasClientLeft && this.keptOpen === 0 && waited >= patience) this.close()
   }
 
-  private release(): void {
-    if (--this.holds > 0) return
+  private get graceMs(): number {
+    return this.options.hangUpGrace ?? 30_000
+  }
+
+  private closeIfFree(): void {
+    if (!this.isResponding && this.handlers === 0 && this.keptOpen === 0) this.close()
+  }
+
+  private close(): void {
+    if (this.isOver) return
+    this.isOver = true
+    clearTimeout(this.grace)
     const finish = (): void => {
-      this.visit?.leave()
-      count(this.activity, -1)
+      leaveAll(this.surroundings.visits)
+      for (const { requests } of this.activities) requests.delete(this)
+      this.onClosed?.()
     }
-    this.scope.close().then(finish, (error) => {
+    this.scope.close({ outcome: this.outcome }).then(finish, (error) => {
       finish()
-      report(this.options, error, this.request)
+      report(this.options, error, this.incoming.request)
     })
   }
 }
 
-/** A function that opens the scope for a request. */
-export function leasing<R extends object>(
-  container: Container,
-  options: RequestScopeOptions<R>,
-): (request: R) => Lease<R> {
-  if (!container?.openScope) refuse(undefined, 'Expected a container. Was start() awaited?')
-  const { session } = options
-  if (session && session.scopes.container !== container)
-    refuse(undefined, 'These sessions belong to another container.')
-  const wantsRequest = container.has(REQUEST)
-  const activity = activityOf(container)
-  return (request) => {
-    const supplies = wantsRequest ? [supply(REQUEST, request)] : []
-    if (options.supply) supplies.push(...options.supply(request))
-    const id = session?.id(request)
-    const visit =
-      id === undefined || id === null || id === '' ? undefined : session?.scopes.enter(id)
-    try {
-      const scope = (visit?.scope ?? container).openScope('request', ...supplies)
-      const lease = new Lease(scope, request, options, visit, activity)
-      ;(request as Scoped).scope = scope
-      ;(request as Scoped)[LEASE] = lease as Lease<unknown>
-      return lease
-    } catch (error) {
-      visit?.leave()
-      throw error
-    }
-  }
-}
-
-const leaseOf = (request: object): Lease<unknown> =>
+const leaseOf = (request: object): Lease =>
   (request as Scoped)[LEASE] ??
+  (request as { raw?: Scoped }).raw?.[LEASE] ??
   refuse(undefined, 'This request has no scope. Register the adapter before the routes.')
 
 /** The request's scope, with the container's types. For Hono, pass the context. */
 export function scopeOf<W>(container: Container<W>, request: object): Scope<W> {
-  const { scope } = leaseOf(request)
-  if (scope.container !== (container as unknown))
-    refuse(undefined, "This request's scope belongs to another container.")
-  return scope as unknown as Scope<W>
+  const lease = leaseOf(request).of(container)
+  if (!lease) refuse(undefined, "This request's scope belongs to another container.")
+  return lease.scope as unknown as Scope<W>
 }
 
 /** Keeps the request's scope open until the work has settled, also after the reply. */
 export function keepScopeOpen<T>(request: object, work: Promise<T>): Promise<T> {
-  leaseOf(request).holdFor(work)
+  for (const lease of leaseOf(request).all()) lease.holdFor(work)
   return work
 }

@@ -1,40 +1,54 @@
+// The adapters for node:http, node:http2 and Express.
 import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
 import type { Container, Scope } from '../index.js'
-import { leasing, report, type Lease, type RequestScopeOptions } from './lease.js'
+import type { Lease } from './lease.js'
+import { leasing, type Opened } from './leasing.js'
+import { report, type RequestScopeOptions } from './options.js'
+import { attach } from './streams.js'
 
-/** The socket emits these events, so their listeners would run outside the scope, as in a body parser. */
-function attach<R extends IncomingMessage>(
-  lease: Lease<R>,
-  request: R,
-  response: ServerResponse,
-): void {
-  for (const stream of [request, response] as NodeJS.EventEmitter[]) {
-    const emit = stream.emit.bind(stream)
-    stream.emit = (...args: Parameters<typeof emit>) => lease.run(() => emit(...args))
-  }
-  lease.watch(response)
+function answerWith500(response: ServerResponse): void {
+  if (!response.headersSent) {
+    for (const name of response.getHeaderNames()) response.removeHeader(name)
+    response.writeHead(500).end()
+  } else if (!response.writableEnded) response.destroy()
 }
 
-/** A listener for node:http that gives each request a scope. A handler's error is reported, and answered with 500. */
-export function httpScope<W>(
+/** A listener for node:http or node:http2 that gives each request a scope. A handler's error is reported, and answered with 500. */
+export function httpScope<
+  W,
+  Request extends IncomingMessage | Http2ServerRequest = IncomingMessage,
+  Response extends ServerResponse | Http2ServerResponse = ServerResponse,
+>(
   container: Container<W>,
-  handler: (request: IncomingMessage, response: ServerResponse, scope: Scope<W>) => unknown,
+  handler: (request: Request, response: Response, scope: Scope<W>) => unknown,
+  options?: RequestScopeOptions<NoInfer<Request>>,
+): (request: Request, response: Response) => void
+export function httpScope(
+  container: Container,
+  handler: (request: IncomingMessage, response: ServerResponse, scope: Scope) => unknown,
   options: RequestScopeOptions<IncomingMessage> = {},
 ): (request: IncomingMessage, response: ServerResponse) => void {
-  const open = leasing(container as unknown as Container, options)
+  const open = leasing(container, options)
   return (request, response) => {
+    let leases: Lease[] = []
     const fail = (error: unknown): void => {
+      for (const each of leases) each.fail(error)
       report(options, error, request)
-      if (!response.headersSent) {
-        for (const name of response.getHeaderNames()) response.removeHeader(name)
-        response.writeHead(500).end()
-      } else if (!response.writableEnded) response.destroy()
+      answerWith500(response)
+    }
+    const handle = ({ lease, isNew }: Opened<IncomingMessage>): void => {
+      leases = lease.all()
+      if (isNew) attach(lease, request, response)
+      const result = lease.run(() => handler(request, response, lease.scope))
+      if (!(result instanceof Promise)) return
+      const handling = result.catch(fail)
+      for (const each of leases) each.holdForHandler(handling, () => true)
     }
     try {
-      const lease = open(request)
-      attach(lease, request, response)
-      const result = lease.run(() => handler(request, response, lease.scope as unknown as Scope<W>))
-      if (result instanceof Promise) lease.holdFor(result.catch(fail), () => true)
+      const opened = open({ request, message: request })
+      if (opened instanceof Promise) opened.then(handle).catch(fail)
+      else handle(opened)
     } catch (error) {
       fail(error)
     }
@@ -45,11 +59,19 @@ export function httpScope<W>(
 export function expressScope<R extends IncomingMessage = IncomingMessage>(
   container: Container,
   options: RequestScopeOptions<R> = {},
-): (request: R, response: ServerResponse, next: () => void) => void {
+): (request: R, response: ServerResponse, next: (error?: unknown) => void) => void {
   const open = leasing(container, options)
   return (request, response, next) => {
-    const lease = open(request)
-    attach(lease, request, response)
-    lease.run(next)
+    const carryOn = ({ lease, isNew }: Opened<R>): void => {
+      if (isNew) attach(lease, request, response)
+      lease.run(next)
+    }
+    const opened = open({ request, message: request })
+    if (opened instanceof Promise) opened.then(carryOn).catch((error) => next(asError(error)))
+    else carryOn(opened)
   }
 }
+
+/** The frameworks take a falsy error for none, and would let the request through. */
+export const asError = (thrown: unknown): Error =>
+  thrown instanceof Error ? thrown : new Error('The supply option failed.', { cause: thrown })

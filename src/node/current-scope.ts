@@ -13,7 +13,7 @@ const frames = /* @__PURE__ */ new AsyncLocalStorage<Frame | undefined>()
 const connected = /* @__PURE__ */ new WeakSet<Container>()
 
 /** The innermost current scope of the container or one of its children. */
-function currentScopeOf(container: Container): Scope | undefined {
+export function currentScopeOf(container: Container): Scope | undefined {
   for (let frame = frames.getStore(); frame; frame = frame.outer)
     for (let each: Container | undefined = frame.scope.container; each; each = each.parent)
       if (each === container) return frame.scope

@@ -3,10 +3,10 @@ export { loadEnvironment, type LoadOptions } from './load-environment.js'
 export { loadMessages, type LoadMessagesOptions } from './load-messages.js'
 export { findResources, resource, type Location, type ResourceOptions } from './locate.js'
 export { defineResource, textResource, type Resource, type ResourceBasics } from './resource.js'
-export {
-  closeOnSignals,
-  shutDown,
-  type Closable,
-  type ShutdownOptions,
-  type SignalOptions,
-} from './shutdown.js'
+export { listening, type ListenAddress, type Listening } from './listening.js'
+export { readiness, type Readiness } from './readiness.js'
+export { run, type RunOptions } from './run.js'
+export type { Closable, FastifyApp, Server } from './server.js'
+export { shutDown, type ShutdownOptions } from './shutdown.js'
+export { closeOnSignals, type SignalOptions } from './signals.js'
+export { withScope } from './with-scope.js'

@@ -13,15 +13,21 @@ import { unresolved } from './unresolved.js'
 /** The names of the events that a container publishes begin so. */
 export const OWN_EVENTS = 'haricot:'
 
+export const ONLY_SINGLETONS_RUN =
+  'Only a registered singleton can have onStart or onStop. Use init and destroy.'
+
 /** Why the definition cannot have its scope, if it cannot. */
 function misfitOf(definition: DefinitionRecord): string | undefined {
-  const { scope, form, takesArguments, listeners } = definition
+  const { scope, form, takesArguments, listeners, runHooks } = definition
+  if (runHooks && scope !== 'singleton') return ONLY_SINGLETONS_RUN
   if (takesArguments && scope !== 'prototype') return 'Only a prototype can take arguments.'
   if (scope === 'singleton' || scope === 'prototype')
     return form === 'supplied'
       ? 'Only a scope that is opened can supply a bean. Use .value().'
       : undefined
-  const hearsContainer = listeners.some(({ event }) => event.name.startsWith(OWN_EVENTS))
+  const hearsContainer = listeners.some(({ event }) =>
+    /^haricot:(started|closing)$/.test(event.name),
+  )
   return hearsContainer ? 'No scope is open for it to hear started or closing in.' : undefined
 }
 

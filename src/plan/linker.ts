@@ -5,13 +5,14 @@ import {
   inOrder,
   type DefinitionRecord,
   type Dependency,
+  type Hook,
   type Link,
   type Linker,
   type Site,
 } from '../definition/record.js'
 import { HaricotError } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
-import { OWN_EVENTS } from './index-beans.js'
+import { ONLY_SINGLETONS_RUN, OWN_EVENTS } from './index-beans.js'
 import { EMPTY, viewOf, type LinkedPlan, type Node, type Step } from './node.js'
 import {
   addComputed,
@@ -22,15 +23,20 @@ import {
 } from './unfinished.js'
 import { unresolved } from './unresolved.js'
 
+/** An owner keeps only the instances that it must destroy. The running phase finds its own there. */
+const KEEPING: Hook = { phase: 'destroy', run: () => undefined, dependencies: EMPTY }
+
 /** Gives the node its hooks as steps. Returns all its dependencies, in the order of its needs. */
 function addSteps(node: UnfinishedNode): Dependency[] {
-  const { prerequisites, dependencies, hooks } = node.definition
+  const { prerequisites, dependencies, hooks, runHooks } = node.definition
   const wanted = [...prerequisites, ...dependencies]
-  const steps = inOrder(hooks).map(({ phase, run, isAsync = false, dependencies }): Step => {
-    const from = wanted.length
-    wanted.push(...dependencies)
-    return { phase, run: run as Step['run'], isAsync, from, to: wanted.length }
-  })
+  const steps = inOrder(runHooks ? [...hooks, KEEPING] : hooks).map(
+    ({ phase, run, isAsync = false, dependencies }): Step => {
+      const from = wanted.length
+      wanted.push(...dependencies)
+      return { phase, run: run as Step['run'], isAsync, from, to: wanted.length }
+    },
+  )
   node.destroySteps = steps.filter(({ phase }) => phase === 'beforeDestroy' || phase === 'destroy')
   node.steps = steps.slice(0, steps.length - node.destroySteps.length)
   return wanted
@@ -73,6 +79,10 @@ export class NodeLinker implements Linker {
 
   listenersOf(event: string): Node[][] {
     return this.audiences().map(({ resolver }) => resolver.listeners.get(event) ?? EMPTY)
+  }
+
+  running(): Node[] {
+    return this.plan.beans.filter(({ definition }) => definition.runHooks)
   }
 
   has(name: string): boolean {
@@ -143,9 +153,10 @@ export class NodeLinker implements Linker {
   }
 
   private linkNeeds(node: UnfinishedNode): void {
-    const { prerequisites, dependencies, hooks, takesArguments } = node.definition
+    const { prerequisites, dependencies, hooks, runHooks, takesArguments } = node.definition
     const { beans } = this.plan.resolver
-    const wanted = hooks.length + prerequisites.length > 0 ? addSteps(node) : dependencies
+    const hasExtras = hooks.length + prerequisites.length > 0 || runHooks !== undefined
+    const wanted = hasExtras ? addSteps(node) : dependencies
     node.from = prerequisites.length
     node.to = node.from + dependencies.length
     node.isPlain =
@@ -170,13 +181,14 @@ export class NodeLinker implements Linker {
   }
 
   private addInner(name: string, definition: DefinitionRecord): UnfinishedNode {
-    const { factoryDefinition, listeners, origin } = definition
+    const { factoryDefinition, listeners, runHooks, origin } = definition
     const node = addPart(this.plan, name, definition)
     node.isInner = true
     if (listeners.length > 0) {
       const reason = 'No event can reach an inner bean. Register it, or let its holder listen.'
       this.plan.problems.push(invalid(name, reason, origin))
     }
+    if (runHooks) this.plan.problems.push(invalid(name, ONLY_SINGLETONS_RUN, origin))
     if (factoryDefinition) node.factory = this.addInner(`&${name}`, factoryDefinition)
     this.linkNeeds(node)
     return node

@@ -2,6 +2,9 @@
 //
 // One hidden singleton constructs and finishes the members in a workable order, and each member then
 // picks its instance from that. So a cycle is built, fails and is retried as a whole.
+//
+// If `a` has a setter for `b`, and `b` needs `a`, the hidden singleton's needs are: construct `a`,
+// construct `b`, finish `b`, finish `a`. Each is a copy of the member's node that does half its work.
 import { refuse } from '../errors/error.js'
 import { components, reach, search } from './graph.js'
 import { EMPTY, namesOf, type Create, type Lifetime, type Node, type Step } from './node.js'

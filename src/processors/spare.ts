@@ -10,7 +10,7 @@ import { memberNames, overlay, replacing, servesAll } from './overlay.js'
 const spare = (definition: DefinitionRecord): Injection =>
   injection({
     kind: 'spare',
-    definition: definition.with({ listeners: NONE, isLazy: true }),
+    definition: definition.with({ listeners: NONE, runHooks: undefined, isLazy: true }),
     link(linker, self) {
       const target = linker.spare(self.definition ?? definition)
       return linker.defer('spare', [target], (site) => {

@@ -1,0 +1,171 @@
+// What a shutdown waits for, and what it says when it cannot.
+import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import * as http from 'node:http'
+import * as http2 from 'node:http2'
+import * as https from 'node:https'
+import * as net from 'node:net'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import * as tls from 'node:tls'
+import websocket from '@fastify/websocket'
+import express from 'express'
+import Fastify from 'fastify'
+import * as h from 'haricot'
+import { expressScope, fastifyScope, httpScope, keepScopeOpen } from 'haricot/http'
+import { shutDown } from 'haricot/node'
+import t from 'tap'
+import WebSocket from 'ws'
+import { ADAPTERS, call, listenOn } from '../support/adapters.js'
+import { folderWith, gate, listing, rejection } from '../support/helpers.js'
+
+const HOST = '127.0.0.1'
+const empty = () => h.start(h.registry())
+const quietly = (client) => client.on('error', () => {})
+
+function certificate() {
+  const folder = folderWith(t, {})
+  const args = 'req -x509 -newkey rsa:2048 -nodes -keyout key -out cert -subj /CN=localhost'
+  execFileSync('openssl', args.split(' '), { cwd: folder, stdio: 'pipe' })
+  return { key: readFileSync(join(folder, 'key')), cert: readFileSync(join(folder, 'cert')) }
+}
+
+t.test('a connection that carries no work does not hold a shutdown up', async (t) => {
+  const keys = certificate()
+  const trust = { ca: keys.cert, servername: 'localhost' }
+  const silent = (port) => net.connect(port, HOST)
+  const silentTls = (port) => tls.connect(port, HOST, trust)
+  for (const [server, ...clients] of [
+    [http.createServer(), silent],
+    [net.createServer(), silent],
+    [https.createServer(keys), silent, silentTls],
+    [http2.createServer(), silent, (port) => http2.connect(`http://${HOST}:${port}`)],
+    [
+      http2.createSecureServer({ ...keys, allowHTTP1: true }),
+      silentTls,
+      (port) => http2.connect(`https://${HOST}:${port}`, trust),
+    ],
+  ]) {
+    const port = await listenOn(server)
+    for (const connect of clients) quietly(connect(port))
+    await sleep(100)
+    await t.resolves(shutDown(await empty(), { servers: [server], timeout: 5000 }))
+  }
+})
+
+t.test(
+  'a large reply outside any scope is sent whole, or the shutdown says that it was not',
+  async (t) => {
+    const big = Buffer.alloc(3e7)
+    for (const make of [
+      () => http.createServer((_, response) => response.end(big)),
+      () => Fastify({ forceCloseConnections: true }).get('/export', async () => big),
+    ])
+      for (const timeout of [10_000, 30]) {
+        const server = make()
+        const url = `http://${HOST}:${await listenOn(server)}/export?token=secret`
+        const response = quietly((await once(http.get(url), 'response'))[0])
+        const outcome = shutDown(await empty(), { servers: [server], timeout }).catch((it) => it)
+        await sleep(100)
+        await new Promise((resolve) => response.resume().on('close', resolve))
+        t.equal(response.complete, timeout > 30)
+        if (timeout > 30) t.equal(await outcome, undefined)
+        else t.match((await outcome).message, 'were cut off: GET /export. Raise')
+      }
+  },
+)
+
+for (const [name, serve] of Object.entries(ADAPTERS))
+  t.test(
+    `${name}: an abandoned poll is given up, and slow work without a client is not`,
+    async (t) => {
+      const log = []
+      const tx = listing('tx', h.scopeOutcome)
+        .scoped('request')
+        .destroy(([outcome]) => log.push(outcome().status))
+      const container = await h.start(h.registry(tx))
+      const entered = { '/poll': gate(), '/slow': gate() }
+      const handle = async (url) => {
+        entered[url].open(container.get(tx))
+        await (url === '/poll' ? gate() : sleep(100))
+        log.push('worked')
+        return [200, '']
+      }
+      const server = serve(container, {}, handle, () => {})
+      const [port, leaving] = [await listenOn(server), new AbortController()]
+      for (const path in entered) call(name, port, path, leaving.signal).catch(() => {})
+      await Promise.all(Object.values(entered))
+      leaving.abort()
+      await shutDown(container, { servers: [server], timeout: 1000 })
+      t.same(log, ['worked', 'interrupted', 'interrupted'])
+    },
+  )
+
+t.test(
+  'work that was kept open is never given up early, and the error names its request',
+  async (t) => {
+    const [container, leaving, entered] = [await empty(), new AbortController(), gate()]
+    const app = express().use(expressScope(container), (request) =>
+      entered.open(void keepScopeOpen(request, gate())),
+    )
+    const server = http.createServer(app)
+    fetch(`http://${HOST}:${await listenOn(server)}/import`, { signal: leaving.signal }).catch(
+      () => {},
+    )
+    await entered
+    leaving.abort()
+    const { message } = await rejection(shutDown(container, { servers: [server], timeout: 100 }))
+    t.match(message, 'still running after 100 ms, and were cut off: GET /import. Raise')
+  },
+)
+
+t.test('a stream that ends itself at stopping makes a clean shutdown', async (t) => {
+  const reply = h.bean('reply').supplied('request')
+  const container = await h.start(h.registry(reply.on(h.stopping, (it) => it.end('bye'))))
+  const server = http.createServer(
+    httpScope(container, (_, response, scope) => {
+      h.supplyTo(scope, h.supply(reply, response))
+      response.write('hi ')
+    }),
+  )
+  const response = await fetch(`http://${HOST}:${await listenOn(server)}`)
+  await shutDown(container, { servers: [server], timeout: 5000 })
+  t.equal(await response.text(), 'hi bye')
+})
+
+t.test("Fastify's own close hooks run, which end its WebSockets", async (t) => {
+  const log = []
+  const tx = listing('tx', h.scopeOutcome)
+    .scoped('request')
+    .destroy(([outcome]) => log.push(outcome().status))
+  const container = await h.start(
+    h.registry(
+      tx,
+      listing('db').onStop(() => log.push('onStop')),
+    ),
+  )
+  const app = Fastify()
+  await app.register(fastifyScope(container)).register(websocket)
+  app.get('/', { websocket: true }, () => void container.get(tx))
+  app.addHook('onClose', async () => log.push('onClose'))
+  const port = await listenOn(app)
+  const [closed, open] = [1, 2].map(() => new WebSocket(`ws://${HOST}:${port}`))
+  await Promise.all([closed, open].map((each) => once(each, 'open')))
+  closed.close()
+  await once(closed, 'close')
+  await sleep(50)
+  t.same(log, ['succeeded'])
+  await shutDown(container, { servers: [app], timeout: 5000 })
+  t.same(log, ['succeeded', 'succeeded', 'onClose', 'onStop'])
+})
+
+t.test('a socket that is still in use is named and cut off', async (t) => {
+  const server = net.createServer((socket) => quietly(socket).write('hello'))
+  const client = quietly(net.connect(await listenOn(server), HOST))
+  await once(client, 'data')
+  const closed = once(client, 'close')
+  const { message } = await rejection(shutDown(await empty(), { servers: [server], timeout: 60 }))
+  t.match(message, /cut off: a connection from 127.0.0.1:\d+\. Raise/)
+  await closed
+})

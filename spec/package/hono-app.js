@@ -1,0 +1,37 @@
+// The same routes with and without a scope, for Bun and workerd.
+import { bean, registry, scopeOutcome, start } from 'haricot'
+import { honoScope } from 'haricot/http'
+import { Hono } from 'hono'
+
+const log = []
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
+const tx = bean('tx')
+  .needs(scopeOutcome)
+  .factory((outcome) => outcome)
+  .scoped('request')
+  .destroy(async (outcome) => (await sleep(20), log.push(outcome().status)))
+const container = await start(registry(tx))
+
+const slowly = (scope) =>
+  new ReadableStream({
+    async pull(controller) {
+      controller.enqueue(new Uint8Array([65]))
+      await sleep(30)
+      if (scope?.get(tx)().status === 'open') log.push('streamed in scope')
+      controller.close()
+    },
+  })
+
+const REPLIES = {
+  text: (c) => c.text('hi'),
+  json: (c) => c.json({ a: 1 }),
+  bytes: () => new Response(new Uint8Array([1, 2, 3])),
+  file: () => new Response(globalThis.Bun?.file('file.txt') ?? new Blob(['0123'])),
+  empty: (c) => c.body(null, 204),
+  stream: (c) => new Response(slowly(c.var.scope)),
+}
+
+export default new Hono()
+  .get('/log', (c) => c.json(log))
+  .use('/scoped/*', honoScope(container))
+  .get('/:mode/:kind', (c) => (c.var.scope?.get(tx), REPLIES[c.req.param('kind')](c)))

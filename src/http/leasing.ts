@@ -1,0 +1,118 @@
+// Opens the scope for a request: within which other scopes, with which values, or not again.
+import { isDeepStrictEqual } from 'node:util'
+import { isThenable } from '../definition/runtime-type.js'
+import { refuse, type HaricotError } from '../errors/error.js'
+import { checkLists } from '../errors/options.js'
+import { supply, supplyTo, type Container, type Scope, type Supply } from '../index.js'
+import { currentScopeOf } from '../node/current-scope.js'
+import { hasBegunToClose, outlives } from '../node/insides.js'
+import type { Visit } from './keyed-scopes.js'
+import { Lease, LEASE, leaveAll, type Incoming, type Scoped, type Surroundings } from './lease.js'
+import { REQUEST, type OuterScope, type RequestScopeOptions } from './options.js'
+
+/** `isNew` is false where an adapter of the container has already opened the scope. */
+export interface Opened<R> {
+  readonly lease: Lease<R>
+  readonly isNew: boolean
+}
+
+const NO_VISITS: readonly Visit[] = []
+
+/** The current scope, if it is one that a request can open in, such as a tenant's. */
+function currentOuterScope(container: Container): Scope | undefined {
+  const current = currentScopeOf(container)
+  const fits = current?.container === container && outlives(current, 'request')
+  return fits && !hasBegunToClose(current) ? current : undefined
+}
+
+function enterAll<R>(outers: readonly OuterScope<R>[], request: R, first?: Scope): Visit[] {
+  const visits: Visit[] = []
+  try {
+    for (const { scopes, id: idOf } of outers) {
+      const id = idOf(request)
+      if (id !== undefined && id !== null && id !== '')
+        visits.push(scopes.enter(id, visits.at(-1)?.scope ?? first))
+    }
+    return visits
+  } catch (error) {
+    leaveAll(visits)
+    throw error
+  }
+}
+
+/** The values that the scope lacks; undefined if it has another value for one of them. */
+function lacking(scope: Scope, supplies: readonly Supply[]): Supply[] | undefined {
+  const missing: Supply[] = []
+  for (const each of supplies)
+    try {
+      const value = scope.get(each.key)
+      const isSame =
+        each.key === REQUEST ? value === each.value : isDeepStrictEqual(value, each.value)
+      if (!isSame) return undefined
+    } catch (error) {
+      if ((error as HaricotError).problems?.[0]?._tag !== 'NotSupplied') return undefined
+      missing.push(each)
+    }
+  return missing
+}
+
+/** An adapter that is mounted again shares the scope, unless it asks for one that differs. */
+function tryToShare<R>(
+  lease: Lease<R>,
+  options: RequestScopeOptions<R>,
+  { base, visits }: Surroundings,
+  supplies: readonly Supply[],
+): boolean {
+  const has = lease.surroundings
+  const isInPlace =
+    base === has.base && visits.every(({ scope }) => has.visits.some((it) => it.scope === scope))
+  const isAsCurrent = lease.makesCurrent || options.current === false
+  const missing = isInPlace && isAsCurrent && lacking(lease.scope, supplies)
+  if (missing) supplyTo(lease.scope, ...missing)
+  return !!missing
+}
+
+/** A function that opens the scope for a request. It gives a promise only if `supply` does. */
+export function leasing<R extends object>(
+  container: Container,
+  options: RequestScopeOptions<R>,
+): (incoming: Incoming<R>) => Opened<R> | Promise<Opened<R>> {
+  if (!container?.openScope) refuse(undefined, 'Expected a container. Was start() awaited?')
+  checkLists(options, 'within')
+  const outers = [...(options.within ?? []), ...(options.session ? [options.session] : [])]
+  if (outers.some(({ scopes }) => scopes.container !== container))
+    refuse(undefined, 'These sessions belong to another container.')
+  const wantsRequest = container.has(REQUEST)
+
+  const open = (incoming: Incoming<R>, given: readonly Supply[], earlier?: Lease<R>): Opened<R> => {
+    const { request, message } = incoming
+    const supplies = wantsRequest ? [supply(REQUEST, request), ...given] : given
+    const base = currentOuterScope(container) ?? earlier?.surroundings.base
+    const visits = outers.length > 0 ? enterAll(outers, request, base) : NO_VISITS
+    let lease = earlier
+    try {
+      if (!lease || !tryToShare(lease, options, { base, visits }, supplies)) {
+        const outer = visits.at(-1)?.scope ?? base ?? container
+        const scope = outer.openScope('request', ...supplies)
+        lease = new Lease(scope, incoming, options, { base, visits })
+        message[LEASE] = lease as Lease
+      }
+    } finally {
+      if (lease === earlier) leaveAll(visits)
+    }
+    const scoped: Scoped = request
+    scoped.scope = lease.scope
+    scoped[LEASE] = message[LEASE]
+    return { lease, isNew: lease !== earlier }
+  }
+
+  return (incoming) => {
+    const earlier = incoming.message[LEASE]?.of(container) as Lease<R> | undefined
+    if (earlier?.isFrom(options, incoming.request) && !currentOuterScope(container))
+      return open(incoming, [], earlier)
+    const given = options.supply?.(incoming.request) ?? []
+    return isThenable(given)
+      ? Promise.resolve(given).then((values) => open(incoming, values, earlier))
+      : open(incoming, given as readonly Supply[], earlier)
+  }
+}

@@ -1,0 +1,39 @@
+// What all the adapters can be told.
+import type { IncomingMessage } from 'node:http'
+import { bean, type Definition, type Supply } from '../index.js'
+import { tell, type KeyedScopes } from './keyed-scopes.js'
+
+/** A longer scope to open a request's scope in. A request without an id goes without. */
+export interface OuterScope<R> {
+  readonly scopes: KeyedScopes
+  readonly id: (request: R) => string | null | undefined
+}
+
+/** How an adapter opens and closes the scope for a request of type `R`. */
+export interface RequestScopeOptions<R> {
+  /** Values for further supplied beans. It may be async. */
+  readonly supply?: ((request: R) => readonly Supply[] | PromiseLike<readonly Supply[]>) | undefined
+  /** Opens each request's scope within others, such as its tenant's. The longest comes first. */
+  readonly within?: readonly OuterScope<R>[] | undefined
+  /** Opens each request's scope within its session's, and that within the others. */
+  readonly session?: OuterScope<R> | undefined
+  /** Whether the scope is made current, as proxies and singletons' providers need. It is by default. */
+  readonly current?: boolean | undefined
+  /** Milliseconds to wait after a hang-up for a handler that cannot be watched. The default is 30,000. */
+  readonly hangUpGrace?: number | undefined
+  /** Gets what a destroy hook throws. The default prints it. */
+  readonly onError?: ((error: unknown, request: R) => void) | undefined
+}
+
+export const report = <R>({ onError }: RequestScopeOptions<R>, error: unknown, request: R): void =>
+  tell(() => (onError ? onError(error, request) : console.error(error)))
+
+export const REQUEST = /* @__PURE__ */ bean('httpRequest').supplied('request')
+
+/** The supplied bean for the framework's request object, or Hono's context. Add it to the registry. */
+export const httpRequest = <R = IncomingMessage>(): Definition<
+  'httpRequest',
+  R,
+  'request',
+  never
+> => REQUEST as Definition<'httpRequest', R, 'request', never>

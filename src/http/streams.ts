@@ -1,0 +1,85 @@
+// Ties a lease to Node's request and response, on HTTP/1 and HTTP/2, for every adapter that has them.
+import type { EventEmitter } from 'node:events'
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Http2ServerResponse } from 'node:http2'
+import { LEASE, type Lease, type Scoped } from './lease.js'
+
+type Callback = (...args: unknown[]) => unknown
+
+/** The connection emits these events, in no scope or in that of the request that was pipelined before. */
+function emitInScope(stream: EventEmitter, request: Scoped): void {
+  const emit = stream.emit.bind(stream) as (...args: unknown[]) => boolean
+  stream.emit = (...args) =>
+    // Most events have no listener, and entering a scope costs more than emitting one.
+    stream.listenerCount(args[0]) === 0
+      ? emit(...args)
+      : (request[LEASE] as Lease).run(() => emit(...args))
+}
+
+/** A pipelined response is written when the one before it ends, so its callbacks would see that scope. */
+function callBackInScope(response: ServerResponse, request: Scoped): void {
+  const write = response.write.bind(response) as Callback
+  const inScope = (arg: unknown): unknown =>
+    typeof arg === 'function'
+      ? (...args: unknown[]) => request[LEASE]?.run(() => (arg as Callback)(...args))
+      : arg
+  response.write = (...args: unknown[]) => write(...args.map(inScope)) as boolean
+}
+
+/** After a hang-up, the handler's reply is the only sign that it has ended. */
+function awaitReply<R>(lease: Lease<R>, response: ServerResponse): void {
+  const done = (): void => lease.endResponse()
+  const end = response.end.bind(response) as Callback
+  response.end = (...args: unknown[]) => {
+    setImmediate(done)
+    return end(...args) as ServerResponse
+  }
+  response.once('pipe', done)
+}
+
+function onClose<R>(lease: Lease<R>, request: IncomingMessage, response: ServerResponse): void {
+  const { stream } = response as unknown as Partial<Http2ServerResponse>
+  // A WebSocket is answered on the socket itself, and closing it is its normal end.
+  const wasUpgraded =
+    !!request.headers.upgrade && !response.headersSent && request.socket?.bytesWritten !== 0
+  const hasLeft = stream ? stream.aborted || !!stream.rstCode : request.socket?.destroyed
+  if (wasUpgraded && (request as { upgrade?: boolean }).upgrade !== false) lease.answered(101)
+  else if (response.writableEnded && !hasLeft) lease.answered(response.statusCode)
+  else if (lease.hungUp(!response.headersSent)) awaitReply(lease, response)
+}
+
+/** The requests whose streams emit in their scopes. */
+const BOUND = Symbol('haricot.bound')
+
+/** Makes the streams' events see the request's scopes, and holds the scope until the response is over. */
+export function attach<R>(
+  lease: Lease<R>,
+  request: IncomingMessage & Scoped & { [BOUND]?: true },
+  response: ServerResponse,
+): void {
+  const socket = response.socket ?? request.socket
+  const isQueued = !response.socket
+  if (lease.makesCurrent && !request[BOUND]) {
+    request[BOUND] = true
+    emitInScope(request, request)
+    emitInScope(response, request)
+    if (isQueued) callBackInScope(response, request)
+  }
+
+  let hasClosed = false
+  const close = (): void => {
+    if (hasClosed) return
+    hasClosed = true
+    onClose(lease, request, response)
+  }
+  if (response.destroyed || socket?.destroyed) {
+    // The handler has yet to run, and gets its turn before the scope can close.
+    if (lease.hungUp(true)) awaitReply(lease, response)
+    return
+  }
+  response.on('close', close)
+  if (!isQueued || !socket?.once) return
+  // A pipelined response that is still queued hears nothing of its connection's end.
+  socket.setMaxListeners(0).once('close', close)
+  response.on('close', () => socket.off('close', close))
+}

@@ -1,0 +1,73 @@
+// Lets servers and tasks finish, within a time limit.
+import { setTimeout as sleep } from 'node:timers/promises'
+import { invalid, type Problem } from '../errors/problem.js'
+import { messageOf } from '../errors/render.js'
+import type { Task } from './activity.js'
+import { DrainingServer } from './draining-server.js'
+import { isFastify, nodeServersOf, type Server } from './server.js'
+
+export const DEFAULT_TIMEOUT = 10_000
+
+const POLL_MS = 10
+const MOST_NAMED = 10
+
+/** Whether `isDone` came true in time. It is told how long the wait has been. */
+async function pollUntil(isDone: (waited: number) => boolean, timeout: number): Promise<boolean> {
+  const began = performance.now()
+  while (!isDone(performance.now() - began)) {
+    if (performance.now() - began >= timeout) return false
+    await sleep(POLL_MS)
+  }
+  return true
+}
+
+function cutOff(what: string, timeout: number, open: readonly string[]): Problem {
+  const more = open.length > MOST_NAMED ? `, and ${open.length - MOST_NAMED} more` : ''
+  return invalid(
+    undefined,
+    `${what} were still running after ${timeout} ms, and were cut off: ${open.slice(0, MOST_NAMED).join(', ')}${more}. Raise the timeout if they need longer, and end streams and sockets on the stopping event.`,
+  )
+}
+
+const describeAll = (tasks: Iterable<Task>): string[] => [...tasks].map((task) => task.describe())
+
+export async function awaitJobs(jobs: ReadonlySet<Task>, timeout: number): Promise<Problem[]> {
+  const isInTime = await pollUntil(() => jobs.size === 0, timeout)
+  return isInTime ? [] : [cutOff('Jobs', timeout, describeAll(jobs))]
+}
+
+/** Stops the servers accepting, and waits for their connections and for the requests' scopes. */
+export async function drain(
+  servers: readonly Server[],
+  requests: ReadonlySet<Task>,
+  timeout: number,
+): Promise<Problem[]> {
+  const problems: Problem[] = []
+  let onDrained = (): void => undefined
+  const drained = new Promise<void>((resolve) => (onDrained = resolve))
+  const draining = [...new Set(servers.flatMap(nodeServersOf))].map(
+    (server) => new DrainingServer(server, drained),
+  )
+  // Fastify runs its preClose hooks now, and its onClose hooks once its server has drained.
+  const closingApps = new Set(servers.filter(isFastify))
+  for (const app of closingApps)
+    void Promise.resolve(app.close())
+      .catch((cause) =>
+        problems.push(invalid(undefined, `Closing Fastify failed: ${messageOf(cause)}`)),
+      )
+      .then(() => closingApps.delete(app))
+
+  const isDrained = (waited: number): boolean => {
+    for (const server of draining) server.dropIdle()
+    for (const request of requests) request.endIfAbandoned?.(waited, timeout)
+    return requests.size === 0 && draining.every((server) => server.hasClosed)
+  }
+  const isInTime = await pollUntil(isDrained, timeout)
+  const scoped = describeAll(requests)
+  const unscoped = draining.flatMap((server) => server.end()).filter((it) => !scoped.includes(it))
+  if (!isInTime) problems.push(cutOff('Requests', timeout, [...scoped, ...unscoped]))
+  onDrained()
+  if (!(await pollUntil(() => closingApps.size === 0, timeout)))
+    problems.push({ _tag: 'TimedOut', path: [], pending: ["Fastify's close hooks"] })
+  return problems
+}

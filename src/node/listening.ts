@@ -1,0 +1,124 @@
+// A bean that makes a server listen when the container starts, and drains it when that stops.
+import { once } from 'node:events'
+import type { AddressInfo, ListenOptions, Server as NetServer } from 'node:net'
+import { Server as TlsServer } from 'node:tls'
+import { injection } from '../definition/dependency.js'
+import { isKey, nameOf } from '../definition/key.js'
+import { HaricotError, refuse } from '../errors/error.js'
+import {
+  bean,
+  inner,
+  ownContainer,
+  type Container,
+  type Definition,
+  type DefinitionRecord,
+  type Dependency,
+  type FactsOf,
+  type Key,
+  type Needs,
+} from '../index.js'
+import { activityOf } from './activity.js'
+import { connectionsOf } from './connections.js'
+import { DEFAULT_TIMEOUT, drain } from './drain.js'
+import { isFastify, type Server } from './server.js'
+
+/** Where to listen: a port, where 0 takes any that is free, or the path of a socket. */
+export type ListenAddress =
+  { readonly port: number; readonly host?: string | undefined } | { readonly path: string }
+
+/** A server that listens. */
+export interface Listening {
+  /** The port that it got. Undefined before the start hook has run, and for a path. */
+  readonly port: number | undefined
+  /** Such as `http://127.0.0.1:8080`. Undefined where the port is. */
+  readonly url: string | undefined
+}
+
+class Listener implements Listening {
+  port: number | undefined
+  url: string | undefined
+  readonly #server: Server
+  readonly #address: ListenAddress
+  readonly #container: Container
+
+  constructor(server: Server, address: ListenAddress, container: Container) {
+    if (typeof (server as Partial<NetServer> | undefined)?.listen !== 'function' || !server.close)
+      refuse(
+        undefined,
+        'Expected a server or a Fastify instance. For Express, use createServer(app).',
+      )
+    if (!('port' in Object(address) || 'path' in Object(address)))
+      refuse(undefined, 'Expected an address with a port or a path.')
+    this.#server = server
+    this.#address = address
+    this.#container = container
+  }
+
+  async listen(): Promise<void> {
+    const server = this.#server
+    const inner = (isFastify(server) ? server.server : server) as NetServer
+    const { port, host, path } = this.#address as ListenOptions
+    const options = path === undefined ? { port, host } : { path }
+    connectionsOf(inner)
+    const begun = (server as NetServer).listen(options) as unknown
+    await (isFastify(server) ? begun : once(inner, 'listening'))
+    for (const { servers } of activityOf(this.#container).withParents) servers.add(server)
+
+    const bound = inner.address() as AddressInfo | string
+    if (typeof bound === 'string') return
+    const isEverywhere = bound.address === '::' || bound.address === '0.0.0.0'
+    const name = bound.family === 'IPv6' ? `[${bound.address}]` : bound.address
+    const scheme = inner instanceof TlsServer ? 'https' : 'http'
+    this.port = bound.port
+    this.url = `${scheme}://${isEverywhere ? 'localhost' : name}:${bound.port}`
+  }
+
+  /** Under `shutDown`, which drains all servers at once, there is nothing left to do. */
+  async stop(): Promise<void> {
+    const activity = activityOf(this.#container)
+    const isOurs = activity.withParents.every(({ servers }) => servers.has(this.#server))
+    for (const { servers } of activity.withParents) servers.delete(this.#server)
+    if (!isOurs) return
+    const problems = await drain([this.#server], activity.requests, DEFAULT_TIMEOUT)
+    if (problems.length > 0) throw new HaricotError(problems)
+  }
+
+  /** If the close gave up on the drain, no connection may stay behind. */
+  cutOff(): void {
+    const server = this.#server
+    const { sockets } = connectionsOf(isFastify(server) ? server.server : server)
+    for (const socket of sockets) socket.destroy()
+  }
+}
+
+const isListener = ({ create }: DefinitionRecord): boolean => create === Listener
+
+/** A handler may get any bean, so its server depends on all that start and stop. */
+const allThatRun = /* @__PURE__ */ injection({
+  kind: 'listening',
+  link(linker) {
+    const others = linker.running().filter(({ definition }) => !isListener(definition))
+    return linker.defer('listening', others, () => undefined)
+  },
+})
+
+/**
+ * The bean `name.listening`, for a server of node:http, node:https or node:http2, or a Fastify instance.
+ * It listens after the other beans' start hooks, and drains before their stop hooks. The address may be
+ * a dependency, such as `properties('http', ...)`.
+ */
+export function listening<N extends string, T extends Server, D extends Dependency = never>(
+  server: Key<T, N>,
+  address: ListenAddress | (D & { readonly '~type': ListenAddress }),
+): Definition<`${N}.listening`, Listening, 'singleton', Needs<N, T> | FactsOf<D>>
+export function listening(server: Key<Server>, address: ListenAddress | Dependency): unknown {
+  const isDependency = isKey(address) || 'link' in Object(address)
+  const where = isDependency ? address : inner(bean('address').value(address))
+  return bean(`${nameOf(server)}.listening`)
+    .needs(server, where as Key<ListenAddress>, ownContainer)
+    .construct(Listener)
+    .dependsOn(allThatRun)
+    .onStart((it) => it.listen())
+    .onStop((it) => it.stop())
+    .destroy((it) => it.cutOff())
+}
