@@ -1,5 +1,5 @@
 // The stages, from left to right. Each may import only those before it.
-const stages = ['errors', 'definition', 'registry', 'processors', 'plan', 'container', 'events']
+const stages = ['errors', 'definition', 'registry', 'processors', 'modules', 'plan', 'container', 'events']
 const core = `^src/(${stages.join('|')})/`
 
 // What each module beside the stages may import from the others.
@@ -34,7 +34,7 @@ module.exports = {
         {
           path: '^src/',
           pathNot: [
-            '^src/index.ts',
+            '^src/(index|locations).ts',
             '^src/(errors|definition|registry|processors|plan)/',
             `^src/(${[name, ...allowed].join('|')})/`,
           ],

@@ -47,8 +47,12 @@ const haricot = (options, form) => ({
         : `.construct(${name}_)`) +
       (scope === 'singleton' ? '' : `.scoped('${scope}')`) +
       (hooks ? '.init((it) => void it.init()).destroy((it) => it.dispose())' : '')
-    const names = (inParent) =>
-      list(beans.filter((bean) => !!bean.inParent === inParent).map((bean) => bean.name))
+    const named = (test) => list(beans.filter(test).map((bean) => bean.name))
+    const names = (inParent) => named((bean) => !!bean.inParent === inParent)
+    // The singletons are one module's exports. The other keeps all but its root private.
+    const [shared, rest] = [true, false].map((is) => named((bean) => !!bean.inModule === is))
+    const modules = `lib.defineModule('shared', { exports: [${shared}] }, lib.registry(${shared})),
+      lib.defineModule('rest', { needs: [${shared}], exports: [root] }, lib.registry(${rest}))`
     const via = { provider: 'provider', proxy: 'scopedProxy' }[kind]
     const holder = via ? `, lib.bean('holder').needs(lib.${via}(root)).factory((it) => it)` : ''
     const pipe = beans.some((bean) => bean.intercepted)
@@ -58,7 +62,7 @@ const haricot = (options, form) => ({
       ? `lib.startSync(lib.registry(${names(true)}), ${options})`
       : 'undefined'
     return `${lines(beans, define)}
-      const c = lib.startSync(lib.registry([${names(false)}${holder}])${pipe}, { ...${options}, parent: ${parent} })`
+      const c = lib.startSync(lib.registry([${shared ? modules : names(false)}${holder}])${pipe}, { ...${options}, parent: ${parent} })`
   },
   key: (name) => name,
   get: (from, key, isAsync) => `${from}.${isAsync ? 'getAsync' : 'get'}(${key})`,
@@ -74,6 +78,7 @@ const haricot = (options, form) => ({
 const released = (options, form) => ({
   ...haricot(options, form),
   load: async () => ({ ...(await importReleased()), ...(await importReleased('node')) }),
+  supports: ({ beans }) => !beans.some((bean) => bean.inModule),
 })
 
 /** Prototype graphs, read from XML. */
@@ -84,7 +89,9 @@ const fromXml = {
     ...(await import('../dist/xml/index.js')),
   }),
   supports: (scenario) =>
-    scenario.kind === 'get' && isPlain(scenario) && !scenario.beans.some((bean) => bean.inParent),
+    scenario.kind === 'get' &&
+    isPlain(scenario) &&
+    !scenario.beans.some((bean) => bean.inParent || bean.inModule),
   isAsync: true,
   wire(beans) {
     const xml = beans.map(
@@ -255,6 +262,8 @@ function inversify(form, jitless) {
   }
 }
 
+const flat = haricot('{}', 'class')
+
 /** By `column:variant`. */
 export const LIBRARIES = {
   'Haricot:class': haricot('{}', 'class'),
@@ -266,6 +275,15 @@ export const LIBRARIES = {
   'Haricot 0.1:factory': released('{}', 'factory'),
   'Haricot 0.1, compile off:class': released('{ compile: false }', 'class'),
   'Haricot 0.1, compile off:factory': released('{ compile: false }', 'factory'),
+  'Haricot, without modules': {
+    ...flat,
+    supports: ({ beans }) => beans.some((bean) => bean.inModule),
+    wire: (beans, scenario) =>
+      flat.wire(
+        beans.map((bean) => ({ ...bean, inModule: false })),
+        scenario,
+      ),
+  },
   'by hand': byHand,
   'Inversify:class': inversify('class', false),
   'Inversify:factory': inversify('factory', false),

@@ -84,7 +84,7 @@ export async function resolution({ scenario = '', library = '', rounds = 3 }) {
         row['Haricot, compile off'] / fastest(row, (column) => column !== 'Inversify'),
         kind === 'start' ? undefined : peer && 1,
       ),
-      judged(row.Haricot / row['Haricot 0.1'], 1.1),
+      judged(row.Haricot / (row['Haricot 0.1'] ?? row['Haricot, without modules']), 1.1),
     ]
     return { title, times, ratios, share: row.Haricot / best }
   })

@@ -58,6 +58,7 @@ export const SCENARIOS = {
   'request with an async bean': { kind: 'request', beans: request({}, { async: true }), peer: 1 },
   'complex with an interceptor': { beans: complex({ intercepted: true }), peer: 1 },
   'complex in a child container': { beans: complex({}, { inParent: true }), peer: 1 },
+  'complex through modules': { beans: complex({}, { inModule: true }), peer: 0.25 },
   provider: { kind: 'provider', beans: pair, peer: 1 },
   'scoped proxy': { kind: 'proxy', beans: [scoped('root')] },
   '200 hot roots': {

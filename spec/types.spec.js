@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import t from 'tap'
+import ts from 'typescript'
 import { compile } from './support/compiler.js'
 import { ROOT } from './support/helpers.js'
 
@@ -63,4 +64,127 @@ t.test('checking a registry grows linearly', async (t) => {
   const [half, whole] = [instantiations(500), instantiations(1000)]
   t.ok(whole <= 500_000, `1,000 beans take ${whole} instantiations`)
   t.ok(whole <= 2.05 * half, `500 take ${half}`)
+})
+
+/** A registry of 40 beans with names and types of a usual length. */
+const LARGE = [
+  "import * as h from 'haricot'",
+  ...Array.from({ length: 40 }, (_, at) => [
+    `class CustomerService${at} { id${at} = 0; constructor(${at ? `readonly below: CustomerService${at - 1}` : ''}) {} }`,
+    `const service${at} = h.bean('customerService${at}').needs(${at ? `service${at - 1}` : ''}).construct(CustomerService${at})`,
+  ]).flat(),
+  `const app = h.registry(${Array.from({ length: 40 }, (_, at) => `service${at}`)})`,
+  'const container = await h.start(app)',
+  "const Absent = h.key('absent').of<{ send(text: string): Promise<void> }>()",
+  "const stranger = h.bean('stranger').needs(service1, Absent).factory((a, b) => ({ a, b }))",
+  "const job = h.bean('job').takes<[id: number]>().factory((id) => id)",
+  "const mail = h.defineModule('mail', { needs: [Absent], exports: [stranger] }, h.registry(app, stranger))",
+].join(';\n')
+
+const MISTAKES = {
+  "(await h.start(app.pipe(h.override(h.bean('customerService3').value(1))))).get(service1).id1":
+    "the override of 'customerService3' does not have that bean's type",
+  "(await h.start(app.pipe(h.lazyByDefault, h.override(h.bean('typo').value(1)), h.prune(service1)))).get(service1)":
+    "there is no bean 'typo' to override",
+  "h.start(app.pipe(h.profile('test')))": 'a post-processor is a function',
+  'container.get(stranger)': "no bean provides 'stranger'",
+  "container.get(Absent).send('')": "no bean provides 'absent'",
+  "container.get(h.key('customerService1').of<string>())": 'has another type than this key',
+  'container.getAsync(stranger)': "no bean provides 'stranger'",
+  'container.resolver(stranger)': "no bean provides 'stranger'",
+  "container.openScope('request').acquire(stranger)": "no bean provides 'stranger'",
+  "(await h.start(h.registry(job))).get(job, 'one')": "'string' is not assignable",
+  "container.openScope('reqest')": '"request"',
+  '(await h.start(h.registry(app, stranger))).get(service1).id1': "needs 'absent', which no bean",
+  "h.start(h.registry(app, stranger, h.bean('absent').value(1)))": 'as another type',
+  "h.start(h.registry(app, stranger, h.bean(Absent).supplied('request')))":
+    'would keep request-scoped',
+  "h.start(h.registry(app, job.scoped('reqest')))": "unknown scope 'reqest'",
+  "h.bean('a').needs(service1).construct(CustomerService9)": "'id8' is missing",
+  "h.bean('a').needs(service1).factory(async (it) => it)": 'use asyncFactory',
+  "h.registry(app, h.defineModule('m', { exports: [stranger] }, h.registry(app, stranger)))":
+    'which it neither holds nor lists in its needs',
+  "h.defineModule('m', { exports: [Absent] }, app)": 'which none of its beans provides',
+  'h.start(mail)': "module 'mail' needs 'absent'",
+  "h.mount(mail, 'bulk', { rename: [[job, job]] })": "neither needs nor exports 'job'",
+}
+
+t.test('a common mistake gives one error of at most 500 characters, with its cause', async (t) => {
+  const source = [LARGE, ...Object.keys(MISTAKES)].join(';\n')
+  const { errors } = compile(new Map([[join(folder, 'mistakes.ts'), source]]), {
+    noErrorTruncation: false,
+    declaration: false,
+  })
+  const firstLine = LARGE.split('\n').length + 1
+  t.same(
+    errors.filter(({ line }) => line < firstLine),
+    [],
+  )
+  Object.entries(MISTAKES).forEach(([code, cause], at) => {
+    const messages = errors
+      .filter(({ line }) => line === firstLine + at)
+      .map(({ message }) => message)
+    const isShort = messages.length === 1 && messages[0].length <= 500
+    t.ok(isShort && messages[0].includes(cause), code, { messages })
+  })
+})
+
+/** One file for each module of ten beans, which needs the module before it. */
+function modular(count) {
+  const sources = new Map()
+  const add = (name, lines) => sources.set(join(folder, `${name}.ts`), lines.join(';\n'))
+  for (let at = 0; at < count; at++) {
+    const [need, needType] = at ? [`K${at - 1}`, `C${at - 1}`] : []
+    const beans = Array.from({ length: 10 }, (_, n) => {
+      const own = [n - 1, n - 2, n - 3].filter((each) => each >= 0)
+      const needs = [
+        ...own.map((each) => [`b${each}`, `P${each}`]),
+        ...(at && n < 3 ? [[need, needType]] : []),
+      ]
+      const [name, type] = n === 9 ? [`K${at}`, `C${at}`] : [`'b${n}'`, `P${n}`]
+      const parameters = needs.map(([, each], place) => `_${place}: ${n === 9 ? 'object' : each}`)
+      return `${n === 9 ? 'export ' : ''}class ${type} { p${at}_${n} = 0; constructor(${parameters}) {} };
+        const b${n} = bean(${name}).needs(${needs.map(([each]) => each)}).construct(${type})`
+    })
+    add(`m${at}`, [
+      "import { bean, defineModule, key, registry, type Key, type Module } from 'haricot'",
+      at ? `import { ${need}, type ${needType} } from './m${at - 1}.js'` : '',
+      `export const K${at}: Key<C${at}, 'k${at}'> = key('k${at}').of<C${at}>()`,
+      ...beans,
+      `export const m${at}: Module<'m${at}', ${at ? `typeof ${need}` : 'never'}, typeof K${at}> =
+        defineModule('m${at}', { needs: [${need ?? ''}], exports: [K${at}] }, registry(${beans.map((_, n) => `b${n}`)}))`,
+    ])
+  }
+  const names = Array.from({ length: count }, (_, at) => `m${at}`)
+  add('main', [
+    "import { registry, start } from 'haricot'",
+    ...names.map((name) => `import { ${name} } from './${name}.js'`),
+    `(await start(registry(${names}))).get('k0')`,
+  ])
+  return compile(sources, { types: [], declaration: true, isolatedDeclarations: true })
+}
+
+t.test('annotated modules are checked in linear time, and show their face', async (t) => {
+  const [small, large] = [30, 300].map((count) => {
+    const { program, errors } = modular(count)
+    t.same(errors, [])
+    return program.getInstantiationCount() / (10 * count)
+  })
+  t.ok(large <= 700, `3,000 beans take ${Math.round(large)} instantiations each`)
+  t.ok(large <= 1.1 * small, `300 take ${Math.round(small)}`)
+
+  const path = join(folder, 'modules.ts')
+  const { program } = compile(new Map([[path, readFileSync(path, 'utf8')]]))
+  const checker = program.getTypeChecker()
+  const exported = checker.getSymbolAtLocation(program.getSourceFile(path))
+  const hover = (name) =>
+    checker.typeToString(
+      checker.getTypeOfSymbol(checker.tryGetMemberInModuleExports(name, exported)),
+      undefined,
+      ts.TypeFormatFlags.NoTruncation,
+    )
+  t.equal(
+    hover('carts'),
+    'Module<"carts", Scoped<Key<string, "user">, "request">, Scoped<Key<string[], "cart">, "request">, never>',
+  )
 })

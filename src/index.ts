@@ -6,6 +6,7 @@ export {
   abortSignal,
   all,
   allByName,
+  consumerName,
   inherited,
   inner,
   optional,
@@ -50,7 +51,7 @@ export {
 } from './registry/registry.js'
 
 export { aroundMethods, type Invocation } from './processors/around-methods.js'
-export { decorate, type Decoration } from './processors/decorate.js'
+export { decorate, type DecorateOptions, type Decoration } from './processors/decorate.js'
 export { intercept, type Extension, type Interceptor } from './processors/intercept.js'
 export {
   filterDefinitions,
@@ -62,6 +63,11 @@ export {
 export { override, type Override } from './processors/override.js'
 export { profiles, type ProfileChoice } from './processors/profiles.js'
 export { prune, type Pruning } from './processors/prune.js'
+
+export { defineModule, type ModuleFace } from './modules/define-module.js'
+export { fake, fillNeeds, type Filling } from './modules/fakes.js'
+export { mount, type MountOptions } from './modules/mount.js'
+export type { Module, Optional, Scoped } from './modules/types.js'
 
 export type { Edge } from './plan/edges.js'
 export { plan, type Plan, type PlannedBean, type PlanOptions } from './plan/plan.js'

@@ -369,3 +369,34 @@ t.test('a class or a codec finds or checks a bean', async (t) => {
     "'port' is not of type number",
   )
 })
+
+t.test('a provider of a group gets its members anew, from the current scope', async (t) => {
+  let count = 0
+  const member = (scope) =>
+    bean(scope)
+      .factory(() => ++count)
+      .scoped(scope)
+      .provides(Sink)
+  const user = listing('user', provider(all(Sink)))
+  const container = startSync(
+    registry(member('request'), member('prototype'), user).pipe(h.prune(user)),
+  )
+  const [get] = container.get(user)
+  const request = container.openScope('request')
+  container.findScopesWith(() => request)
+  t.same(
+    [get(), get()],
+    [
+      [1, 2],
+      [1, 3],
+    ],
+  )
+})
+
+t.test("an inner bean learns its consumer's name", async (t) => {
+  const logger = listing('logger', h.consumerName)
+  const [a, b] = ['a', 'b'].map((name) => listing(name, struct({ log: inner(logger) })))
+  const container = startSync(registry(a, b))
+  t.same([container.get(a), container.get(b)], [[{ log: ['a'] }], [{ log: ['b'] }]])
+  t.match(thrown(() => startSync(registry(logger))).message, 'ask for inner(definition)')
+})

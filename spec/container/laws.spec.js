@@ -5,7 +5,14 @@ import * as h from 'haricot'
 import { runInScope } from 'haricot/node'
 import t from 'tap'
 import { ref, tick, TIERS } from '../support/helpers.js'
-import { beanSpecs, openScopes, randomApp, registryOf, SCOPES } from '../support/random-app.js'
+import {
+  beanSpecs,
+  inModules,
+  openScopes,
+  randomApp,
+  registryOf,
+  SCOPES,
+} from '../support/random-app.js'
 
 t.setTimeout(process.env.RUNS ? 0 : 180_000)
 
@@ -111,7 +118,19 @@ law(
 
 /** All that can be had from the bean, with a number for each instance, so that sharing shows. */
 async function describe(app, name) {
-  const container = await h.start(app)
+  // For each shared bean, a function that awaits it. Within its module, it reaches a private one too.
+  const shared = h
+    .plan(app)
+    .right.beans.filter(({ definition }) => definition.scope !== 'prototype')
+  const sharedNames = shared.map(({ name }) => name)
+  const getters = shared.map(({ name, definition: { module } }) =>
+    h
+      .bean(`get ${name}`)
+      .needs(h.asyncProvider(ref(name)))
+      .factory((get) => get)
+      .with({ module }),
+  )
+  const container = await h.start(h.registry(app, getters))
   const request = openScopes(container, ['t', 's', 'r'])[2]
   const numbers = new Map()
   const shapeOf = async (it) => {
@@ -132,9 +151,9 @@ async function describe(app, name) {
       return { value: get() }
     } catch (error) {
       assert.equal(error.problems[0]._tag, 'NeedsAwait')
-      const awaits = error.path.find((each) => !each.includes('#') && !container.isPrototype(each))
+      const awaits = error.path.find((each) => sharedNames.includes(each))
       if (!awaits) return { error: 'NeedsAwait' }
-      await request.getAsync(awaits)
+      await container.get(`get ${awaits}`)()
       return awaited(get)
     }
   }
@@ -162,6 +181,23 @@ law(
     const expected = await describe(app, root)
     for (const [title, variant] of Object.entries(variants))
       assert.deepEqual([title, await describe(variant, root)], [title, expected])
+  },
+)
+
+law(
+  'cutting a registry into modules changes no instance and no order',
+  [
+    beanSpecs,
+    fc.nat(),
+    fc.array(fc.constantFrom('', '', 'plain', 'nested', 'mounted'), { minLength: 9 }),
+  ],
+  async (specs, pick, cuts) => {
+    const root = pick % specs.length
+    const [whole, cut] = [randomApp(specs), randomApp(specs)]
+    assert.deepEqual(
+      [await describe(inModules(cut, cuts, root), `b${root}`), cut.log],
+      [await describe(registryOf(whole.parent, whole.child), `b${root}`), whole.log],
+    )
   },
 )
 

@@ -234,6 +234,9 @@ t.test('only a registered singleton can have these hooks', async (t) => {
   const it = listing('it').onStart(() => {})
   for (const scope of ['prototype', 'request'])
     t.same(problemsOf(registry(it.scoped(scope))), [['Invalid', 'it']])
+  t.same(problemsOf(registry(listing('p').scoped('prototype').on(stopping, tick))), [
+    ['Invalid', 'p'],
+  ])
   t.same(problemsOf(registry(listing('a', h.inner(it)))), [['Invalid', 'a#it']])
   t.match(thrown(() => it.onStop(undefined)).message, "'it': Expected a function")
 })

@@ -169,3 +169,57 @@ t.test('a socket that is still in use is named and cut off', async (t) => {
   t.match(message, /cut off: a connection from 127.0.0.1:\d+\. Raise/)
   await closed
 })
+
+t.test('an HTTP/2 reply that is still on its way to a slow reader arrives whole', async (t) => {
+  const server = http2.createServer((_, response) => response.end(Buffer.alloc(2e6)))
+  const port = await listenOn(server)
+  const session = http2.connect(`http://${HOST}:${port}`, {
+    settings: { initialWindowSize: 2 ** 20 },
+  })
+  await once(session, 'connect')
+  session.setLocalWindowSize(2 ** 20)
+  const stream = session.request()
+  await once(stream, 'response')
+  const stopping = shutDown(await empty(), { servers: [server] })
+  let bytes = 0
+  for await (const chunk of stream) await sleep(chunk.length / 1300, (bytes += chunk.length))
+  t.same([bytes, await stopping], [2e6, undefined])
+})
+
+t.test('a refused upload, a cancelled HEAD and a wrapped server are no work', async (t) => {
+  const [container, entered] = [await empty(), gate()]
+  const refusing = http.createServer((_, response) => response.writeHead(413).end())
+  const uploader = quietly(net.connect(await listenOn(refusing), HOST))
+  uploader.write('POST / HTTP/1.1\r\nhost: a\r\ncontent-length: 100\r\n\r\nabc')
+  await once(uploader, 'data')
+  const polled = http2.createServer(httpScope(container, () => entered.open(), { hangUpGrace: 1 }))
+  const poll = http2
+    .connect(`http://${HOST}:${await listenOn(polled)}`)
+    .request({ ':method': 'HEAD' })
+  await entered
+  quietly(poll).close(http2.constants.NGHTTP2_CANCEL)
+  const wrapper = { close: (done) => refusing.close(done) }
+  await t.resolves(shutDown(container, { servers: [refusing, wrapper, polled], timeout: 5000 }))
+})
+
+t.test('a stream that begins after stopping was published hears it too', async (t) => {
+  const [reply, entered] = [h.bean('reply').supplied('request'), gate()]
+  const heard = []
+  const first = listing('first').on(h.stopping, () => heard.push('first'))
+  const container = await h.start(
+    h.registry(
+      first,
+      reply.on(h.stopping, (it) => heard.push(it.end('bye') && 'late')),
+    ),
+  )
+  const server = http.createServer(
+    httpScope(container, async (_, response, scope) => {
+      await sleep(50, entered.open())
+      h.supplyTo(scope, h.supply(reply, response))
+    }),
+  )
+  const response = fetch(`http://${HOST}:${await listenOn(server)}`)
+  await entered
+  await shutDown(container, { servers: [server], timeout: 5000 })
+  t.same([await (await response).text(), heard], ['bye', ['first', 'late']])
+})

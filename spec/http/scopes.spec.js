@@ -10,7 +10,7 @@ import Fastify from 'fastify'
 import * as h from 'haricot'
 import { bean, registry, startSync, supply } from 'haricot'
 import * as web from 'haricot/http'
-import { runInScope, shutDown } from 'haricot/node'
+import { bindScope, runInScope, shutDown } from 'haricot/node'
 import t from 'tap'
 import { ADAPTERS, call, listenOn } from '../support/adapters.js'
 import { boom, gate, listen, listing, ref, tick, until } from '../support/helpers.js'
@@ -245,3 +245,56 @@ t.test('Fastify: an upload sees its scope, and so does the hook for its abort', 
   t.same([[...seen], await aborted], [[1], 2])
   await shutDown(container, { servers: [app] })
 })
+
+t.test(
+  "a callback that carries an earlier scope along gives no request that scope's beans",
+  async (t) => {
+    for (const name of ['session', 'tenant']) {
+      const pool = {}
+      const cart = bean('cart')
+        .factory(() => void (pool.query = bindScope((done) => done())))
+        .scoped(name)
+      const { container } = shop(h.scope('tenant', { around: 'session' }), cart)
+      const current = container.openScope(name)
+      runInScope(current.openScope('request'), () => container.get(cart))
+      const app = express()
+        .set('env', 'test')
+        .use((_, __, next) => pool.query(next), web.expressScope(container))
+        .use((request, response) => response.json([request.scope.get(cart)]))
+      t.equal((await fetch(await listen(t, createServer(app)))).status, 500, name)
+    }
+  },
+)
+
+t.test('a session is not taken for used because a request is running in it', async (t) => {
+  const { container } = shop(listing('cart').scoped('session'))
+  const sessions = web.sessionScopes(container, { max: 1 })
+  const ann = sessions.enter('ann')
+  const cart = ann.scope.get('cart')
+  ann.leave()
+  const probes = ['a', 'b', 'c'].map((id) => {
+    const visit = sessions.enter(id)
+    return [visit, visit.scope.openScope('request')]
+  })
+  for (const [visit, request] of probes) await request.close().then(visit.leave)
+  t.equal(sessions.enter('ann').scope.get('cart'), cart)
+})
+
+t.test(
+  'Fastify: an error handler sees its own request, which has failed whatever it replies',
+  async (t) => {
+    const { container, current, ended } = shop()
+    const [app, waiting] = [Fastify(), gate()]
+    await app.register(web.fastifyScope(container))
+    app.setErrorHandler((_, __, reply) => reply.code(200).send(`page for ${current().id}`))
+    app.get('/poll', (_, reply) => waiting.open([reply, current()]))
+    app.get('/fail', async () => (current(), (await waiting)[0].send(new Error('boom')), 'sent'))
+    const address = await app.listen({ port: 0, host: '127.0.0.1' })
+    const polling = fetch(`${address}/poll`)
+    await waiting
+    await fetch(`${address}/fail`)
+    t.equal(await (await polling).text(), 'page for 1')
+    await shutDown(container, { servers: [app] })
+    t.same(ended.map(({ status }) => status).sort(), ['failed', 'succeeded'])
+  },
+)

@@ -11,9 +11,9 @@ import { parseArgs } from 'node:util'
 import { Instrumenter } from '@stryker-mutator/instrumenter'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
-const CORE = ['definition', 'registry', 'processors', 'plan', 'container', 'events']
+const CORE = ['definition', 'registry', 'processors', 'modules', 'plan', 'container', 'events']
 /** The quick ones come first, since a run ends at its first failure. */
-const SPECS = ['definition', 'processors', 'events', 'registry', 'plan', 'container', 'xml']
+const SPECS = ['definition', 'processors', 'events', 'modules', 'plan', 'container', 'xml']
 
 const { values } = parseArgs({
   options: {

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createServer, get } from 'node:http'
 import * as http2 from 'node:http2'
+import { connect } from 'node:net'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import Fastify from 'fastify'
@@ -156,7 +157,8 @@ for (const [name, [serve, call]] of Object.entries(SERVERS))
         await entered
         await end(container)
         t.same([await reply, log], ['hello', ['port undefined', 'answered', 'stopped']])
-        t.equal((await rejection(fetch(url))).cause.code, 'ECONNREFUSED')
+        const socket = connect(new URL(url).port, '127.0.0.1')
+        t.equal((await rejection(once(socket, 'connect'))).code, 'ECONNREFUSED')
       }
     },
   )
@@ -263,7 +265,7 @@ t.test('run prints a failed start, and exits with 1', async (t) => {
   t.match(await program(`bean('a').value(1).onStart(() => null.x)`), [
     1,
     /^stopped,destroyed$/,
-    /^Starting 'a' failed: .*\nTypeError: .*\n +at /,
+    /^Starting 'a' failed: .*\n\n.*haricot\/locations.*\nTypeError: .*\n +at /,
   ])
   const slow = `bean('a').value(1).destroy(never).onStart(never)`
   t.match(await program(slow, { options: '{ startTimeout: 20, timeout: 20 }' }), [
@@ -291,4 +293,25 @@ t.test('after its container is closed, run leaves the process alone', async (t) 
   const after = `const timer = container.get(db); await container.close(); clearInterval(timer)
     console.log(['SIGTERM', 'uncaughtException'].map((name) => process.listenerCount(name)).join(''))`
   t.same(await program('[]', { after }), [0, 'running,stopped,destroyed,00', ''])
+})
+
+t.test('run waits for a slow start hook, and then stops its bean', async (t) => {
+  const slowly = `() => new Promise((resolve) => (say('now')(), setTimeout(resolve, 1300)))`
+  t.same(await program(`bean('slow').needs(db).value(1).onStart(${slowly}).onStop(say('slow'))`), [
+    0,
+    'now,slow,stopped,destroyed',
+    '',
+  ])
+})
+
+t.test("a close during a shutdown waits for its server's replies", async (t) => {
+  const entered = gate()
+  const server = bean('server').factory(() =>
+    createServer(async (_, response) => response.end(await sleep(100, 'hello', entered.open()))),
+  )
+  const container = await start(registry(server, listening(server, LOOPBACK)))
+  const reply = fetch(container.get('server.listening').url)
+  await entered
+  await Promise.all([shutDown(container), sleep(20).then(() => container.close())])
+  t.equal(await (await reply).text(), 'hello')
 })

@@ -17,7 +17,7 @@ const test = (title, body) => t.test(title, { timeout: 15 * 60_000 }, body)
 
 const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 const entryPoints = Object.keys(exports)
-  .filter((path) => !path.endsWith('.json'))
+  .filter((path) => !/\.json$|locations/.test(path))
   .map((path) => path.slice(2))
 const WORKS = 'port 5432 Some -cart -db'
 const NODE = process.execPath

@@ -363,3 +363,35 @@ t.test("an interceptor's stray result does not replace an object", async (t) => 
   const doubled = registry(bean('n').value(2)).pipe(intercept({ afterInit: (n) => 2 * n }))
   t.equal(startSync(doubled).get('n'), 4)
 })
+
+onBothTiers(
+  t,
+  "a wrapper's destroy hook runs before the original's, outermost first",
+  async (t, options) => {
+    const { log, logged } = recorder()
+    let count = 0
+    const wrapping = (label) =>
+      decorate(Sink, [h.ownName], (_, name) => ({ name: `${label} ${name}${++count}` }), {
+        destroy: async ({ name }) => (await tick(), log.push(name)),
+      })
+    const it = logged('it').provides(Sink)
+    const request = startSync(
+      registry(it.scoped('prototype')).pipe(wrapping('in'), wrapping('out')),
+      options,
+    ).openScope('request')
+    for (const time of [1, 2]) t.equal(request.get(Sink).name, `out it${2 * time}`)
+    await request.close()
+    t.same(log.splice(0).slice(2), ['out it4', 'in it3', '-it', 'out it2', 'in it1', '-it'])
+
+    const ring = registry(
+      it.inject(ref('other'), () => {}).onStop(() => log.push('stop')),
+      listing('other').inject(it, () => {}),
+    )
+    await startSync(ring.pipe(wrapping('ring'))).close()
+    t.same(log.splice(0), ['+it', 'stop', 'ring it5', '-it'])
+
+    const plain = decorate(it, (same) => same, { destroy: () => log.push('wrapper') })
+    await rejection(start(registry(it.init(boom())).pipe(plain)))
+    t.same(log, ['+it', '-it'], 'and not for a wrapper that was never made')
+  },
+)

@@ -109,11 +109,14 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
   const shortest = []
   const inParent = specs.map((_, at) => specs.slice(0, at + 1).every((spec) => spec.isInParent))
   const layers = [true, false].map(() => ({ items: [], steps: [] }))
-  layers[0].items.push(h.scope('tenant', { around: 'session' }), ...ids, peek, ...fillers)
+  const common = [h.scope('tenant', { around: 'session' }), ...ids, peek, ...fillers]
+  /** For each spec, its definitions and post-processors, and the names that those need. */
+  const parts = []
+  layers[0].items.push(...common)
 
   specs.forEach((spec, at) => {
     const name = `b${at}`
-    const { items, steps } = layers[inParent[at] ? 0 : 1]
+    const [items, steps] = [[], []]
     const own = spec.scope === 'prototype' ? Infinity : SCOPES.indexOf(spec.scope)
     const edges = (at === 0 ? [] : spec.edges)
       .map(({ to, by }) => ({ to: to % at, by }))
@@ -227,8 +230,13 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
     if (spec.company === 'wrapper') steps.push(h.decorate(ref(`alias${at}`), around('wrapper')))
     if (spec.company === 'fake') steps.push(h.override(fake.scoped(spec.scope)))
     if (spec.company === 'unused fake') steps.push(h.override(broken(name).when(h.profile('off'))))
+
+    const layer = layers[inParent[at] ? 0 : 1]
+    layer.items.push(...items)
+    layer.steps.push(...steps)
+    parts.push({ items, steps, needs: edges.map(({ to }) => to) })
   })
-  return { parent: layers[0], child: layers[1], log, instances, services, faults }
+  return { parent: layers[0], child: layers[1], common, parts, log, instances, services, faults }
 }
 
 export const registryOf = (...layers) =>
@@ -244,4 +252,30 @@ export function openScopes(from, labels) {
     opened.push(isLabel ? outer.openScope(scope, h.supply(ref(`${scope}Id`), given)) : given)
   }
   return opened
+}
+
+/** The same application in modules, each of a run of specs. A module exports what later beans use. */
+export function inModules({ common, parts }, cuts, root) {
+  const keysOf = (places) =>
+    [...new Set(places)].flatMap((at) => ['b', 'alias', 'contract'].map((name) => ref(name + at)))
+  const outside = [peek, ref('absent'), h.optional(ref('nothing')), h.all(ref('filler'))]
+  const moduleOf = (name, from, to, inside) => {
+    const needs = parts.slice(from, to).flatMap((part) => part.needs)
+    const used = [root, ...parts.slice(to).flatMap((part) => part.needs)]
+    const face = {
+      needs: [...outside, ...keysOf(needs.filter((at) => at < from))],
+      exports: keysOf(used.filter((at) => at >= from && at < to)),
+    }
+    return h.defineModule(name, face, inside)
+  }
+  const ends = [...parts.keys()]
+    .map((at) => at + 1)
+    .filter((end) => end === parts.length || cuts[end])
+  const modules = ends.map((end, at) => {
+    const from = ends[at - 1] ?? 0
+    const module = moduleOf(`m${at}`, from, end, registryOf(...parts.slice(from, end)))
+    if (cuts[from] === 'nested') return moduleOf(`outer${at}`, from, end, module)
+    return cuts[from] === 'mounted' ? h.mount(module, `again${at}`) : module
+  })
+  return h.registry(common, modules)
 }

@@ -9,6 +9,7 @@ import {
   toDot,
   toMermaid,
   unusedBeans,
+  warningsOf,
   whyNeeded,
   type Graph,
   type Timeline,
@@ -23,6 +24,7 @@ export interface Request {
   readonly format?: string
   readonly out?: string
   readonly start?: boolean
+  readonly strict?: boolean
 }
 
 export interface Answer {
@@ -49,14 +51,20 @@ async function startOnce(
 }
 
 export const COMMANDS: Readonly<Record<string, (request: Request) => Answer | Promise<Answer>>> = {
-  check({ graph: { beans, problems } }) {
+  check({ registry, graph: { beans, problems }, strict }) {
     const count = beans.filter(({ source }) => source === 'registry').length
+    const warnings = warningsOf(registry).map((each) => ({
+      ...each,
+      message: renderProblems([each]),
+    }))
+    const verdict =
+      problems.length > 0
+        ? renderProblems(problems, 'start')
+        : `No problems in ${count} bean${count === 1 ? '' : 's'}.`
     return {
-      text:
-        problems.length > 0
-          ? renderProblems(problems, 'start')
-          : `No problems in ${count} bean${count === 1 ? '' : 's'}.`,
-      json: { beans: count, problems },
+      text: [verdict, ...warnings.map(({ message }) => `Warning: ${message}`)].join('\n\n'),
+      json: { beans: count, problems, ...(warnings.length > 0 && { warnings }) },
+      isFailure: strict && warnings.length > 0,
     }
   },
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import '../locations.js'
 import { parseArgs } from 'node:util'
 import { refuse } from '../errors/error.js'
 import { didYouMean, messageOf } from '../errors/render.js'
@@ -13,7 +14,7 @@ const HELP = `Usage: haricot <command> <module> [options]
 The module, JavaScript or TypeScript, exports a registry. No bean is built without --start.
 
 Commands:
-  check <module>        Report every wiring problem
+  check <module>        Report every wiring problem, and warn of likely slips
   graph <module>        Print the graph
   unused <module>       List the beans that no --root leads to
   why <bean> <module>   Show what needs the bean
@@ -26,6 +27,7 @@ Options:
   --format <name>       graph: mermaid (the default) or dot
   --out <file>          report: where to write; by default, haricot-report.html
   --start               report: start and close the beans, and add the timeline
+  --strict              check: fail on warnings too
   --json                Print JSON
   -h, --help            Print this
 
@@ -39,11 +41,18 @@ const OPTIONS = {
   format: { type: 'string' },
   out: { type: 'string' },
   start: { type: 'boolean' },
+  strict: { type: 'boolean' },
   json: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const
 
-const ONLY_FOR = { root: ['unused', 'why'], format: ['graph'], out: ['report'], start: ['report'] }
+const ONLY_FOR = {
+  root: ['unused', 'why'],
+  format: ['graph'],
+  out: ['report'],
+  start: ['report'],
+  strict: ['check'],
+}
 
 function usage(reason: string): never {
   refuse(undefined, `${reason} See haricot --help.`)

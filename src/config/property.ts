@@ -46,11 +46,13 @@ function binding<T>(
     refuse(undefined, `The default of '${name}' is not decoded. Give a value of the codec's type.`)
   const fields: Omit<Binding, '~type' | '~facts'> = {
     kind: 'property',
+    setting: { name, renamed: (other) => binding(other, decoder, fallback) },
     link: (linker) =>
       linker.report(
         invalid(
           linker.holder.name,
           `Setting '${name}' is not bound. Apply .pipe(placeholders(environment)).`,
+          linker.holder.definition.origin,
         ),
       ),
     bind: (reading) => {

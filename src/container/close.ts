@@ -112,6 +112,7 @@ export function beginClose(owner: Owner, failures: Problem[], timeout?: number):
   if (!owner.closing && owner.status !== CLOSED) {
     const closing: Closing = {
       failures,
+      timeout,
       notices: isContainer(owner) ? noticesOf(owner, failures) : undefined,
       mayBuild: true,
       sorted: 0,

@@ -4,7 +4,7 @@ import type { Problem } from '../errors/problem.js'
 import { EMPTY, type LinkedPlan, type Node } from '../plan/node.js'
 import type { Job } from './build-async.js'
 import { asOwner, finderFrom } from './current-scope.js'
-import { lookUp, newCache } from './lookup.js'
+import { lookUp, newCache, publicCandidates } from './lookup.js'
 import { publishStopping, runStopHooks } from './running.js'
 import { RunningScope } from './scope.js'
 import { HolderSite } from './site.js'
@@ -71,7 +71,7 @@ export class RunningContainer extends RunningScope implements Root {
   }
 
   has(nameOrKey: string | Key): boolean {
-    return this.plan.resolver.candidates(nameOf(nameOrKey)).length > 0
+    return publicCandidates(this.plan, nameOf(nameOrKey)).length > 0
   }
 
   isSingleton(nameOrKey: string | Key): boolean {
@@ -85,12 +85,12 @@ export class RunningContainer extends RunningScope implements Root {
   aliasesOf(nameOrKey: string | Key): string[] {
     const asked = nameOf(nameOrKey)
     const { resolver } = this.plan
-    const [node, another] = resolver.candidates(asked)
+    const [node, another] = publicCandidates(this.plan, asked)
     if (!node || another) return []
     const names = new Set([node.name])
     for (let each: typeof resolver | undefined = resolver; each; each = each.parent)
       for (const alias of each.aliases.keys())
-        if (resolver.candidates(alias)[0] === node) names.add(alias)
+        if (publicCandidates(this.plan, alias)[0] === node) names.add(alias)
     names.delete(asked)
     return [...names]
   }

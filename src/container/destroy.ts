@@ -1,6 +1,6 @@
 // Runs destroy hooks, for a close and for the rollback of a build that failed.
 import { isThenable } from '../definition/runtime-type.js'
-import type { Problem } from '../errors/problem.js'
+import { placeOf, type Problem } from '../errors/problem.js'
 import type { Node, Step } from '../plan/node.js'
 import { sortDependenciesFirst } from './destroy-order.js'
 import type { CreationFailure } from './failure.js'
@@ -8,10 +8,11 @@ import { callStep } from './lifecycle.js'
 import type { Owned, Owner, Work } from './state.js'
 import { addPending, seriesOf } from './work.js'
 
-const failed = ({ name }: Node, cause: unknown): Problem => ({
+const failed = ({ name, definition }: Node, cause: unknown): Problem => ({
   _tag: 'DestroyFailed',
   path: [name],
   cause,
+  ...placeOf(definition),
 })
 
 const awaiting = (result: unknown, node: Node, failures: Problem[]): Work => ({

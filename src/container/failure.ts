@@ -1,6 +1,6 @@
 // How a failure travels out of a build, and becomes the error that a caller gets.
 import { HaricotError } from '../errors/error.js'
-import type { Problem } from '../errors/problem.js'
+import { placeOf, type Problem } from '../errors/problem.js'
 import { namesOf, type Node } from '../plan/node.js'
 
 /** A problem that does not know its path yet. */
@@ -68,7 +68,11 @@ export function toError(thrown: unknown): unknown {
   if (!(thrown instanceof CreationFailure)) return thrown
   if (!thrown.error) {
     const path = pathOf(thrown)
-    const problem = { ...thrown.fault, path: namesOf(path), origin: path.at(-1)?.definition.origin }
+    const problem = {
+      ...thrown.fault,
+      path: namesOf(path),
+      ...placeOf(path.at(-1)?.definition ?? {}),
+    }
     thrown.error = new HaricotError([problem], undefined, thrown.suppressed)
     failuresByError.set(thrown.error, thrown)
   }

@@ -1,7 +1,7 @@
 // The running phase: `onStart` hooks, dependencies first, and later `onStop` hooks, dependents first.
 import type { RunHook } from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
-import type { Problem } from '../errors/problem.js'
+import { placeOf, type Problem } from '../errors/problem.js'
 import { components } from '../plan/graph.js'
 import type { Node } from '../plan/node.js'
 import { addTo } from '../registry/names.js'
@@ -63,7 +63,7 @@ const awaitedNames = ({ running }: Root): string[] =>
 
 function stop(bean: RunningBean, report: Report): Wait {
   const { name, definition } = bean.node
-  const problem = { path: [name], origin: definition.origin, hook: 'onStop' } as const
+  const problem = { path: [name], ...placeOf(definition), hook: 'onStop' } as const
   const fail = (cause: unknown): void => void report([{ _tag: 'DestroyFailed', ...problem, cause }])
   return bean.hasStarted ? runHooks(bean, bean.onStop, fail) : undefined
 }
@@ -74,7 +74,8 @@ function runningBeans(container: Root): RunningBean[] {
   sortDependenciesFirst(container, owned)
   return owned.flatMap(({ node, instance }, place) => {
     const { runHooks: hooks } = node.definition
-    if (!hooks) return []
+    // In a setter cycle, a wrapper's undoing is owned apart from the bean.
+    if (!hooks || node.destroySteps.at(-1)?.phase !== 'destroy') return []
     const onStart = hooks.filter(({ phase }) => phase === 'onStart')
     const onStop = hooks.filter(({ phase }) => phase === 'onStop')
     const state = { hasStarted: onStart.length === 0, isAwaited: false }
@@ -95,7 +96,7 @@ export function* runStartHooks(container: Root, failures: Problem[]): Generator<
     const { name, definition } = bean.node
     let hasFailed = false
     const fail = (cause: unknown): void => {
-      const problem = { path: [name], origin: definition.origin, hook: 'onStart', cause } as const
+      const problem = { path: [name], ...placeOf(definition), hook: 'onStart', cause } as const
       const list = failures.length > 0 ? container.lateFailures : failures
       list.push({ _tag: 'CreationFailed', ...problem })
       hasFailed = true
@@ -124,12 +125,11 @@ function* stage(container: Root, works: Iterable<Work>): Generator<Work> {
   }
 }
 
-/** Publishes `stopping` for a container, and then for those below it. */
+/** Publishes `stopping` for a container, and then for those below it. A bean hears it only once. */
 export function* publishStopping(container: Root, report: Report): Generator<Work> {
-  if (container.phase === 'running') {
-    container.phase = 'stopping'
+  if (container.phase === 'running') container.phase = 'stopping'
+  if (container.phase === 'stopping')
     yield* stage(container, announce('stopping', container, container, report))
-  }
   for (const child of childContainers(container)) yield* publishStopping(child, report)
 }
 

@@ -167,7 +167,7 @@ export class RunningScope implements Owner {
     const { container } = this
     if ((query as Key | undefined)?.kind !== 'bean' || this.status !== OPEN) return undefined
     const bean = container.plan.resolver.beans.get((query as Key).name)
-    if (bean === undefined || bean.views !== undefined) return undefined
+    if (bean === undefined || bean.views !== undefined || bean.definition.module) return undefined
     const state = stateOf(container, bean)
     if (state.value !== undefined) remember(this.cache, query as Key, state)
     return state.value

@@ -24,6 +24,16 @@ import {
 } from './state.js'
 import { addPending, ignore, latch } from './work.js'
 
+const visited = /* @__PURE__ */ new WeakMap<object, WeakSet<Owner>>()
+
+/** True the first time that it is asked about the pair. */
+function isNewTo(seeker: object, owner: Owner): boolean {
+  const owners = visited.get(seeker) ?? new WeakSet()
+  const isNew = !owners.has(owner)
+  visited.set(seeker, owners.add(owner))
+  return isNew
+}
+
 /** record.ts describes these calls. */
 export class HolderSite implements Site {
   readonly container: Root
@@ -87,12 +97,13 @@ export class HolderSite implements Site {
     return owner.outcome ?? { status: isOpen ? 'open' : 'interrupted' }
   }
 
-  existing(target: Link): (<T>(use: (instance: unknown) => T) => T)[] {
+  existing(target: Link, seeker: object): (<T>(use: (instance: unknown) => T) => T)[] {
     const state = this.stateOf(target)
     const { slot, isSingleton } = state.node
     const owners = reach<Owner>([state.container], isSingleton ? () => [] : childrenOf)
     return [...owners.keys()]
       .filter((owner) => findOwner(state, owner) === owner && statusOf(state, owner) === BUILT)
+      .filter((owner) => isNewTo(seeker, owner))
       .map((owner) => [owner, owner.slots[slot]] as const)
       .map(
         ([owner, instance]) =>

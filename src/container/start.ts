@@ -156,8 +156,11 @@ export async function start(
   }
   if (!first) return container
 
-  await settlesWithin(takePending(container).done, Math.min(GRACE_MS, timeout))
-  await (options as FailureHandler).shutDown?.(container)
+  const { shutDown } = options as FailureHandler
+  // A shutdown waits for the start hooks itself, within its own timeout.
+  if (!shutDown || container.phase === 'starting')
+    await settlesWithin(takePending(container).done, Math.min(GRACE_MS, timeout))
+  await shutDown?.(container)
   await closeAfter(first.error, container, timeout)
   throw first.error
 }

@@ -74,6 +74,7 @@ export interface Pending extends Work, Chained<Pending> {
 /** A close that has begun. Its owner stays `OPEN` during the notices and the work that keeps it open. */
 export interface Closing {
   readonly failures: Problem[]
+  readonly timeout: number | undefined
   /** What a container does first, while all its beans still work. */
   notices: Iterator<Work> | undefined
   /** Whether destroy hooks are running, which may be the first to use a bean. */

@@ -4,7 +4,7 @@ import type { ScopeOutcome } from '../definition/record.js'
 import type { Class, RuntimeType } from '../definition/runtime-type.js'
 import type { ArgumentsIn, ArgumentsOf, Literal, Wiring } from '../definition/wiring.js'
 import type { Wired } from '../registry/registry.js'
-import type { Names, ScopeNames, Table } from '../registry/checks.js'
+import type { Names, DeclaredScopes, Table } from '../registry/table.js'
 
 /** The key, if the registry has such a bean; otherwise a message. */
 export type Known<B, All, K extends Key> = K['name'] extends keyof B
@@ -68,11 +68,29 @@ export interface Indexed<B, All> {
   '~names'(names: All): void
 }
 
+/**
+ * Nothing is one. Where more than three overloads fail, the compiler shows only the last, which is the
+ * one for keys. Overloads that take this make up the number, and give the failed call its type.
+ */
+export interface Unfit {
+  readonly '~unfit': never
+}
+
+/** A call by name is left out of that, by its number of arguments, so that its own overload is shown. */
+export type UnlessName<Q> = Q extends string
+  ? [never, never, never, never, never, never]
+  : unknown[]
+
+/** The type of a key's bean. */
+export type TypeIn<Q> = Q extends Key<infer T> ? T : unknown
+
 /** What containers and scopes have in common: beans come from it, and end with it. */
 export interface BeanFactory<W = Wiring>
   extends Indexed<Offered<Table<W>>, Names<W>>, AsyncDisposable {
   /** Aborted when it begins to destroy its beans. */
   readonly signal: AbortSignal
+  /** For the compiler only. See `Unfit`. */
+  get<Q>(query: Q & Unfit, ...args: UnlessName<Q>): TypeIn<Q>
   /** The bean with that name, checked against a class or a codec. */
   get<T>(name: string, type: RuntimeType<T>): T
   /** The bean with that name: `unknown`, unless the registry's type knows the name. */
@@ -89,6 +107,10 @@ export interface BeanFactory<W = Wiring>
     key: Known<B, All, K>,
     ...args: ArgumentsOf<K>
   ): K['~type']
+  /** For the compiler only. See `Unfit`. */
+  getAsync<Q>(query: Q & Unfit, ...args: UnlessName<Q>): Promise<TypeIn<Q>>
+  /** For the compiler only. See `Unfit`. */
+  getAsync<Q>(query: Q & Unfit, ...args: UnlessName<Q>): Promise<TypeIn<Q>>
   /** Like `get`, for a bean that may need awaiting. */
   getAsync<N extends string, B>(
     this: Indexed<B, never>,
@@ -100,7 +122,11 @@ export interface BeanFactory<W = Wiring>
     key: Known<B, All, K>,
     ...args: ArgumentsOf<K>
   ): Promise<K['~type']>
-  /** A function that gets the bean, with no look-up left in it. */
+  /** For the compiler only. See `Unfit`. */
+  resolver<Q>(query: Q & Unfit, ...args: UnlessName<Q>): (...args: unknown[]) => TypeIn<Q>
+  /** For the compiler only. See `Unfit`. */
+  resolver<Q>(query: Q & Unfit, ...args: UnlessName<Q>): (...args: unknown[]) => TypeIn<Q>
+  /** A function that returns the bean. It is faster than `get` in a hot loop. */
   resolver<N extends string, B>(
     this: Indexed<B, never>,
     name: N,
@@ -109,6 +135,10 @@ export interface BeanFactory<W = Wiring>
     this: Indexed<B, All>,
     key: Known<B, All, K>,
   ): (...args: ArgumentsOf<K>) => K['~type']
+  /** For the compiler only. See `Unfit`. */
+  acquire<Q>(query: Q & Unfit, ...args: UnlessName<Q>): Promise<Handle<TypeIn<Q>>>
+  /** For the compiler only. See `Unfit`. */
+  acquire<Q>(query: Q & Unfit, ...args: UnlessName<Q>): Promise<Handle<TypeIn<Q>>>
   /** Gets a prototype that the handle owns. */
   acquire<N extends string, B>(
     this: Indexed<B, never>,
@@ -121,7 +151,10 @@ export interface BeanFactory<W = Wiring>
     ...args: ArgumentsOf<K>
   ): Promise<Handle<K['~type']>>
   /** Opens a scope within this one, with values for its supplied beans. */
-  openScope(name: ScopeNames<W>, ...supplies: readonly Supply[]): Scope<W>
+  openScope(
+    name: 'request' | 'session' | DeclaredScopes<W>,
+    ...supplies: readonly Supply[]
+  ): Scope<W>
   /** Destroys what it owns, dependents first. Every hook runs; their failures come together. */
   close(options?: CloseOptions): Promise<void>
 }

@@ -3,6 +3,7 @@ import { raise, refuse } from '../errors/error.js'
 import type { Builder } from './builder.js'
 import { checkDependencies } from './dependency.js'
 import { isKey, nameOf, nextId, refuseArgument, type Key } from './key.js'
+import { callerOf } from './location.js'
 import {
   NONE,
   type Condition,
@@ -48,6 +49,7 @@ const BLANK: Fields = {
   overrides: undefined,
   fakes: undefined,
   hasKey: false,
+  module: undefined,
   origin: undefined,
 }
 
@@ -107,6 +109,7 @@ class Bean {
     this.overrides = from.overrides
     this.fakes = from.fakes
     this.hasKey = from.hasKey
+    this.module = from.module
     this.origin = from.origin
   }
 
@@ -202,7 +205,9 @@ class Bean {
     return this.with({ conditions: [...this.conditions, condition] })
   }
   named(name: string): Bean {
-    return this.with({ name: nameOf(name), aliases: NONE, isPrimary: false, hasKey: false })
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- it only marks a place in the stack
+    const origin = callerOf(Bean.prototype.named) ?? this.origin
+    return this.with({ name: nameOf(name), aliases: NONE, isPrimary: false, hasKey: false, origin })
   }
   pinScope(): Bean {
     return this.with({ isScopePinned: true })
@@ -253,13 +258,21 @@ function withRunHook(from: Bean, phase: RunHook['phase'], run: Callback): Bean {
   return from.with({ runHooks: [...(from.runHooks ?? NONE), hook] })
 }
 
+/** The definition as this copy of the package makes them. An older one's would drop newer fields. */
+export const adopt = (definition: DefinitionRecord): DefinitionRecord =>
+  definition instanceof Bean
+    ? definition
+    : (new Bean(definition as Fields) as unknown as DefinitionRecord)
+
 /** Begins the definition of a bean that has the key's name and type. */
 export function bean<N extends string, T>(key: Key<T, N>): Builder<N, T, 'singleton', never, []>
 /** Begins a definition. Only inner beans and templates can do without a name. */
 export function bean<N extends string = ''>(name?: N): Builder<N, unknown, 'singleton', never, []>
 export function bean(...args: [(string | Key)?]): unknown {
   const nameOrKey = args[0]
-  const next = outline(nextId(), args.length > 0 ? nameOf(nameOrKey as string) : '', NONE)
+  const blank = outline(nextId(), args.length > 0 ? nameOf(nameOrKey as string) : '', NONE)
+  const origin = callerOf(bean)
+  const next = origin === undefined ? blank : blank.with({ origin })
   return isKey(nameOrKey)
     ? next.with({
         type: nameOrKey.kind === 'key' ? nameOrKey.type : undefined,

@@ -1,4 +1,5 @@
 // Dependencies that are computed from other beans when their holder is built.
+import { invalid } from '../errors/problem.js'
 import { checkDependencies, injection, type FactsOf } from './dependency.js'
 import { nameOf, refuseArgument, type Key } from './key.js'
 import type { DefinitionRecord, Dependency, Injection } from './record.js'
@@ -14,6 +15,7 @@ export function optional<N extends string, T>(
   return injection({
     kind: 'optional',
     target,
+    key,
     link: (linker) =>
       linker.combine('optional', linker.has(target) ? [linker.link(key)] : [], identity),
   })
@@ -25,6 +27,7 @@ export function all<N extends string, T>(key: Key<T, N>): Injection<T[], Needs<N
   return injection({
     kind: 'all',
     target,
+    key,
     link: (linker) => linker.combine('all', linker.all(target), (...values) => values),
   })
 }
@@ -37,12 +40,14 @@ export function allByName<N extends string, T>(
   return injection({
     kind: 'all',
     target,
+    key,
     link: (linker) => {
       const members = linker.all(target)
+      const names = members.map((each) => linker.nameOf(each))
       return linker.combine(
         'all',
         members,
-        (...values) => new Map(members.map(({ name }, at) => [name, values[at]])),
+        (...values) => new Map(names.map((name, at) => [name, values[at]])),
       )
     },
   })
@@ -108,6 +113,18 @@ export const ownName: Injection<string, never> = /* @__PURE__ */ injection({
   link: (linker) => {
     const { name } = linker.holder
     return linker.combine('ownName', [], () => name)
+  },
+})
+
+/** For an inner bean, the name of the bean that it is in: for a logger that knows its user, say. */
+export const consumerName: Injection<string, never> = /* @__PURE__ */ injection({
+  kind: 'consumerName',
+  link: (linker) => {
+    const { consumer, holder } = linker
+    const reason = 'Only an inner bean has one consumer. Let its users ask for inner(definition).'
+    return consumer
+      ? linker.combine('consumerName', [], () => consumer.name)
+      : linker.report(invalid(holder.name, reason, holder.definition.origin))
   },
 })
 

@@ -2,8 +2,8 @@
 import { refuse } from '../errors/error.js'
 import { checker } from './bean.js'
 import { injection } from './dependency.js'
-import type { Injection, Link, Site } from './record.js'
-import { key as untyped, nameOf, typeToCheck, type Key } from './key.js'
+import type { Dependency, Injection, Link, Site } from './record.js'
+import { isKey, key as untyped, nameOf, typeToCheck, type Key } from './key.js'
 import { isThenable } from './runtime-type.js'
 import type { ArgumentsOf, Needs } from './wiring.js'
 
@@ -18,6 +18,7 @@ export const deferred = <T, X>(
   injection({
     kind,
     target: nameOf(key),
+    key,
     link: (linker) => {
       // Without its type, or the plan would put the check between the caller and the bean.
       const target = linker.link(untyped(key.name).of())
@@ -35,32 +36,51 @@ export function unbox(name: string, { value }: { readonly value: unknown }): unk
 }
 
 /** The arguments `A` if the caller named some, and otherwise the key's own. `A` is never inferred. */
-export type Given<A extends readonly unknown[], Own> = [A] extends [never]
+export type NamedOr<A extends readonly unknown[], Own> = [A] extends [never]
   ? Own
   : [A][A extends unknown ? 0 : never]
 
+/** The needs among the facts `X` that must be met, as needs that are not held. */
+export type Later<X> =
+  X extends Needs<infer N, infer T, 'held' | 'deferred'> ? Needs<N, T, 'deferred'> : never
+
+/** A function that works the dependency out anew each time, as in `provider(all(key))`. */
+export function provider<T, X>(dependency: Injection<T, X>): Injection<() => T, Later<X>>
 /**
  * A function that gets the bean: a new prototype each time, or the current scope's instance. A plain
  * key does not know the bean's arguments, so name them: `provider<typeof Tree, [depth: number]>(Tree)`.
  */
-export const provider = <K extends Key, A extends readonly unknown[] = never>(
+export function provider<K extends Key, A extends readonly unknown[] = never>(
   key: K,
 ): Injection<
-  (...args: Given<A, ArgumentsOf<K>>) => K['~type'],
+  (...args: NamedOr<A, ArgumentsOf<K>>) => K['~type'],
   Needs<K['name'], K['~type'], 'deferred'>
-> =>
-  deferred('provider', key, (site, target, check) => {
+>
+export function provider(given: Dependency): Injection {
+  if (!isKey(given) && given?.link !== undefined) return providerOfComputed(given)
+  return deferred('provider', given as Key, (site, target, check) => {
     const get = target.definition.takesArguments
       ? (...args: unknown[]) => site.get(target, args)
       : () => site.get(target)
     return check ? (...args: unknown[]) => check(get(...args)) : get
+  })
+}
+
+const providerOfComputed = (dependency: Injection): Injection =>
+  injection({
+    kind: 'provider',
+    parts: [dependency],
+    link: (linker, { parts: [part = dependency] = [] }) => {
+      const target = linker.link(part)
+      return linker.defer('provider', [target], (site) => () => site.get(target))
+    },
   })
 
 /** A provider of a bean that needs awaiting. */
 export const asyncProvider = <K extends Key, A extends readonly unknown[] = never>(
   key: K,
 ): Injection<
-  (...args: Given<A, ArgumentsOf<K>>) => Promise<K['~type']>,
+  (...args: NamedOr<A, ArgumentsOf<K>>) => Promise<K['~type']>,
   Needs<K['name'], K['~type'], 'deferred'>
 > =>
   deferred('provider', key, (site, target, check) => async (...args: unknown[]) => {

@@ -23,6 +23,8 @@ export interface Hook {
   readonly isAsync?: boolean
   /** Within a phase, lower runs first. The default is 0. */
   readonly order?: number
+  /** Runs before the bean's destroy hooks, and gets the same dependencies as `run` did. */
+  readonly undo?: ((instance: never, ...dependencies: never[]) => unknown) | undefined
   /** Set where the hook is meant to return a replacement, as `decorate`'s is. */
   readonly replaces?: Replacing
 }
@@ -107,6 +109,8 @@ export interface DefinitionRecord<T = unknown, N extends string = string> extend
   readonly fakes?: { readonly name: string } | undefined
   /** Whether it was begun from a key, so that its name is a contract with a type of its own. */
   readonly hasKey?: boolean | undefined
+  /** The module that it is in, such as `mail` or `shop/mail`. */
+  readonly module?: string | undefined
   /** Where it was written, for error messages. */
   readonly origin: string | undefined
   /** A copy with other fields. The compiler does not follow such a change; `plan` checks it. */
@@ -136,7 +140,12 @@ export interface Injection<T = unknown, X = unknown> {
   /** Such as `optional` or `provider`. */
   readonly kind: string
   /** The name that it refers to, if any. */
-  readonly target?: string
+  readonly target?: string | undefined
+  /** The key or the event that it was made from. */
+  readonly key?: Key | undefined
+  readonly event?: EventKey
+  /** The setting that it has yet to read, and a copy of it that reads another. */
+  readonly setting?: { readonly name: string; readonly renamed: (name: string) => Injection }
   /** The dependencies inside it, which post-processors may replace. */
   readonly parts?: readonly Dependency[]
   /** The inner bean inside it, which post-processors may replace. */
@@ -165,6 +174,10 @@ export interface Linker {
   listenersOf(event: string): readonly (readonly Link[])[]
   /** This container's beans that have an `onStart` or an `onStop` hook. */
   running(): readonly Link[]
+  /** For an inner bean, the bean that it is in. */
+  readonly consumer: Link | undefined
+  /** What the holder calls a bean. In a module, that is without the module's name. */
+  nameOf(link: Link): string
   has(name: string): boolean
   /** Any dependency. A key whose bean is missing becomes a problem. */
   link(dependency: Dependency): Link
@@ -199,8 +212,8 @@ export interface Site {
   postpone(task: (site: Site) => unknown): boolean
   /** How the site's scope ended. */
   outcome(): ScopeOutcome
-  /** For each instance of a shared bean that exists now, a function that uses it in its own scope. */
-  existing(target: Link): readonly (<T>(use: (instance: unknown) => T) => T)[]
+  /** For each instance of a shared bean that is new to the `seeker`, a function that uses it in its own scope. */
+  existing(target: Link, seeker: object): readonly (<T>(use: (instance: unknown) => T) => T)[]
   /** Keeps the scopes that the targets live in from closing, until the result is called. */
   keepOpen(targets: readonly Link[]): () => void
   /** A site to get the target from for a while, even if this one has closed. */

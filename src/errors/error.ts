@@ -1,5 +1,8 @@
+// The one error class, and the two ways to throw it.
 import { invalid, type Problem } from './problem.js'
 import { renderProblems } from './render.js'
+
+const HINT = "To see files and lines, import 'haricot/locations' first, or run haricot check."
 
 /** Every error that Haricot throws. Its `cause` is the first problem's original error. */
 export class HaricotError extends Error {
@@ -10,6 +13,9 @@ export class HaricotError extends Error {
   /** What failed while cleaning up after this error. An async hook may add to it later. */
   readonly suppressed: Problem[]
 
+  /** How to learn where the definitions are, if the error cannot say. It is in the `stack` too. */
+  declare readonly hint?: string
+
   /** `action` completes the headline "Cannot …". */
   constructor(problems: readonly Problem[], action?: string, suppressed: Problem[] = []) {
     const first = problems[0]
@@ -18,6 +24,11 @@ export class HaricotError extends Error {
     this.problems = problems
     this.path = first?.path ?? []
     this.suppressed = suppressed
+    const lacksPlace = ({ _tag, path, origin }: Problem): boolean =>
+      !origin && path.length > 0 && (action === 'start' || /Creation/.test(_tag))
+    if (!problems.some(lacksPlace)) return
+    this.hint = HINT
+    this.stack = this.stack?.replace(this.message, () => `${this.message}\n\n${HINT}`)
   }
 }
 

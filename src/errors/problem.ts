@@ -5,7 +5,16 @@ interface About<Tag extends string> {
   readonly path: readonly string[]
   /** Where the definition or setting was written, such as `beans.xml:12`. */
   readonly origin?: string | undefined
+  /** The module that the definition is in. */
+  readonly module?: string | undefined
 }
+
+/** Where a definition was written. */
+export type Place = Pick<About<string>, 'origin' | 'module'>
+
+/** The place of a definition, without the parts that are not known. */
+export const placeOf = ({ origin, module }: Place): Place =>
+  module === undefined ? { origin } : { origin, module }
 
 /** A fault that is found without running any factory. */
 export type WiringProblem =
@@ -13,8 +22,12 @@ export type WiringProblem =
       readonly suggestion: string | undefined
       /** Set where a bean would provide it, but for a condition that is false. */
       readonly isLeftOut?: true
+      /** The module that has such a bean, but does not export it. */
+      readonly privateTo?: string
+      /** The module that neither holds such a bean nor lists it in its needs. */
+      readonly unknownTo?: string
     })
-  | About<'Duplicate'>
+  | (About<'Duplicate'> & { readonly other?: Place })
   | About<'Cycle'>
   | (About<'Ambiguous'> & { readonly candidates: readonly string[] })
   | (About<'UnknownScope'> & { readonly scope: string; readonly suggestion: string | undefined })

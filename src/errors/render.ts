@@ -1,4 +1,4 @@
-import type { Problem } from './problem.js'
+import type { Place, Problem } from './problem.js'
 
 const quoted = (names: readonly string[]): string => names.map((name) => `'${name}'`).join(', ')
 
@@ -18,6 +18,11 @@ export function messageOf(cause: unknown): string {
   }
 }
 
+const where = ({ origin, module }: Place): string =>
+  [origin, module && `module '${module}'`].filter(Boolean).join(', ')
+
+const alsoAt = (other: Place = {}): string => (where(other) ? `, also in ${where(other)}` : '')
+
 function explain(problem: Problem): string {
   const { path } = problem
   const first = `'${path[0]}'`
@@ -25,6 +30,10 @@ function explain(problem: Problem): string {
   const via = path.length > 1 ? `\n  ${chain(path)}` : ''
   switch (problem._tag) {
     case 'Missing':
+      if (problem.privateTo)
+        return `${via ? `${first} needs ` : 'Asked for '}${last}, which is private to module '${problem.privateTo}'. Export it. Within the module, use provider() in place of get().`
+      if (problem.unknownTo)
+        return `${first} needs ${last}, which module '${problem.unknownTo}' neither holds nor lists in its needs.${didYouMean(problem.suggestion)}`
       return (
         (via ? `${first} needs ${last}, which no bean provides.` : `No bean provides ${last}.`) +
         (problem.isLeftOut
@@ -34,7 +43,7 @@ function explain(problem: Problem): string {
             : didYouMean(problem.suggestion))
       )
     case 'Duplicate':
-      return `${first} is defined more than once. Rename one, or use override().`
+      return `${first} is defined more than once${alsoAt(problem.other)}. Rename one, or use override().`
     case 'Cycle':
       return `${first} depends on itself:${via}\nBreak the cycle with provider(), or with .inject() on a singleton.`
     case 'Ambiguous':
@@ -76,7 +85,7 @@ function explain(problem: Problem): string {
 
 /** Problems as a person should read them. */
 export function renderProblems(problems: readonly Problem[], action?: string): string {
-  const texts = problems.map((each) => (each.origin ? `${each.origin}: ` : '') + explain(each))
+  const texts = problems.map((each) => (where(each) ? `${where(each)}: ` : '') + explain(each))
   const count = `${texts.length} problem${texts.length === 1 ? '' : 's'}.`
   return action === undefined
     ? texts.join('\n\n')

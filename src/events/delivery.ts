@@ -46,12 +46,10 @@ const tell: Tell = (from, subscription, payload, failures) => {
   return wait ? wait.then(() => loan.close(failures)) : loan.close(failures)
 }
 
-/** Builds no shared listener, and tells a scoped one in all its scopes at once. */
+/** Builds no listener, tells a scoped one in all its scopes at once, and no instance twice. */
 const tellExisting: Tell = (site, subscription, payload, failures) => {
-  const { bean } = subscription
-  if (bean.definition.scope === 'prototype') return tell(site, subscription, payload, failures)
   const waits = site
-    .existing(bean)
+    .existing(subscription.bean, subscription)
     .flatMap((withInstance) => hearing(subscription, payload, failures, withInstance) ?? [])
   return waits.length > 0 ? Promise.all(waits) : undefined
 }

@@ -46,6 +46,7 @@ export function publisher<T>(key: EventKey<T>): Injection<Publisher<T>, never> {
   return injection({
     kind: 'event',
     target: key.name,
+    event: key,
     link: (linker) =>
       linker.combine(
         'event',

@@ -20,7 +20,8 @@ import type {
   Supply,
   Wiring,
 } from '../index.js'
-import type { ScopeNames, Visible } from '../registry/checks.js'
+import type { Visible } from '../registry/checks.js'
+import type { ScopeNames } from '../registry/table.js'
 import { LeftError } from './factories.js'
 
 /** Why a container failed: a factory gave a `Left` of `L`, or anything else went wrong. */

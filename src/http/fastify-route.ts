@@ -9,6 +9,7 @@ import { fastifySymbol } from '../node/server.js'
 import { LEASE, type Lease, type Scoped } from './lease.js'
 
 type Callback = (this: unknown, request: Scoped, ...rest: unknown[]) => unknown
+type Reply = { readonly request: Scoped }
 type Route = { handler: Callback } & Partial<Record<string, Callback[] | null>>
 
 const BEFORE_THE_REPLY = [
@@ -68,7 +69,18 @@ const holding = (hook: Callback, doneAt: number): Callback =>
     }
   }
 
-const scopedRoutes = /* @__PURE__ */ new WeakSet<Route>()
+/** Any request may call `send` on a reply, and that runs the error handlers and the serializer. */
+function sendInScope(replies: { send: (this: Reply, payload: unknown) => unknown }): void {
+  const { send } = replies
+  replies.send = function (payload) {
+    const leases = this.request[LEASE]
+    if (payload instanceof Error) for (const lease of leases?.all() ?? []) lease.fail(payload)
+    return leases ? leases.run(() => send.call(this, payload)) : send.call(this, payload)
+  }
+}
+
+/** The routes and the prototypes of replies that have been changed. */
+const changed = /* @__PURE__ */ new WeakSet<object>()
 let routeField: symbol | undefined
 
 function routeOf(request: object): Route {
@@ -78,10 +90,12 @@ function routeOf(request: object): Route {
   return Reflect.get(request, routeField) as Route
 }
 
-export function scopeRoute(request: object): void {
+export function scopeRoute(request: object, reply: object): void {
   const route = routeOf(request)
-  if (scopedRoutes.has(route)) return
-  scopedRoutes.add(route)
+  if (changed.has(route)) return
+  const replies = Reflect.getPrototypeOf(reply) as Parameters<typeof sendInScope>[0]
+  if (!changed.has(replies)) sendInScope(replies)
+  changed.add(route).add(replies)
   // In place, since Fastify is going through the list of `onRequest` hooks right now.
   const change = (name: string, wrap: (hook: Callback) => Callback): void =>
     route[name]?.forEach((hook, at, hooks) => {

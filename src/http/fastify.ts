@@ -37,7 +37,7 @@ export function fastifyScope<R extends object = object>(
         if (isNew) attach(lease, request.raw, reply.raw)
         lease.run(done)
       }
-      scopeRoute(request)
+      scopeRoute(request, reply)
       const opened = open({ request, message: request.raw })
       if (opened instanceof Promise) opened.then(carryOn, (error) => done(asError(error)))
       else carryOn(opened)

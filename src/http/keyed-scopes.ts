@@ -1,8 +1,8 @@
 // Scopes that outlast a request and are found again by an id, such as sessions and tenants.
 import { refuse } from '../errors/error.js'
 import type { Container, Scope, Supply } from '../index.js'
-import { usageOf } from '../node/insides.js'
-import type { ScopeNames } from '../registry/checks.js'
+import { hasOpenScopes, usageOf } from '../node/insides.js'
+import type { ScopeNames } from '../registry/table.js'
 
 /** How long sessions live, and how many. */
 export interface SessionOptions {
@@ -87,7 +87,9 @@ export function keyedScopes(
     if (kept.visits === 0) close(kept)
   }
   const noteUse = (kept: Kept): void => {
-    kept.isUsed ||= usageOf(kept.scope) > kept.emptyUsage
+    // With no request in it, a scope that is open within it is one of its sessions.
+    const holdsScopes = kept.visits === 0 && hasOpenScopes(kept.scope)
+    kept.isUsed ||= holdsScopes || usageOf(kept.scope) > kept.emptyUsage
     if (kept.isUsed) unused.delete(kept)
   }
   const makeRoom = (): void => {

@@ -4,7 +4,7 @@ import { isThenable } from '../definition/runtime-type.js'
 import { refuse, type HaricotError } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'
 import { supply, supplyTo, type Container, type Scope, type Supply } from '../index.js'
-import { currentScopeOf } from '../node/current-scope.js'
+import { chosenScopeOf } from '../node/current-scope.js'
 import { hasBegunToClose, outlives } from '../node/insides.js'
 import type { Visit } from './keyed-scopes.js'
 import { Lease, LEASE, leaveAll, type Incoming, type Scoped, type Surroundings } from './lease.js'
@@ -18,10 +18,16 @@ export interface Opened<R> {
 
 const NO_VISITS: readonly Visit[] = []
 
-/** The current scope, if it is one that a request can open in, such as a tenant's. */
-function currentOuterScope(container: Container): Scope | undefined {
-  const current = currentScopeOf(container)
-  const fits = current?.container === container && outlives(current, 'request')
+/**
+ * The current scope, if it is one of the application's own kinds that a request can open in. A
+ * connection pool's callback may carry any earlier scope along, so only `runInScope` counts.
+ */
+function currentOuterScope<R>(
+  container: Container,
+  options: RequestScopeOptions<R>,
+): Scope | undefined {
+  const current = options.within?.length ? undefined : chosenScopeOf(container)
+  const fits = current && current.name !== 'session' && outlives(current, 'request')
   return fits && !hasBegunToClose(current) ? current : undefined
 }
 
@@ -87,7 +93,7 @@ export function leasing<R extends object>(
   const open = (incoming: Incoming<R>, given: readonly Supply[], earlier?: Lease<R>): Opened<R> => {
     const { request, message } = incoming
     const supplies = wantsRequest ? [supply(REQUEST, request), ...given] : given
-    const base = currentOuterScope(container) ?? earlier?.surroundings.base
+    const base = currentOuterScope(container, options) ?? earlier?.surroundings.base
     const visits = outers.length > 0 ? enterAll(outers, request, base) : NO_VISITS
     let lease = earlier
     try {
@@ -108,7 +114,7 @@ export function leasing<R extends object>(
 
   return (incoming) => {
     const earlier = incoming.message[LEASE]?.of(container) as Lease<R> | undefined
-    if (earlier?.isFrom(options, incoming.request) && !currentOuterScope(container))
+    if (earlier?.isFrom(options, incoming.request) && !currentOuterScope(container, options))
       return open(incoming, [], earlier)
     const given = options.supply?.(incoming.request) ?? []
     return isThenable(given)

@@ -78,6 +78,9 @@ export function attach<R>(
     return
   }
   response.on('close', close)
+  // Node tells a response to HEAD nothing of its HTTP/2 stream's end.
+  if (request.method === 'HEAD')
+    (response as unknown as Partial<Http2ServerResponse>).stream?.once('close', close)
   if (!isQueued || !socket?.once) return
   // A pipelined response that is still queued hears nothing of its connection's end.
   socket.setMaxListeners(0).once('close', close)

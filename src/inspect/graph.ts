@@ -16,6 +16,8 @@ export interface GraphBean {
   /** The events that it listens to. */
   readonly events: readonly string[]
   readonly origin: string | undefined
+  /** The module that it is in, if any. */
+  readonly module?: string
   /** Whether it is on the path of a problem. */
   readonly isFaulty: boolean
 }
@@ -71,6 +73,7 @@ export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: Pla
       contracts: definition.contracts,
       events: definition.listeners.map(({ event }) => event.name),
       origin: definition.origin,
+      ...(definition.module && { module: definition.module }),
       isFaulty: faulty.has(name),
     })
   }

@@ -6,6 +6,8 @@ import type { Container, Scope } from '../index.js'
 interface Frame {
   readonly scope: Scope
   readonly outer: Frame | undefined
+  /** Whether `runInScope` made it current, and not the container while it made one of its beans. */
+  readonly isChosen: boolean
 }
 
 // One for the process, because each AsyncLocalStorage slows every promise on Node 20.
@@ -13,11 +15,18 @@ const frames = /* @__PURE__ */ new AsyncLocalStorage<Frame | undefined>()
 const connected = /* @__PURE__ */ new WeakSet<Container>()
 
 /** The innermost current scope of the container or one of its children. */
-export function currentScopeOf(container: Container): Scope | undefined {
+function currentScopeOf(container: Container): Scope | undefined {
   for (let frame = frames.getStore(); frame; frame = frame.outer)
     for (let each: Container | undefined = frame.scope.container; each; each = each.parent)
       if (each === container) return frame.scope
   return undefined
+}
+
+/** The container's own scope that a call of `runInScope` has made current, if any. */
+export function chosenScopeOf(container: Container): Scope | undefined {
+  let frame = frames.getStore()
+  while (frame && frame.scope.container !== container) frame = frame.outer
+  return frame?.isChosen ? frame.scope : undefined
 }
 
 function connect(container: Container | undefined): void {
@@ -34,7 +43,7 @@ const outermost = (container: Container): Container =>
 function withoutRelatives(frame: Frame | undefined, top: Container): Frame | undefined {
   if (!frame) return undefined
   const outer = withoutRelatives(frame.outer, top)
-  return outermost(frame.scope.container) === top ? outer : { scope: frame.scope, outer }
+  return outermost(frame.scope.container) === top ? outer : { ...frame, outer }
 }
 
 /** Makes a bean's owner the only scope that its container and their relatives see, or none. */
@@ -43,7 +52,7 @@ function enterAlone<T>(owner: Scope, fn: () => T): T {
   const outer = withoutRelatives(frames.getStore(), outermost(container))
   if ((owner as unknown) === container) return frames.run(outer, fn)
   connect(container)
-  return frames.run({ scope: owner, outer }, fn)
+  return frames.run({ scope: owner, outer, isChosen: false }, fn)
 }
 
 /** Without the frames that a new scope of the container hides, which would otherwise pile up. */
@@ -51,12 +60,14 @@ const without = (frame: Frame | undefined, container: Container): Frame | undefi
   frame &&
   (frame.scope.container === container
     ? frame.outer
-    : { scope: frame.scope, outer: without(frame.outer, container) })
+    : { ...frame, outer: without(frame.outer, container) })
 
 /** Makes the scope current for the function and all that it starts. It does not close the scope. */
 export function runInScope<T>(scope: Scope, fn: () => T): T {
+  const current = frames.getStore()
+  if (current?.scope === scope && current.isChosen) return fn()
   connect(scope.container)
-  return frames.run({ scope, outer: without(frames.getStore(), scope.container) }, fn)
+  return frames.run({ scope, outer: without(current, scope.container), isChosen: true }, fn)
 }
 
 /** A function that runs in the scope that is current now, whoever calls it later. */

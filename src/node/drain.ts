@@ -2,9 +2,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { invalid, type Problem } from '../errors/problem.js'
 import { messageOf } from '../errors/render.js'
-import type { Task } from './activity.js'
+import type { Container } from '../index.js'
+import { activityOf, type Task } from './activity.js'
 import { DrainingServer } from './draining-server.js'
-import { isFastify, nodeServersOf, type Server } from './server.js'
+import { beginStage } from './insides.js'
+import { isFastify, isListening, nodeServersOf, type Server } from './server.js'
 
 export const DEFAULT_TIMEOUT = 10_000
 
@@ -36,17 +38,33 @@ export async function awaitJobs(jobs: ReadonlySet<Task>, timeout: number): Promi
   return isInTime ? [] : [cutOff('Jobs', timeout, describeAll(jobs))]
 }
 
-/** Stops the servers accepting, and waits for their connections and for the requests' scopes. */
-export async function drain(
+/** For each server that has begun to drain, the end of that. */
+export const drains = /* @__PURE__ */ new WeakMap<Server, Promise<unknown>>()
+
+/** Stops the servers accepting, and waits for their connections and for the container's requests. */
+export function drain(
+  container: Container,
   servers: readonly Server[],
-  requests: ReadonlySet<Task>,
   timeout: number,
 ): Promise<Problem[]> {
+  const fresh = servers.filter((server) => !drains.has(server) || isListening(server))
+  const draining = drainNow(container, fresh, timeout)
+  for (const server of fresh) drains.set(server, draining)
+  return draining
+}
+
+async function drainNow(
+  container: Container,
+  servers: readonly Server[],
+  timeout: number,
+): Promise<Problem[]> {
+  const { requests } = activityOf(container)
   const problems: Problem[] = []
   let onDrained = (): void => undefined
   const drained = new Promise<void>((resolve) => (onDrained = resolve))
+  const fastifys = new Set(servers.filter(isFastify).flatMap(nodeServersOf))
   const draining = [...new Set(servers.flatMap(nodeServersOf))].map(
-    (server) => new DrainingServer(server, drained),
+    (server) => new DrainingServer(server, fastifys.has(server) ? drained : undefined),
   )
   // Fastify runs its preClose hooks now, and its onClose hooks once its server has drained.
   const closingApps = new Set(servers.filter(isFastify))
@@ -58,6 +76,8 @@ export async function drain(
       .then(() => closingApps.delete(app))
 
   const isDrained = (waited: number): boolean => {
+    // A stream that has begun since `stopping` was published must hear of it too.
+    beginStage(container, 'stopping', problems)
     for (const server of draining) server.dropIdle()
     for (const request of requests) request.endIfAbandoned?.(waited, timeout)
     return requests.size === 0 && draining.every((server) => server.hasClosed)

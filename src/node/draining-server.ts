@@ -5,9 +5,24 @@ import type { Socket } from 'node:net'
 import { connectionsOf, type Connections } from './connections.js'
 import type { Closable } from './server.js'
 
-/** How long a connection may be silent or half closed before it is dropped. Bytes may be on their way. */
+/** How long a connection may be silent, or done with, before it is dropped. Bytes may be on their way. */
 const SILENT_MS = 20
-const HALF_CLOSED_MS = 250
+const DONE_MS = 250
+
+/** More than this may still be on its way when Node has written it, and dropping the socket would lose it. */
+const SURELY_DELIVERED_BYTES = 32 * 1024
+
+/** What Node's HTTP/1 server keeps on a socket. */
+interface HttpSocket extends Socket {
+  readonly _httpMessage?: ServerResponse | null
+  readonly parser?: { readonly incoming?: IncomingMessage | null } | null
+}
+
+/** Whether all is said, though the client has not closed its side or has not finished a refused upload. */
+function isDoneWith(socket: HttpSocket): boolean {
+  const isRefused = socket.parser?.incoming?.complete === false && !socket._httpMessage
+  return isRefused || (socket.writableFinished && socket.bytesWritten <= SURELY_DELIVERED_BYTES)
+}
 
 /** A request as errors name it. Its query is left out, since that may hold a secret. */
 export const describeRequest = ({
@@ -15,8 +30,8 @@ export const describeRequest = ({
   url = '',
 }: Pick<IncomingMessage, 'method' | 'url'>): string => `${method} ${url.split('?')[0]}`
 
-function describeSocket(socket: Socket): string | undefined {
-  const request = (socket as { _httpMessage?: ServerResponse })._httpMessage?.req
+function describeSocket(socket: HttpSocket): string | undefined {
+  const request = socket._httpMessage?.req
   return request && describeRequest(request)
 }
 
@@ -42,8 +57,8 @@ export class DrainingServer {
   private readonly restore: () => void
   private readonly quietSince = new WeakMap<Socket, number>()
 
-  /** Stops accepting. Whoever else calls the server's `close` meanwhile is answered when `drained` is. */
-  constructor(server: Closable, drained: Promise<unknown>) {
+  /** Stops accepting. Whoever else calls its `close` meanwhile is answered once it has closed, or after `until`. */
+  constructor(server: Closable, until: Promise<unknown> | undefined) {
     this.connections = connectionsOf(server)
     this.isHttp2 = 'updateSettings' in server
     this.closeIdle = server.closeIdleConnections?.bind(server)
@@ -51,15 +66,18 @@ export class DrainingServer {
     const close = server.close.bind(server)
     const emit = (server as Partial<EventEmitter>).emit?.bind(server)
     const ignore = (): void => undefined
+    let onClosed = ignore
+    const closed = new Promise<void>((resolve) => (onClosed = resolve))
     this.restore = replaceMembers(server, {
       // Node counts a connection that is still sending its reply as idle, and would drop it.
       closeIdleConnections: ignore,
       closeAllConnections: ignore,
-      close: (done?: () => void) => void drained.then(() => done?.()),
+      close: (done?: () => void) => void (until ?? closed).then(() => done?.()),
       ...(emit && { emit: withOneLastRequest(emit) }),
     })
     close(() => {
       this.hasClosed = true
+      onClosed()
     })
   }
 
@@ -73,7 +91,7 @@ export class DrainingServer {
       // An HTTP/2 server speaks first.
       const isSilent = socket.bytesRead === 0 && (this.isHttp2 || socket.bytesWritten === 0)
       if (isSilent) this.dropAfter(socket, SILENT_MS)
-      else if (socket.writableFinished) this.dropAfter(socket, HALF_CLOSED_MS)
+      else if (isDoneWith(socket)) this.dropAfter(socket, DONE_MS)
       else this.quietSince.delete(socket)
     }
     if (!isSending) this.closeIdle?.()

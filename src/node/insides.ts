@@ -1,6 +1,6 @@
 // The little that the shutdown and the HTTP adapters know of a container beyond its public types.
 import type { RunningContainer } from '../container/container.js'
-import { CLOSING, type Owner } from '../container/state.js'
+import { CLOSING, type Owner, type Work } from '../container/state.js'
 import { settlesWithin } from '../container/work.js'
 import type { Container, Problem, Scope } from '../index.js'
 
@@ -8,24 +8,38 @@ export type { FailureHandler } from '../container/start.js'
 
 const ownerOf = (scope: Scope | Container): Owner => scope as unknown as Owner
 
-/** Runs one stage of the container's close ahead of it, and gives up on that after the timeout. */
-export async function runStage(
+type Stage = 'stopping' | 'onStop'
+
+/** Begins one stage of the container's close ahead of it. `stopping` reaches each bean only once. */
+export const beginStage = (
   container: Container,
-  stage: 'stopping' | 'onStop',
+  stage: Stage,
+  failures: Problem[],
+): Work | undefined =>
+  (container as unknown as Partial<RunningContainer>).runStage?.(stage, failures)
+
+/** Runs it to its end, or gives up on it after the timeout. It gives nothing if it ended at once. */
+export function runStage(
+  container: Container,
+  stage: Stage,
   failures: Problem[],
   timeout: number,
-): Promise<void> {
-  const work = (container as unknown as Partial<RunningContainer>).runStage?.(stage, failures)
-  if (work && !(await settlesWithin(work.done, timeout))) work.giveUp()
+): Promise<unknown> | undefined {
+  const work = beginStage(container, stage, failures)
+  return work && settlesWithin(work.done, timeout).then((isInTime) => isInTime || work.giveUp())
 }
+
+/** The timeout of the close that the container or a parent is in. */
+export const closeTimeoutOf = (container: Container | undefined): number | undefined =>
+  container && (ownerOf(container).closing?.timeout ?? closeTimeoutOf(container.parent))
 
 export const hasBegunToClose = (scope: Scope): boolean => ownerOf(scope).status >= CLOSING
 
-/** Grows when a bean is built in the scope, or while a scope is open within it. */
-export function usageOf(scope: Scope): number {
-  const { slots, lastChild } = ownerOf(scope)
-  return slots.filter((each) => each !== undefined).length + (lastChild ? 1 : 0)
-}
+/** Grows when a bean is built in the scope. */
+export const usageOf = (scope: Scope): number =>
+  ownerOf(scope).slots.filter((each) => each !== undefined).length
+
+export const hasOpenScopes = (scope: Scope): boolean => !!ownerOf(scope).lastChild
 
 /** Whether the scope is of a kind that outlives the named one. */
 export const outlives = (scope: Scope, name: string): boolean =>

@@ -19,7 +19,8 @@ import {
 } from '../index.js'
 import { activityOf } from './activity.js'
 import { connectionsOf } from './connections.js'
-import { DEFAULT_TIMEOUT, drain } from './drain.js'
+import { DEFAULT_TIMEOUT, drain, drains } from './drain.js'
+import { closeTimeoutOf } from './insides.js'
 import { isFastify, type Server } from './server.js'
 
 /** Where to listen: a port, where 0 takes any that is free, or the path of a socket. */
@@ -60,6 +61,7 @@ class Listener implements Listening {
     const { port, host, path } = this.#address as ListenOptions
     const options = path === undefined ? { port, host } : { path }
     connectionsOf(inner)
+    drains.delete(server)
     const begun = (server as NetServer).listen(options) as unknown
     await (isFastify(server) ? begun : once(inner, 'listening'))
     for (const { servers } of activityOf(this.#container).withParents) servers.add(server)
@@ -73,13 +75,12 @@ class Listener implements Listening {
     this.url = `${scheme}://${isEverywhere ? 'localhost' : name}:${bound.port}`
   }
 
-  /** Under `shutDown`, which drains all servers at once, there is nothing left to do. */
+  /** A shutdown drains all servers at once, and reports on that itself. */
   async stop(): Promise<void> {
-    const activity = activityOf(this.#container)
-    const isOurs = activity.withParents.every(({ servers }) => servers.has(this.#server))
-    for (const { servers } of activity.withParents) servers.delete(this.#server)
-    if (!isOurs) return
-    const problems = await drain([this.#server], activity.requests, DEFAULT_TIMEOUT)
+    const [server, container] = [this.#server, this.#container]
+    const begun = drains.get(server)
+    if (begun) return void (await begun)
+    const problems = await drain(container, [server], closeTimeoutOf(container) ?? DEFAULT_TIMEOUT)
     if (problems.length > 0) throw new HaricotError(problems)
   }
 
@@ -87,6 +88,7 @@ class Listener implements Listening {
   cutOff(): void {
     const server = this.#server
     const { sockets } = connectionsOf(isFastify(server) ? server.server : server)
+    for (const { servers } of activityOf(this.#container).withParents) servers.delete(server)
     for (const socket of sockets) socket.destroy()
   }
 }

@@ -16,8 +16,8 @@ export interface RunOptions<P = never> extends SignalOptions, StartSyncOptions<P
 /** Haricot's own stack would say nothing, so its errors are a message, and the stack of any cause. */
 function print(error: unknown): void {
   if (!(error instanceof HaricotError)) return console.error(error)
-  const { message, problems, suppressed } = error
-  console.error(message)
+  const { message, hint, problems, suppressed } = error
+  console.error(hint ? `${message}\n\n${hint}` : message)
   if (suppressed.length > 0) console.error(renderProblems(suppressed, 'clean up'))
   for (const problem of [...problems, ...suppressed])
     if ('cause' in problem && problem.cause instanceof Error) console.error(problem.cause)

@@ -36,3 +36,7 @@ export function nodeServersOf(server: Server): Closable[] {
   const further = symbol && (Reflect.get(server, symbol) as Closable[] | undefined)
   return [server.server, ...(further ?? [])]
 }
+
+/** For a server that does not tell, it may be. */
+export const isListening = (server: Server): boolean =>
+  nodeServersOf(server).some((each) => (each as { listening?: boolean }).listening !== false)

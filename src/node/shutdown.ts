@@ -27,10 +27,10 @@ async function runStages(container: Container, options: ShutdownOptions): Promis
   const { servers = [], timeout = DEFAULT_TIMEOUT } = options
   const activity = activityOf(container)
   const problems: Problem[] = []
-  await runStage(container, 'stopping', problems, timeout)
-  const all = [...servers, ...activity.servers]
-  for (const server of all) activity.servers.delete(server)
-  problems.push(...(await drain(all, activity.requests, timeout)))
+  // With no listener to wait for, the servers stop accepting before `shutDown` returns.
+  const stopping = runStage(container, 'stopping', problems, timeout)
+  if (stopping) await stopping
+  problems.push(...(await drain(container, [...servers, ...activity.servers], timeout)))
   await runStage(container, 'onStop', problems, timeout)
   problems.push(...(await awaitJobs(activity.jobs, timeout)))
   try {

@@ -9,6 +9,16 @@ import { NodeLinker } from './linker.js'
 import type { LinkedPlan, Node } from './node.js'
 import type { UnfinishedPlan } from './unfinished.js'
 
+/** Notes the module of each problem's first bean. An inner bean's name begins with its holder's. */
+function nameModules({ problems, resolver }: UnfinishedPlan): void {
+  problems.forEach((problem, at) => {
+    const name = problem.path[0]?.replace(/^&+|#.*/g, '') ?? ''
+    const module = resolver.beans.get(name)?.definition.module
+    if (module && !problem.module && problem._tag !== 'Duplicate')
+      problems[at] = { ...problem, module }
+  })
+}
+
 /** Links and checks a registry. Runs no factory. */
 export function buildPlan(
   registry: BeanDefinitionRegistry<unknown>,
@@ -33,6 +43,7 @@ export function buildPlan(
   indexBeans(plan, registry)
   new NodeLinker(plan).linkAll()
   analyse(plan)
+  if (problems.length > 0 && plan.resolver.modules.size > 0) nameModules(plan)
   return plan
 }
 

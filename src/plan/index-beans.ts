@@ -1,7 +1,7 @@
 // The first pass: settles the last conditions, and gives each bean that is left a node and its names.
 import { NO_PROFILES, settle } from '../definition/condition.js'
 import type { DefinitionRecord } from '../definition/record.js'
-import { invalid } from '../errors/problem.js'
+import { invalid, placeOf, type Place } from '../errors/problem.js'
 import type { BeanDefinitionRegistry, Declaration } from '../registry/registry.js'
 import type { Alias } from '../registry/resolver.js'
 import { reach } from './graph.js'
@@ -21,6 +21,8 @@ function misfitOf(definition: DefinitionRecord): string | undefined {
   const { scope, form, takesArguments, listeners, runHooks } = definition
   if (runHooks && scope !== 'singleton') return ONLY_SINGLETONS_RUN
   if (takesArguments && scope !== 'prototype') return 'Only a prototype can take arguments.'
+  if (scope === 'prototype' && listeners.some(({ event }) => event.name === 'haricot:stopping'))
+    return 'Stopping builds no bean, so a prototype cannot hear it. Give it a scope.'
   if (scope === 'singleton' || scope === 'prototype')
     return form === 'supplied'
       ? 'Only a scope that is opened can supply a bean. Use .value().'
@@ -58,14 +60,15 @@ function addNode(plan: UnfinishedPlan, name: string, definition: DefinitionRecor
   return node
 }
 
-function reportDuplicate(plan: UnfinishedPlan, name: string, origin: string | undefined): void {
-  if (!plan.duplicates.has(name)) plan.problems.push({ _tag: 'Duplicate', path: [name], origin })
+function reportDuplicate(plan: UnfinishedPlan, name: string, second: Place, first: Place): void {
+  if (plan.duplicates.has(name)) return
   plan.duplicates.add(name)
+  plan.problems.push({ _tag: 'Duplicate', path: [name], ...placeOf(second), other: placeOf(first) })
 }
 
-function checkNewAlias(plan: UnfinishedPlan, name: string, { target, origin }: Alias): void {
+function checkNewAlias(plan: UnfinishedPlan, name: string, alias: Alias): void {
   const earlier = plan.resolver.aliases.get(name)
-  if (earlier && earlier.target !== target) reportDuplicate(plan, name, origin)
+  if (earlier && earlier.target !== alias.target) reportDuplicate(plan, name, alias, earlier)
 }
 
 /** A fake takes the place of every provider of its contract, but joins their group once. */
@@ -78,18 +81,30 @@ function onceInGroup({ resolver }: UnfinishedPlan, fake: DefinitionRecord): Defi
 }
 
 function addBean(plan: UnfinishedPlan, definition: DefinitionRecord): void {
-  const { name, origin, aliases } = definition
+  const { name, origin, module, aliases } = definition
   if (definition.form === undefined) return void plan.templates.push(definition)
   const node = addNode(plan, name, definition.fakes ? onceInGroup(plan, definition) : definition)
-  if (plan.resolver.beans.has(name)) reportDuplicate(plan, name, origin)
+  const earlier = plan.resolver.beans.get(name)
+  if (earlier) reportDuplicate(plan, name, definition, earlier.definition)
+  const hiddenBy = plan.resolver.modules.size > 0 && plan.resolver.hiddenBy(name, module)
+  if (hiddenBy)
+    plan.problems.push(
+      invalid(name, `Names like this are private to module '${hiddenBy}'.`, origin),
+    )
   for (let at = 0; at < aliases.length; at++)
-    checkNewAlias(plan, aliases[at] as string, { target: name, origin })
+    checkNewAlias(plan, aliases[at] as string, { target: name, origin, module })
   plan.resolver.add(node)
 }
 
 function addDeclaration(plan: UnfinishedPlan, declaration: Declaration): void {
   if (declaration.kind === 'problem') plan.problems.push(declaration.problem)
   if (declaration.kind === 'leftOut') plan.leftOut.push(declaration.definition)
+  if (declaration.kind === 'module') {
+    const reason = 'Two modules have this name. Give one another with mount().'
+    if (plan.resolver.modules.has(declaration.name))
+      plan.problems.push(invalid(declaration.name, reason))
+    plan.resolver.addModule(declaration)
+  }
   if (declaration.kind !== 'alias') return
   checkNewAlias(plan, declaration.name, declaration)
   plan.resolver.addAlias(declaration.name, declaration)
@@ -101,19 +116,21 @@ function addDefaults(plan: UnfinishedPlan, defaults: readonly DefinitionRecord[]
   for (const definition of defaults.flatMap((each) => settle(each, { isProvided }) ?? [])) {
     const reason = 'Its condition needs the placeholders() post-processor.'
     if (definition.conditions.length === 0) addBean(plan, definition)
-    else plan.problems.push(invalid(definition.name, reason))
+    else plan.problems.push(invalid(definition.name, reason, definition.origin))
   }
 }
 
 function checkAliases(plan: UnfinishedPlan): void {
   const { resolver } = plan
   const inCycles = new Set<string>()
-  for (const [name, { target, origin }] of resolver.aliases) {
+  for (const [name, alias] of resolver.aliases) {
+    const { target, module } = alias
+    const bean = resolver.beans.get(name)
     const endsInCycle = resolver.aliases.has(resolver.canonical(name))
-    if (resolver.beans.has(name)) reportDuplicate(plan, name, origin)
+    if (bean) reportDuplicate(plan, name, alias, bean.definition)
     else if (endsInCycle) reportAliasCycle(plan, name, inCycles)
-    else if (resolver.candidates(name).length === 0)
-      plan.problems.push(unresolved(plan, [name, target], EMPTY, origin))
+    else if (resolver.hiddenBy(target, module) || resolver.candidates(name).length === 0)
+      plan.problems.push(unresolved(plan, [name, target], EMPTY, alias))
   }
 }
 

@@ -30,21 +30,26 @@ const KEEPING: Hook = { phase: 'destroy', run: () => undefined, dependencies: EM
 function addSteps(node: UnfinishedNode): Dependency[] {
   const { prerequisites, dependencies, hooks, runHooks } = node.definition
   const wanted = [...prerequisites, ...dependencies]
-  const steps = inOrder(runHooks ? [...hooks, KEEPING] : hooks).map(
-    ({ phase, run, isAsync = false, dependencies }): Step => {
-      const from = wanted.length
-      wanted.push(...dependencies)
-      return { phase, run: run as Step['run'], isAsync, from, to: wanted.length }
-    },
-  )
-  node.destroySteps = steps.filter(({ phase }) => phase === 'beforeDestroy' || phase === 'destroy')
-  node.steps = steps.slice(0, steps.length - node.destroySteps.length)
+  const undoing: Step[] = []
+  const steps = inOrder(runHooks ? [...hooks, KEEPING] : hooks).map((hook): Step => {
+    const { phase, isAsync = false } = hook
+    const from = wanted.length
+    wanted.push(...hook.dependencies)
+    const step = { phase, run: hook.run as Step['run'], isAsync, from, to: wanted.length }
+    if (hook.undo)
+      undoing.unshift({ ...step, phase: 'beforeDestroy', run: hook.undo as Step['run'] })
+    return step
+  })
+  const destroying = steps.filter(({ phase }) => phase === 'beforeDestroy' || phase === 'destroy')
+  node.steps = steps.slice(0, steps.length - destroying.length)
+  node.destroySteps = [...undoing, ...destroying]
   return wanted
 }
 
 /** Each kind of dependency links itself, through these calls. record.ts describes them. */
 export class NodeLinker implements Linker {
   holder!: Node
+  consumer: Node | undefined
   private readonly plan: UnfinishedPlan
   private readonly linkedOnce = new Map<string, Link>()
   /** A container tells each parent of its events in turn, so an announcer has only its own listeners. */
@@ -85,7 +90,12 @@ export class NodeLinker implements Linker {
     return this.plan.beans.filter(({ definition }) => definition.runHooks)
   }
 
+  nameOf({ name }: Link): string {
+    return name
+  }
+
   has(name: string): boolean {
+    if (this.isHidden(name)) return false
     return this.plan.resolver.candidates(name, this.holder).some((node) => node !== this.holder)
   }
 
@@ -97,13 +107,17 @@ export class NodeLinker implements Linker {
 
   inherited(key: Key): Node {
     const { parent } = this.plan
+    const name = this.plan.resolver.outermost(key.name)
+    if (this.plan.resolver.moduleOf(name))
+      return this.refuse(`It cannot inherit '${name}', which is not among its module's needs.`)
     return parent
-      ? this.find(key, parent)
-      : this.refuse(`There is no parent to inherit '${key.name}' from.`)
+      ? this.find(name === key.name ? key : { ...key, name }, parent)
+      : this.refuse(`There is no parent to inherit '${name}' from.`)
   }
 
   all(name: string): Node[] {
     const { resolver } = this.plan
+    if (this.isHidden(name)) return EMPTY
     const others = resolver.all(name).filter((node) => node !== this.holder)
     return others.map((node) => viewOf(node, resolver.contractFor(node, name)))
   }
@@ -154,7 +168,7 @@ export class NodeLinker implements Linker {
 
   private linkNeeds(node: UnfinishedNode): void {
     const { prerequisites, dependencies, hooks, runHooks, takesArguments } = node.definition
-    const { beans } = this.plan.resolver
+    const { beans, modules } = this.plan.resolver
     const hasExtras = hooks.length + prerequisites.length > 0 || runHooks !== undefined
     const wanted = hasExtras ? addSteps(node) : dependencies
     node.from = prerequisites.length
@@ -165,17 +179,20 @@ export class NodeLinker implements Linker {
 
     // Made at its size, since the spare capacity of a growing list would be most of a bean's memory.
     const needs = new Array<Node>(wanted.length)
-    const outer = this.holder
+    const { holder, consumer } = this
+    this.consumer = node.isInner ? holder : undefined
     this.holder = node
     for (let at = 0; at < wanted.length; at++) {
       const dependency = wanted[at] as DefinitionRecord
       // Most dependencies are definitions in the registry, for which `link` has nothing to add.
-      const named = dependency.kind === 'bean' ? beans.get(dependency.name) : undefined
+      const isUsual = dependency.kind === 'bean' && modules.size === 0
+      const named = isUsual ? beans.get(dependency.name) : undefined
       const need = named !== undefined && named.views === undefined ? named : this.link(dependency)
       if (need.definition.takesArguments) this.checkHeld(need)
       needs[at] = need
     }
-    this.holder = outer
+    this.holder = holder
+    this.consumer = consumer
     node.needs = needs
     node.links = needs
   }
@@ -196,16 +213,20 @@ export class NodeLinker implements Linker {
 
   private find(key: Key, plan: LinkedPlan): Node {
     const { name } = key
-    const found = plan.resolver.candidates(name, this.holder)
+    const found = this.isHidden(name) ? EMPTY : plan.resolver.candidates(name, this.holder)
     const [bean] = found
     if (!bean || found.length > 1) {
       const { name: asker, definition } = this.holder
       const count = this.plan.problems.length
-      return this.report(unresolved(plan, [asker, name], found, definition.origin, count))
+      return this.report(unresolved(plan, [asker, name], found, definition, count))
     }
     const node = bean.views ? viewOf(bean, plan.resolver.contractFor(bean, name)) : bean
     const type = typeToCheck(key, bean.definition.type)
     return type ? this.combine('checked', [node], checker(name, type)) : node
+  }
+
+  private isHidden(name: string): boolean {
+    return !!this.plan.resolver.hiddenBy(name, this.holder.definition.module)
   }
 
   /** The plans whose listeners hear an event, nearest first. */

@@ -140,10 +140,14 @@ export function rewriteCycle(plan: UnfinishedPlan, cycle: readonly UnfinishedNod
     const note = isFinish ? noteFinished : noteConstructed
     const run: Step['run'] = (instance, it) => note(node, instance, it as Progress)
     const noting: Step = { phase: 'init', run, isAsync: false, ...last }
-    if (!isFinish) return copyOf(node, { needs, isPlain: false, steps: [noting] })
+    // A step's undoing goes with the half that has its needs.
+    const destroySteps = node.destroySteps.filter(
+      ({ from, to }) => (from < to && isForSteps(from)) === isFinish,
+    )
+    if (!isFinish) return copyOf(node, { needs, isPlain: false, steps: [noting], destroySteps })
     const recall = { form: 'factory', create: instanceOf(node), ...last } as const
     const steps = [...node.steps, noting]
-    return copyOf(node, { needs, isPlain: false, steps, destroySteps: EMPTY, ...recall })
+    return copyOf(node, { needs, isPlain: false, steps, destroySteps, ...recall })
   }
 
   // What the cycle needs from outside comes first, so that it is awaited all at once.

@@ -1,5 +1,5 @@
 // The problem of a name that leads to no bean, or to several.
-import type { WiringProblem } from '../errors/problem.js'
+import { placeOf, type Place, type WiringProblem } from '../errors/problem.js'
 import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
 import { allNames } from '../registry/names.js'
 import type { LinkedPlan, Node } from './node.js'
@@ -10,20 +10,41 @@ function* knownNames({ resolver, templates, parent }: LinkedPlan): Iterable<stri
   if (parent) yield* knownNames(parent)
 }
 
-/** Why the last name of the path has not exactly one candidate. */
+/** The module that keeps a bean of that name from the asker, if one does. */
+function privateTo(plan: LinkedPlan, name: string, from: string | undefined): string | undefined {
+  const { resolver } = plan
+  const isHiddenIn = (module: string): boolean =>
+    resolver.beans.has(`${module}/${name}`) && !!resolver.hiddenBy(`${module}/${name}`, from)
+  return resolver.hiddenBy(name, from) ?? [...resolver.modules].find(isHiddenIn)
+}
+
+/** Why the last name of the path has not exactly one candidate. `place` is the asker's. */
 export function unresolved(
   plan: LinkedPlan,
-  path: string[],
+  asked: string[],
   candidates: readonly Node[],
-  origin?: string,
+  place: Place = {},
   problemsSoFar = plan.problems.length,
 ): WiringProblem {
+  const { resolver } = plan
+  const question = asked.at(-1) as string
+  const isHidden = !!resolver.hiddenBy(question, place.module)
+  const fullName = isHidden ? question : resolver.outermost(question)
+  // A name that stays within a module is shown as it was written there.
+  const module = isHidden ? undefined : resolver.moduleOf(fullName)
+  const local = (name: string): string => (module ? name.replace(`${module}/`, '') : name)
+  const name = local(fullName)
+  const about = { path: [...asked.slice(0, -1), name], ...placeOf(place) }
   if (candidates.length > 0)
-    return { _tag: 'Ambiguous', path, origin, candidates: candidates.map((node) => node.name) }
-  const name = path.at(-1) as string
-  const missing = { _tag: 'Missing', path, origin, suggestion: undefined } as const
+    return { _tag: 'Ambiguous', ...about, candidates: candidates.map((node) => node.name) }
+
+  const missing = { _tag: 'Missing', ...about, suggestion: undefined } as const
   if (problemsSoFar >= MAX_SUGGESTIONS) return missing
-  return plan.leftOut.some((each) => allNames(each).includes(name))
-    ? { ...missing, isLeftOut: true }
-    : { ...missing, suggestion: suggest(name, knownNames(plan)) }
+  if (plan.leftOut.some((each) => allNames(each).includes(fullName)))
+    return { ...missing, isLeftOut: true }
+  const owner = !module && privateTo(plan, name, place.module)
+  if (owner) return { ...missing, privateTo: owner }
+  const isNear = (each: string): boolean => resolver.moduleOf(each) === module
+  const suggestion = suggest(name, [...knownNames(plan)].filter(isNear).map(local))
+  return module ? { ...missing, suggestion, unknownTo: module } : { ...missing, suggestion }
 }

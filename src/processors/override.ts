@@ -1,23 +1,13 @@
 // The post-processor that replaces beans, as for a test.
+import { adopt } from '../definition/bean.js'
 import { refuseArgument } from '../definition/key.js'
 import type { Condition, DefinitionRecord } from '../definition/record.js'
 import type { Literal, Provides, When, Wiring } from '../definition/wiring.js'
-import type { Names, Table, Unless } from '../registry/checks.js'
 import { edited, type Draft } from '../registry/draft.js'
 import type { BeanDefinitionRegistry, WiringOf } from '../registry/registry.js'
+import type { Names, OverrideProblems, Unless } from '../registry/table.js'
 import { spareHooks } from './spare.js'
 import { unknownName } from './unknown-name.js'
-
-/** A message for each replacement that has no original, or does not have its type. */
-export type OverrideProblems<W, O> = O extends Wiring
-  ? O['name'] extends keyof Table<W>
-    ? [O['type']] extends [(Table<W>[O['name']] & Wiring)['type']]
-      ? never
-      : `the override of '${O['name']}' does not have that bean's type`
-    : Literal<O['name']> extends Names<W>
-      ? never
-      : `there is no bean '${O['name']}' to override`
-  : never
 
 /** The beans without those named `Gone`. One that has such a further name no longer needs anything. */
 export type Displaced<W, Gone> =
@@ -79,6 +69,7 @@ const inPlaceOf = (
     conditions: original.conditions,
     hooks: [...replacement.hooks, ...spareHooks(original, replacement, contract)],
     hasKey: original.hasKey,
+    module: original.module,
     isPrimary: original.isPrimary || replacement.isPrimary,
     rank: replacement.rank ?? original.rank,
     type: original.type ?? replacement.type,
@@ -105,7 +96,7 @@ function replace(draft: Draft, replacement: DefinitionRecord): void {
   const { name, conditions } = replacement
   const resolver = draft.resolver()
   const originals = resolver.candidates(name)
-  const fake = replacement.with({ fakes: { name: resolver.canonical(name) } })
+  const fake = adopt(replacement).with({ fakes: { name: resolver.canonical(name) } })
   if (originals.length === 0) draft.declarations.push(unknownName(draft, name, 'override'))
   for (const bean of originals) {
     const contract = resolver.contractFor(bean, name)
@@ -121,6 +112,8 @@ export interface Override<O> {
   <W>(
     registry: Unless<OverrideProblems<W, O>, BeanDefinitionRegistry<W>>,
   ): BeanDefinitionRegistry<Each<Overridden<W, O>>>
+  /** For the compiler only. */
+  readonly '~overrides'?: O
 }
 
 /** Replaces beans, as for a test. The originals never run. A contract stands for the bean that it would give. */

@@ -1,41 +1,9 @@
 // The compile-time checks. Each costs a constant amount for a bean, because names are looked up in
 // one table that is built once. No tuple or object type here may mention a whole registry or table:
 // the compiler would copy all of it at each use.
-import type {
-  Literal,
-  NeedMode,
-  Needs,
-  Provides,
-  Takes,
-  When,
-  Wiring,
-} from '../definition/wiring.js'
+import type { Literal, NeedMode, Needs, Takes, When, Wiring } from '../definition/wiring.js'
 import type { BeanDefinitionRegistry } from './registry.js'
-
-/** A bean under each further name that it answers to. */
-export type FurtherOffers<X, S extends string> =
-  X extends Provides<infer N, infer T> ? Wiring<N, T, S, never> : never
-
-/** Every bean, under each of its names. */
-export type Offers<W> = W extends Wiring ? W | FurtherOffers<W['facts'], W['scope']> : never
-
-/** The beans by name. Names that are only known at run time are left out. */
-export type Table<W> = Fixed<{ [O in Offers<W> as Literal<O['name']>]: O }>
-
-/** The same type. The compiler works out the keys of a type with `as` anew at each use; not so here. */
-export type Fixed<T> = { [K in keyof T]: T[K] }
-
-/** Every name that the registry answers to: `string`, if it was built at run time. */
-export type Names<W> = Offers<W>['name']
-
-/** The scopes that a registry can open. */
-export type ScopeNames<W> =
-  | 'request'
-  | 'session'
-  | (string extends Names<W> ? string : ScopeOf<Extract<Names<W>, `scope(${string})`>>)
-
-/** The scope that such a name declares. */
-export type ScopeOf<N> = N extends `scope(${infer S})` ? S : never
+import type { IsPrivatePath, Names, ScopeNames, Table, Unless } from './table.js'
 
 /** Something about the need for `N` that its holder must answer for. */
 export interface Finding<N extends string, What extends string> {
@@ -71,7 +39,9 @@ export type LookUp<N extends string, T, M, Known, AllNames> = N extends keyof Kn
     ? never
     : Literal<N> extends AllNames
       ? never
-      : Finding<N, M extends 'inherited' ? ':parent' : ':missing'>
+      : [M, IsPrivatePath<N, AllNames>] extends ['deferred', true]
+        ? never
+        : Finding<N, M extends 'inherited' ? ':parent' : ':missing'>
 
 /** Does not depend on the holder, so that the compiler works it out once for all who share a need. */
 export type Findings<X, Known, AllNames, Parent, ParentNames> =
@@ -81,20 +51,38 @@ export type Findings<X, Known, AllNames, Parent, ParentNames> =
       : LookUp<X['needs'], X['type'], X['mode'], Known, AllNames>
     : never
 
+/** The message about the need `N` of the module `M`, which beans of the scopes `S` may hold. */
+export type ModuleMessage<
+  M extends string,
+  N extends string,
+  What extends string,
+  S,
+> = What extends ':missing'
+  ? `module '${M}' needs '${N}', which no bean provides`
+  : What extends ':type'
+    ? `module '${M}' needs '${N}' as another type than that bean has`
+    : What extends ':arguments'
+      ? never
+      : ('singleton' | (What extends 'request' ? 'session' : never)) & S extends never
+        ? never
+        : `module '${M}' would keep ${What}-scoped '${N}' beyond its scope: use provider() in the module, or list the need as Scoped in its type`
+
 /** The message for each finding `F` about the bean `H` of scope `S`. */
 export type Messages<F, H extends string, S> =
   F extends Finding<infer N, infer What>
-    ? What extends ':missing' | ':parent'
-      ? `bean '${H}' needs '${N}', which no bean ${What extends ':parent' ? 'of the parent ' : ''}provides`
-      : What extends ':type'
-        ? `bean '${H}' needs '${N}' as another type than that bean has`
-        : What extends ':arguments'
-          ? `bean '${H}' cannot hold '${N}', which takes arguments: use provider()`
-          : [S] extends ['singleton']
-            ? `singleton '${H}' would keep ${What}-scoped '${N}' for ever: use provider() or scopedProxy()`
-            : [S, What] extends ['session', 'request']
-              ? `session-scoped '${H}' would outlive request-scoped '${N}': use provider() or scopedProxy()`
-              : never
+    ? H extends `module(${infer M})`
+      ? ModuleMessage<M, N, What, S>
+      : What extends ':missing' | ':parent'
+        ? `bean '${H}' needs '${N}', which no bean ${What extends ':parent' ? 'of the parent ' : ''}provides`
+        : What extends ':type'
+          ? `bean '${H}' needs '${N}' as another type than that bean has`
+          : What extends ':arguments'
+            ? `bean '${H}' cannot hold '${N}', which takes arguments: use provider()`
+            : [S] extends ['singleton']
+              ? `singleton '${H}' would keep ${What}-scoped '${N}' for ever: use provider() or scopedProxy()`
+              : [S, What] extends ['session', 'request']
+                ? `session-scoped '${H}' would outlive request-scoped '${N}': use provider() or scopedProxy()`
+                : never
     : never
 
 /** The beans that are no library's default. */
@@ -171,9 +159,6 @@ export type Problems<W, P = never> = Present<
   >,
   Names<Firm<W | P>>
 >
-
-/** `Good` if there is no message; otherwise the messages, so that the compiler prints them. */
-export type Unless<Faults, Good> = [Faults] extends [never] ? Good : `${Faults & string}`
 
 /** The registry, if it is wired correctly; otherwise what is wrong with it. */
 export type Checked<W, P = never> = Unless<

@@ -54,7 +54,10 @@ export function resolverFor(
   declarations: readonly Declaration[],
 ): Resolver<DraftBean> {
   const resolver = new Resolver<DraftBean>()
-  for (const each of declarations) if (each.kind === 'alias') resolver.addAlias(each.name, each)
+  for (const each of declarations) {
+    if (each.kind === 'alias') resolver.addAlias(each.name, each)
+    if (each.kind === 'module') resolver.addModule(each)
+  }
   for (const bean of beans) if (bean.definition.form) resolver.add(bean)
   // The plan never builds a template, but `override` may fill one that stands alone.
   for (const bean of beans)

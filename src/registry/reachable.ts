@@ -5,6 +5,7 @@ import { NONE, type DefinitionRecord, type Dependency } from '../definition/reco
 import { DraftBean, resolverFor } from './draft.js'
 import type { BeanDefinitionRegistry } from './registry.js'
 import type { Resolver } from './resolver.js'
+import { dependenciesOf } from './traverse.js'
 
 /** The resolver for a registry, without the defaults that are sure to be displaced. */
 export function resolverOf({
@@ -22,12 +23,6 @@ export function resolverOf({
     circumstances.some((isProvided) => settle(definition, { isProvided }))
   return resolverFor(beans.filter(mayExist), declarations)
 }
-
-const dependenciesOf = ({ dependencies, prerequisites, hooks }: DefinitionRecord): Dependency[] => [
-  ...dependencies,
-  ...prerequisites,
-  ...hooks.flatMap((hook) => hook.dependencies),
-]
 
 /** The names whose beans would displace a default. */
 function displacersOf(definition: DefinitionRecord): string[] {

@@ -1,5 +1,6 @@
 // What a name means. The plan, the post-processors and inspection all ask here.
 import { NONE, sortedBy, type DefinitionRecord } from '../definition/record.js'
+import type { FaceName, ModuleDeclaration } from './registry.js'
 import { addTo, followAliases } from './names.js'
 
 /** A bean, as the resolver knows it. `E` is whatever its user keeps for one. */
@@ -13,10 +14,28 @@ export interface Entry<E> {
 export interface Alias {
   readonly target: string
   readonly origin?: string | undefined
+  readonly module?: string | undefined
 }
+
+/** Where a name that is asked for inside a module leads, if the module has no private bean of it. */
+interface Crossing extends FaceName {
+  readonly module: string
+}
+
+/** Whether the path is that of the module, or of one that is nested in it. */
+const isWithin = (path: string | undefined, module: string): boolean =>
+  path === module || !!path?.startsWith(`${module}/`)
 
 /** A post-processor may meet a condition that is still open. The plan has settled them all. */
 const isCertain = ({ definition }: Entry<unknown>): boolean => definition.conditions.length === 0
+
+const inModule = <E extends Entry<E>>(
+  beans: readonly E[],
+  module: string | undefined,
+): readonly E[] =>
+  module === undefined
+    ? beans
+    : beans.filter(({ definition }) => isWithin(definition.module, module))
 
 export function preferPrimary<E extends Entry<E>>(beans: readonly E[]): readonly E[] {
   const primaries = beans.filter(({ definition }) => definition.isPrimary)
@@ -33,6 +52,9 @@ export class Resolver<E extends Entry<E>> {
   readonly providers = new Map<string, E[]>()
   /** By event, the beans that listen to it. */
   readonly listeners = new Map<string, E[]>()
+  readonly modules = new Set<string>()
+  /** By `module/name`, the needs and exports of the modules. */
+  private readonly crossings = new Map<string, Crossing>()
   private readonly primaries = new Map<string, E[]>()
   /** By name and alias, the beans that may exist. */
   private readonly conditional = new Map<string, E[]>()
@@ -43,13 +65,13 @@ export class Resolver<E extends Entry<E>> {
   }
 
   add(bean: E): void {
-    const { name, aliases, origin, conditions } = bean.definition
+    const { name, aliases, origin, module, conditions } = bean.definition
     if (conditions.length > 0) {
       for (const each of [name, ...aliases]) addTo(this.conditional, each, bean)
     } else {
       this.beans.set(name, bean)
       for (let at = 0; at < aliases.length; at++)
-        this.addAlias(aliases[at] as string, { target: name, origin })
+        this.addAlias(aliases[at] as string, { target: name, origin, module })
     }
     for (let each: E | undefined = bean; each !== undefined; each = each.factory) {
       const { contracts, listeners } = each.definition
@@ -62,6 +84,33 @@ export class Resolver<E extends Entry<E>> {
     if (this.aliasEnds.size > 0) this.aliasEnds.clear()
   }
 
+  addModule({ name: module, face }: ModuleDeclaration): void {
+    this.modules.add(module)
+    for (const each of face) this.crossings.set(`${module}/${each.inside}`, { ...each, module })
+  }
+
+  /** The innermost of its modules that the name is private to, as `mail/pool` is to `mail`. */
+  moduleOf(name: string): string | undefined {
+    if (this.modules.size === 0) return undefined
+    const path = name.replace(/^&+/, '')
+    for (let end = path.lastIndexOf('/'); end > 0; end = path.lastIndexOf('/', end - 1))
+      if (this.modules.has(path.slice(0, end))) return path.slice(0, end)
+    return undefined
+  }
+
+  /** The module that hides the name from the beans of that module, or from those outside any. */
+  hiddenBy(name: string, from: string | undefined): string | undefined {
+    const module = this.moduleOf(name)
+    if (module === undefined) return this.parent?.hiddenBy(name, undefined)
+    return isWithin(from, module) ? undefined : module
+  }
+
+  /** The name that the name stands for once it has crossed every border that it can. */
+  outermost(name: string): string {
+    const crossing = this.crossings.get(name)
+    return crossing ? this.outermost(crossing.outside) : name
+  }
+
   /** The name that an alias leads to. Any other name is its own. */
   canonical(name: string): string {
     return this.aliases.has(name) ? followAliases(this.aliases, name, this.aliasEnds) : name
@@ -71,37 +120,39 @@ export class Resolver<E extends Entry<E>> {
    * The beans that a dependency on the name could get. Several are ambiguous, unless conditions
    * choose among them. A provider that asks for its own contract delegates to another.
    */
-  candidates(given: string, asker?: E): readonly E[] {
+  candidates(given: string, asker?: E, onlyIn?: string): readonly E[] {
     const name = this.canonical(given)
     const named = this.beans.get(name)
-    if (named && this.conditional.size === 0) return [named]
+    if (named && this.conditional.size === 0 && onlyIn === undefined) return [named]
     const others = (beans: readonly E[] = NONE): E[] => beans.filter((each) => each !== asker)
     const preferences = [
       () => this.named(name),
       () => others(this.primaries.get(name)),
       () => others(this.providers.get(name)),
       () => this.factories(name, asker),
-      () => this.parent?.candidates(name) ?? NONE,
+      () => this.acrossBorder(name, (outside, only) => this.candidates(outside, asker, only)),
+      () => this.parentFor(name, onlyIn)?.candidates(name) ?? NONE,
     ]
     const found = new Set<E>()
     for (const find of preferences) {
-      const beans = find()
+      const beans = inModule(find(), onlyIn)
       for (const each of beans) found.add(each)
       if (beans.some(isCertain)) break
     }
-    return found.size > 0 ? [...found] : (this.providers.get(name) ?? NONE)
+    return found.size > 0 ? [...found] : inModule(this.providers.get(name) ?? NONE, onlyIn)
   }
 
   /** Every bean that answers to the name, by rank. */
-  all(given: string): E[] {
+  all(given: string, onlyIn?: string): E[] {
     const name = this.canonical(given)
     const found = new Set([
       ...this.named(name),
       ...(this.providers.get(name) ?? NONE),
       ...this.factories(name),
-      ...this.unshadowed(this.parent?.all(name)),
+      ...this.acrossBorder(name, (outside, only) => this.all(outside, only)),
+      ...this.unshadowed(this.parentFor(name, onlyIn)?.all(name)),
     ])
-    return sortedBy([...found], ({ definition }) => definition.rank)
+    return sortedBy(inModule([...found], onlyIn), ({ definition }) => definition.rank)
   }
 
   /** Every bean, and those of the parents that are not shadowed. */
@@ -113,6 +164,8 @@ export class Resolver<E extends Entry<E>> {
   contractFor(bean: E, given: string): string | undefined {
     const name = this.canonical(given)
     if (name !== bean.name && bean.definition.contracts.includes(name)) return name
+    const crossing = this.crossings.get(name)
+    if (crossing) return this.contractFor(bean, crossing.outside)
     return this.parent?.contractFor(bean, name)
   }
 
@@ -137,6 +190,22 @@ export class Resolver<E extends Entry<E>> {
     // An inner bean is in no index, but finds its own.
     if (asker?.factory?.name === name) return [asker.factory]
     return this.candidates(name.slice(1)).flatMap((product) => product.factory ?? [])
+  }
+
+  /** A need leads outside. An export leads to the module's own beans, unless they were displaced. */
+  private acrossBorder(
+    name: string,
+    find: (outside: string, only?: string) => readonly E[],
+  ): readonly E[] {
+    const crossing = this.crossings.get(name)
+    if (!crossing) return NONE
+    const own = crossing.isNeeded ? NONE : find(crossing.outside, crossing.module)
+    return own.some(isCertain) ? own : [...own, ...find(crossing.outside)]
+  }
+
+  /** A parent's module of the same name is another module. */
+  private parentFor(name: string, onlyIn: string | undefined): Resolver<E> | undefined {
+    return (onlyIn ?? this.moduleOf(name)) === undefined ? this.parent : undefined
   }
 
   private unshadowed(inherited: E[] = []): E[] {

@@ -1,6 +1,7 @@
 // Walks over definitions and their dependencies, for post-processors.
+import { adopt } from '../definition/bean.js'
 import { settle } from '../definition/condition.js'
-import { isKey } from '../definition/key.js'
+import { isKey, type Key } from '../definition/key.js'
 import type {
   Circumstances,
   DefinitionRecord,
@@ -22,6 +23,7 @@ export interface Rewrite {
     path: readonly DefinitionRecord[],
   ) => DefinitionRecord
   readonly dependency?: (dependency: Injection) => Dependency
+  readonly key?: (key: Key) => Key
   /** Chooses definitions to leave alone, with all that is within them. */
   readonly skip?: (definition: DefinitionRecord) => boolean
 }
@@ -35,7 +37,7 @@ export function rewrite(
   if (how.skip?.(original)) return original
   const within = [...path, original]
   const dependency = (each: Dependency): Dependency => {
-    if (isKey(each)) return each
+    if (isKey(each)) return how.key?.(each) ?? each
     const parts = each.parts && mapList(each.parts, dependency)
     const definition = each.definition && rewrite(each.definition, how, within)
     const isSame = parts === each.parts && definition === each.definition
@@ -55,7 +57,7 @@ export function rewrite(
   const isSame = Object.entries(fields).every(
     ([field, value]) => original[field as keyof typeof fields] === value,
   )
-  const result = isSame ? original : original.with(fields)
+  const result = isSame ? original : adopt(original).with(fields)
   return how.definition?.(result, path) ?? result
 }
 
@@ -78,4 +80,27 @@ export function sift(
   const kept = settle(definition, known)
   if (!kept) declarations.push({ kind: 'leftOut', definition })
   return kept ? [kept] : []
+}
+/** Its own dependencies: the factory's, the prerequisites and the hooks'. */
+export const dependenciesOf = ({
+  dependencies,
+  prerequisites,
+  hooks,
+}: DefinitionRecord): Dependency[] => [
+  ...dependencies,
+  ...prerequisites,
+  ...hooks.flatMap((hook) => hook.dependencies),
+]
+
+/** All its dependencies, with those within them, its inner beans and its factory object. */
+export function dependenciesWithin(definition: DefinitionRecord | undefined): Dependency[] {
+  const within = (each: Dependency): Dependency[] =>
+    isKey(each)
+      ? [each]
+      : [each, ...(each.parts ?? []).flatMap(within), ...dependenciesWithin(each.definition)]
+  if (!definition) return []
+  return [
+    ...dependenciesOf(definition).flatMap(within),
+    ...dependenciesWithin(definition.factoryDefinition),
+  ]
 }

@@ -1,0 +1,51 @@
+// What the compiler can look up in a registry's type.
+import type { Literal, Provides, Wiring } from '../definition/wiring.js'
+
+/** A bean under each further name that it answers to. */
+export type FurtherOffers<X, S extends string> =
+  X extends Provides<infer N, infer T> ? Wiring<N, T, S, never> : never
+
+/** Every bean, under each of its names. */
+export type Offers<W> = W extends Wiring ? W | FurtherOffers<W['facts'], W['scope']> : never
+
+/** The beans by name. Names that are only known at run time are left out. */
+export type Table<W> = Fixed<{ [O in Offers<W> as Literal<O['name']>]: O }>
+
+/** The same type. The compiler works out the keys of a type with `as` anew at each use; not so here. */
+export type Fixed<T> = { [K in keyof T]: T[K] }
+
+/** Every name that the registry answers to: `string`, if it was built at run time. */
+export type Names<W> = Offers<W>['name']
+
+/** The scopes that a registry can open. */
+export type ScopeNames<W> = 'request' | 'session' | DeclaredScopes<W>
+
+/** Those of them that it declares. */
+export type DeclaredScopes<W> =
+  string extends Names<W> ? string : ScopeOf<Extract<Names<W>, `scope(${string})`>>
+
+/** The scope that such a name declares. */
+export type ScopeOf<N> = N extends `scope(${infer S})` ? S : never
+
+/** `Good` if there is no message; otherwise the messages, so that the compiler prints them. */
+export type Unless<Faults, Good> = [Faults] extends [never] ? Good : `${Faults & string}`
+
+/** Whether `N` is the path of a bean in one of the modules among the names, such as `mail/pool`. */
+export type IsPrivatePath<N, AllNames> = N extends `${'' | '&'}${infer M}/${string}`
+  ? `module(${M})` extends AllNames
+    ? true
+    : false
+  : false
+
+/** A message for each replacement that has no original, or does not have its type. */
+export type OverrideProblems<W, O> = O extends Wiring
+  ? O['name'] extends keyof Table<W>
+    ? [O['type']] extends [(Table<W>[O['name']] & Wiring)['type']]
+      ? never
+      : `the override of '${O['name']}' does not have that bean's type`
+    : Literal<O['name']> extends Names<W>
+      ? never
+      : IsPrivatePath<O['name'], Names<W>> extends true
+        ? never
+        : `there is no bean '${O['name']}' to override`
+  : never
