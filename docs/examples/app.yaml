@@ -6,3 +6,7 @@ shop:
   http:
     port: 0
     host: 127.0.0.1
+mail:
+  from: ${shop.name}
+alerts:
+  from: the order desk
