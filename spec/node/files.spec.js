@@ -92,7 +92,7 @@ t.test('a malformed file is an error with its line, and without its text', async
     ['.env', 'A=1\nPASSWORD="hunter2\nB="x"\n', 2, 'no closing quote'],
     ['a.json', '{\n"password": hunter2}', 2, 'not valid JSON'],
     ['a.json', '{"a": 1,\n"a": 2}', 2, 'comes twice'],
-    ['a.json', '{"a": 1,\n}', 2, 'not valid JSON'],
+    ['a.json', '{"a": 1,\n,}', 2, 'not valid JSON'],
     ['.env', 'A=1 # fine\nB=hunter2#x', 2, 'Quote the value'],
     ['a.json', '[1]', 1, 'Expected an object'],
     ['a.json', `{"a":${'['.repeat(1e5)}`, 1, 'deeper than 100'],
@@ -102,7 +102,7 @@ t.test('a malformed file is an error with its line, and without its text', async
     ['a.yaml', 'a: 1\na: 2', 2, 'comes twice'],
     ['a.yaml', 'password=hunter2', 1, 'Expected a map'],
     ['a.yaml', 'a: &a\n  b: *a', 2, 'holds itself'],
-    ['a.yaml', 'a: 1\n---\nspring.config.activate.on-profile: x', 3, 'a file of its own'],
+    ['a.yaml', 'a: 1\n---\nspring.config.activate.on-cloud-platform: x', 3, 'on-cloud-platform'],
     ['a.yaml', `a: ${'['.repeat(1e5)}`, 1, 'deeper than 100'],
     ['a.yaml', bomb.replaceAll('\n', ', ').replace(/.*/, '{$&}'), 1, 'a million values'],
   ]) {

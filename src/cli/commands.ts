@@ -1,5 +1,6 @@
 import { writeFile } from 'node:fs/promises'
 import { basename } from 'node:path'
+import { envExample, listSettings, settingsSchema } from '../config/index.js'
 import { refuse } from '../errors/error.js'
 import { messageOf, renderProblems } from '../errors/render.js'
 import type { BeanDefinitionRegistry } from '../index.js'
@@ -25,6 +26,7 @@ export interface Request {
   readonly out?: string
   readonly start?: boolean
   readonly strict?: boolean
+  readonly 'env-prefix'?: string
 }
 
 export interface Answer {
@@ -48,6 +50,21 @@ async function startOnce(
   } catch (error) {
     return { timeline, error: messageOf(error) }
   }
+}
+
+const write = (file: string, text: string): Promise<void> =>
+  writeFile(file, text).catch((cause) =>
+    refuse(undefined, `It cannot be written: ${messageOf(cause)}`, file),
+  )
+
+function table(rows: readonly (readonly string[])[]): string {
+  const cells = rows.map((row) => row.map((cell) => cell.replace(/\p{Cc}+/gu, ' ')))
+  const widths = rows[0]?.map((_, at) =>
+    cells.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), 0),
+  )
+  const line = (row: string[]): string =>
+    row.map((cell, at) => cell.padEnd(widths?.[at] ?? 0)).join('  ')
+  return cells.map((row) => line(row).trimEnd()).join('\n')
 }
 
 export const COMMANDS: Readonly<Record<string, (request: Request) => Answer | Promise<Answer>>> = {
@@ -95,12 +112,30 @@ export const COMMANDS: Readonly<Record<string, (request: Request) => Answer | Pr
     return { text: lines.join('\n') || `No root leads to ${bean}. ${UNSEEN}`, json: { chains } }
   },
 
+  async settings({ registry, format, out, 'env-prefix': envPrefix }) {
+    const settings = listSettings(registry, { envPrefix })
+    const rows = settings.map((each) => [
+      each.name,
+      each.variable ?? '',
+      each.type,
+      each.default ?? '',
+      [each.isRequired && 'required', each.isSecret && 'secret'].filter(Boolean).join(', '),
+      each.beans.join(', '),
+    ])
+    const text =
+      format === 'env'
+        ? envExample(registry, { envPrefix }).trimEnd()
+        : format === 'schema'
+          ? JSON.stringify(settingsSchema(registry), undefined, 2)
+          : table([['Setting', 'Variable', 'Type', 'Default', 'Is', 'Read by'], ...rows])
+    if (out !== undefined) await write(out, `${text}\n`)
+    return { text: out === undefined ? text : `Wrote ${out}.`, json: { settings } }
+  },
+
   async report({ file, registry, graph, out = 'haricot-report.html', start }) {
     const { timeline, error } =
       start && graph.problems.length === 0 ? await startOnce(registry) : {}
-    await writeFile(out, htmlReport(graph, { title: basename(file), timeline })).catch((cause) =>
-      refuse(undefined, `It cannot be written: ${messageOf(cause)}`, out),
-    )
+    await write(out, htmlReport(graph, { title: basename(file), timeline }))
     return {
       text: `${error ? `${error}\n\n` : ''}Wrote ${out}.`,
       json: { file: out, problems: graph.problems, timeline, error },

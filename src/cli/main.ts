@@ -18,6 +18,7 @@ Commands:
   graph <module>        Print the graph
   unused <module>       List the beans that no --root leads to
   why <bean> <module>   Show what needs the bean
+  settings <module>     List the settings that the beans read
   report <module>       Write one HTML file that works offline
 
 Options:
@@ -25,7 +26,9 @@ Options:
   --profile <names>     Active profiles; also sets PROFILES_ACTIVE for the module
   --root <name>         unused, why: a bean that the program gets itself; may be repeated
   --format <name>       graph: mermaid (the default) or dot
-  --out <file>          report: where to write; by default, haricot-report.html
+                        settings: table (the default), env for a .env.example, or schema
+  --env-prefix <text>   settings: what the variables begin with
+  --out <file>          settings, report: where to write; for a report, haricot-report.html by default
   --start               report: start and close the beans, and add the timeline
   --strict              check: fail on warnings too
   --json                Print JSON
@@ -39,6 +42,7 @@ const OPTIONS = {
   profile: { type: 'string', multiple: true },
   root: { type: 'string', multiple: true },
   format: { type: 'string' },
+  'env-prefix': { type: 'string' },
   out: { type: 'string' },
   start: { type: 'boolean' },
   strict: { type: 'boolean' },
@@ -48,8 +52,9 @@ const OPTIONS = {
 
 const ONLY_FOR = {
   root: ['unused', 'why'],
-  format: ['graph'],
-  out: ['report'],
+  format: ['graph', 'settings'],
+  'env-prefix': ['settings'],
+  out: ['report', 'settings'],
   start: ['report'],
   strict: ['check'],
 }
@@ -70,8 +75,9 @@ async function run(args: string[]): Promise<{ output: string; warning?: string; 
     usage(`'${name}' takes ${name === 'why' ? 'a bean and ' : ''}a module.`)
   for (const [option, commands] of Object.entries(ONLY_FOR))
     if (option in values && !commands.includes(name)) usage(`'${name}' has no --${option}.`)
-  if (!['mermaid', 'dot', undefined].includes(values.format))
-    usage('The format must be mermaid or dot.')
+  const formats = name === 'graph' ? ['mermaid', 'dot'] : ['table', 'env', 'schema']
+  if (values.format !== undefined && !formats.includes(values.format))
+    usage(`The format must be ${formats.join(' or ')}.`)
   if (name === 'unused' && !values.root) usage("'unused' needs at least one --root.")
 
   const active = values.profile?.flatMap((each) => each.split(','))
@@ -87,7 +93,8 @@ async function run(args: string[]): Promise<{ output: string; warning?: string; 
     graph,
     bean: operands[0] as string,
   })
-  const isBroken = graph.problems.length > 0
+  // The settings are listed for the very case that they are not there yet.
+  const isBroken = graph.problems.length > 0 && name !== 'settings'
   return {
     output: values.json ? JSON.stringify(json, undefined, 2) : text,
     warning:

@@ -1,12 +1,14 @@
+// An environment: settings from layered sources.
 import { refuseArgument } from '../definition/key.js'
 import { HaricotError, refuse } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'
 import { Layer } from './layer.js'
+import { variablePrefix } from './names.js'
 import type { PlaceholderSyntax } from './placeholder.js'
 import { Reading } from './reading.js'
 import { HIDDEN } from './secrets.js'
 import { Settings } from './settings.js'
-import { sourceOf, variablesOf, type Source } from './source.js'
+import { sourceOf, variablesOf, withoutPrefix, type Source } from './source.js'
 
 /** Immutable settings from layered sources. Printing one shows no secret. */
 export interface Environment {
@@ -50,10 +52,34 @@ export const settingsOf = (environment: Environment): Settings =>
   (environment as { [INTERNALS]?: () => Settings } | undefined)?.[INTERNALS]?.() ??
   refuseArgument(undefined, 'an Environment (was it awaited?)', environment)
 
-export function layered(sources: readonly Source[], options: EnvironmentOptions): Environment {
-  const { env = {}, envMode = 'override', syntax = {}, secrets = [] } = options
+/** The prefix applies to a `.env` file as to the process, unless none of the file's lines has it. */
+function applyPrefix(source: Source, prefix: string): Source {
+  if (prefix === '' || source.settings[0]?.syntax !== 'shell') return source
+  const prefixed = withoutPrefix(source, prefix)
+  return prefixed.settings.length > 0 ? prefixed : source
+}
+
+/** The items of a setting that is a list of texts. With a `rank`, only that layer counts. */
+export function listedIn(settings: Settings, name: string, rank?: number): string[] {
+  const reading = new Reading(settings)
+  const place = reading
+    .at(name)
+    .filter((_, { standing }) => (rank ?? standing.rank) === standing.rank)
+  const { places = [], fault } = place.elements() ?? {}
+  const texts = places.flatMap(({ text }) => text || [])
+  if (fault) reading.report(...fault)
+  if (reading.problems.length > 0) throw new HaricotError(reading.problems)
+  return texts
+}
+
+export function layered(
+  sources: readonly Source[],
+  options: EnvironmentOptions,
+  variables = variablesOf(options.env ?? {}),
+): Environment {
+  const { envMode = 'override', syntax = {}, secrets = [] } = options
   checkLists(options, 'profiles', 'secrets')
-  const variables = variablesOf(env, options.envPrefix?.replace(/(?<=[a-z\d])$/i, '_'))
+  const prefix = variablePrefix(options.envPrefix)
   const ordered = {
     override: [...sources, variables],
     fallback: [variables, ...sources],
@@ -63,13 +89,17 @@ export function layered(sources: readonly Source[], options: EnvironmentOptions)
     refuse(undefined, `The envMode '${envMode}' is none of override, fallback and never.`)
   if ([syntax.prefix, syntax.suffix, syntax.separator].includes(''))
     refuse(undefined, 'The prefix, suffix and separator of placeholders cannot be empty.')
-  const settings = new Settings(
-    [...ordered, sourceOf(options.overrides ?? {}, 'the option overrides')]
-      .map((source) => new Layer(source))
-      .reverse(),
-    { ...syntax },
-    [...secrets],
+  const layersOf = (all: readonly Source[]): Layer[] => all.map((each) => new Layer(each)).reverse()
+  const counted = ordered.map((each) =>
+    each === variables ? withoutPrefix(each, prefix) : applyPrefix(each, prefix),
   )
+  const rules = {
+    ...syntax,
+    variablePrefix: options.env && envMode !== 'never' ? prefix : undefined,
+    shell: prefix === '' ? [] : layersOf(ordered.filter(({ kind }) => kind === 'variables')),
+  }
+  const overrides = sourceOf(options.overrides ?? {}, 'the option overrides')
+  const settings = new Settings(layersOf([...counted, overrides]), rules, [...secrets])
 
   const valueOf = (name: string): ReturnType<Settings['valueOf']> | undefined => {
     const setting = settings.find(name)
@@ -95,15 +125,9 @@ export function layered(sources: readonly Source[], options: EnvironmentOptions)
       all.map((name) => [name, hidden.has(settings.find(name)?.text ?? '') ? HIDDEN : shown(name)]),
     )
   }
-  const listed = (): string[] => {
-    const reading = new Reading(settings)
-    const found = reading.elements(reading.at('profiles.active')) ?? []
-    if (reading.problems.length > 0) throw new HaricotError(reading.problems)
-    return found.flatMap(({ text }) => text || [])
-  }
 
   return Object.freeze({
-    profiles: Object.freeze([...(options.profiles ?? listed())]),
+    profiles: Object.freeze([...(options.profiles ?? listedIn(settings, 'profiles.active'))]),
     get: (name: string) => valueOf(name)?.text,
     has: (name: string) => !!settings.find(name),
     originOf: (name: string) => settings.find(name)?.origin,

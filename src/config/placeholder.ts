@@ -68,3 +68,22 @@ export function parseTemplate(text: string, syntax: PlaceholderSyntax): Template
   }
   return [...parts, text.slice(done)].filter((part) => part !== '')
 }
+
+/** `${NAME:-word}` and its kin. */
+export interface ShellOperation {
+  readonly name: string
+  readonly operator: '-' | '=' | '?' | '+'
+  /** With a colon, an empty variable counts as one that is not set. */
+  readonly countsEmpty: boolean
+  readonly word: string
+}
+
+/** Without a colon the name must be in capitals, since `${pool-size}` is the name of a setting. */
+export function shellOperation(inside: string): ShellOperation | undefined {
+  const [, name, colon, operator, word = ''] =
+    /^([\w.]+)(:)([-=?+])(.*)$/s.exec(inside) ??
+    /^([A-Z_][A-Z\d_]*)()([-=?+])(.*)$/s.exec(inside) ??
+    []
+  if (name === undefined) return undefined
+  return { name, operator: operator as ShellOperation['operator'], countsEmpty: !!colon, word }
+}

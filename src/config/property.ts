@@ -1,3 +1,4 @@
+// Settings as dependencies and conditions, and the post-processor that fills them.
 import type * as t from 'io-ts'
 import { NO_PROFILES, settle } from '../definition/condition.js'
 import { injection } from '../definition/dependency.js'
@@ -8,31 +9,27 @@ import { invalid, type WiringProblem } from '../errors/problem.js'
 import { messageOf } from '../errors/render.js'
 import { assemble, type Declaration, type PostProcessor } from '../registry/registry.js'
 import { rewrite, sift } from '../registry/traverse.js'
-import { bindCodec } from './bind-codec.js'
-import { bindSchema, type StandardSchema } from './bind-schema.js'
+import { bind } from './bind.js'
 import { settingsOf, type Environment } from './environment.js'
 import { nearMisses } from './near-misses.js'
-import { Reading, type Place } from './reading.js'
+import { Reading } from './reading.js'
+import type { Settings } from './settings.js'
+import type { Decoder } from './shapes/shape-of.js'
 import { booleanOf } from './text.js'
 
-/** An io-ts codec or a Standard Schema that gives a `T`. */
-export type Decoder<T> = t.Decoder<unknown, T> | t.Decoder<string, T> | StandardSchema<T>
-
-interface Binding extends Injection {
-  readonly bind: (reading: Reading) => unknown
+/** What a dependency reads. A function gives it, so that printing a definition cannot show a default. */
+export interface SettingUse {
+  readonly name: string
+  readonly decoder: Decoder<unknown>
+  /** The default, if there is one. */
+  readonly fallback: readonly unknown[]
+  /** What it was bound to, if it has been. */
+  readonly settings?: Settings
 }
 
-export function decode(reading: Reading, place: Place, decoder: Decoder<unknown>): unknown {
-  try {
-    return '~standard' in decoder
-      ? bindSchema(reading, place, decoder)
-      : bindCodec(reading, place, decoder as t.Decoder<unknown, unknown>)
-  } catch (error) {
-    return reading.reject(
-      place.name,
-      reading.quote(place.name, messageOf(error)) ?? 'its codec threw an error',
-    )
-  }
+export interface Binding extends Injection {
+  readonly bind?: (reading: Reading) => unknown
+  readonly use: () => SettingUse
 }
 
 function binding<T>(
@@ -55,13 +52,8 @@ function binding<T>(
           linker.holder.definition.origin,
         ),
       ),
-    bind: (reading) => {
-      const place = reading.at(name)
-      const value = decode(reading, place, decoder)
-      if (fallback.length === 0 || reading.hasFoundAny) return value
-      reading.problems.length = 0
-      return fallback[0]
-    },
+    bind: (reading) => bind(reading, name, decoder, fallback),
+    use: () => ({ name, decoder, fallback }),
   }
   return injection(fields)
 }
@@ -127,20 +119,21 @@ export function placeholders(environment: Environment): PostProcessor {
   const settings = settingsOf(environment)
   return ({ definitions, declarations }) => {
     const asked = new Set<string>()
-    const slipsOf = nearMisses(settings, asked)
+    const slipsOf = nearMisses(asked)
     const filled = new Map<Injection, Injection>()
     const fill = (dependency: Injection): Injection => {
-      const { bind } = dependency as Partial<Binding>
-      if (!bind) return dependency
+      const { bind: bindTo, use } = dependency as Partial<Binding>
+      if (!bindTo) return dependency
       const reading = new Reading(settings, asked)
-      const value = bind(reading)
+      const value = bindTo(reading)
       // The value stays in this closure, where printing a definition cannot show it.
       const link = (linker: Linker): Link => {
         for (const problem of [...reading.problems, ...slipsOf(reading)])
           linker.report({ ...problem, path: [linker.holder.name] })
         return linker.combine('property', [], () => value)
       }
-      return injection({ kind: 'property', link })
+      const fields = { kind: 'property', link, use: use && (() => ({ ...use(), settings })) }
+      return injection(fields)
     }
     const dependency = (each: Injection): Injection =>
       filled.get(each) ?? (filled.set(each, fill(each)).get(each) as Injection)
@@ -148,10 +141,11 @@ export function placeholders(environment: Environment): PostProcessor {
     const added: Declaration[] = []
     const kept = definitions.flatMap((definition) => {
       let origin: string | undefined
-      const setting = (name: string): string | undefined => (
-        (origin = environment.originOf(name)),
-        environment.get(name)
-      )
+      const setting = (name: string): string | undefined => {
+        added.push({ kind: 'asked', setting: name, bean: definition.name })
+        origin = environment.originOf(name)
+        return environment.get(name)
+      }
       try {
         return sift(definition, { setting }, added)
       } catch (error) {

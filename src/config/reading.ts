@@ -1,160 +1,97 @@
+// One binding's walk over the settings. It collects what goes wrong, and never prints a value.
 import type { HaricotError } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
-import { canonical } from './layer.js'
-import type { Settings } from './settings.js'
-import { memberName, type Setting } from './source.js'
-import { listOf } from './text.js'
+import { canonical } from './names.js'
+import { Place, type Reader } from './place.js'
+import { masking, sharesPartOf, withoutReceived } from './secrets.js'
+import type { Resolved, Settings } from './settings.js'
+import type { Complaint } from './shapes/shape.js'
+import type { Setting } from './source.js'
 
-/** A name in the settings, with the text that it has of its own. */
-export interface Place {
-  readonly name: string
-  readonly text: string | undefined
-  readonly origin: string | undefined
-  /** Whether its members are written in a stronger source than any text of its own. */
-  readonly isNested: boolean
-  /** The settings that it and its members are looked up in. */
-  readonly layers: Settings['layers']
-}
-
-/** One binding's walk over the settings. It collects what goes wrong, and never prints a value. */
-export class Reading {
+export class Reading implements Reader {
   readonly problems: WiringProblem[] = []
-  /** The names of objects, each with the members that its codec declares. */
-  readonly declared: (readonly [name: string, members: readonly string[]])[] = []
+  /** Objects, each with the members that its shape declares. */
+  readonly declared: (readonly [place: Place, members: readonly string[]])[] = []
   /** The canonical names that it has asked for. */
   private readonly asked: Set<string>
-  hasFoundAny = false
-  private hasReadSecret = false
   private readonly settings: Settings
-  private readonly places = new Map<string, Place>()
+  /** What it has read, and under which name. */
+  private readonly values = new Map<Setting, { name: string; value: Resolved | undefined }>()
   /** Names that already have a problem. */
   private readonly failed = new Set<string>()
+  private maskSecrets: ((message: string) => string) | undefined
 
   constructor(settings: Settings, asked = new Set<string>()) {
     this.asked = asked
     this.settings = settings
   }
 
-  at(name: string, layers = this.settings.layers): Place {
-    const top = layers.find(
-      (layer) =>
-        layer.find(name) || (layer.source.kind === 'properties' && layer.members(name).size > 0),
-    )
-    const isNested = !!top && !top.find(name)
-    // A list replaces text, but an object's members leave it alone: level=info, level.db=debug.
-    const setting =
-      isNested && top.members(name).has('0')
-        ? undefined
-        : layers.find((layer) => layer.find(name))?.find(name)
-    return this.remember({
-      name,
-      text: setting && this.textOf(name, setting),
-      origin: setting?.origin,
-      isNested,
-      layers,
-    })
+  get hasFoundAny(): boolean {
+    return this.values.size > 0
   }
 
-  member(place: Place, member: string | number): Place {
-    return this.at(memberName(place.name, member), place.layers)
+  at(name: string): Place {
+    const roots = this.settings.layers.map((layer, rank) => layer.root(rank, name))
+    const root = new Place(this, '', roots)
+    return name === '' ? root : root.member(name)
   }
 
-  hasMembers({ name, layers }: Place): boolean {
-    return layers.some((layer) => layer.members(name).size > 0)
+  noteAsked(name: string): void {
+    this.asked.add(canonical(name))
   }
 
-  /** The members that are written below it. Another source's spelling of one adds nothing. */
-  members({ name, layers }: Pick<Place, 'name' | 'layers'>, withVariables = true): string[] {
-    const found: string[] = []
-    const known = new Set<string>()
-    for (const kind of withVariables ? ['properties', 'variables'] : ['properties']) {
-      for (const layer of layers.filter(({ source }) => source.kind === kind).reverse()) {
-        const added = [...layer.members(name)].filter((member) => !known.has(canonical(member)))
-        for (const member of added) {
-          found.push(member)
-          known.add(canonical(member))
-        }
-      }
-      // A variable's name splits at each word, so MAX_USERS looks like a member max.
-      for (const member of [...known])
-        known.add(member.replace(/-.*/, '')).add(member.replaceAll('-', ''))
-    }
-    return found
+  read(name: string, setting: Setting): Resolved | undefined {
+    if (!this.values.has(setting))
+      this.values.set(setting, { name, value: this.resolve(name, setting) })
+    return this.values.get(setting)?.value
   }
 
-  /** Its elements, all from the one source that wins: numbered, or separated by commas. */
-  elements(place: Place): Place[] | undefined {
-    for (const layer of place.layers) {
-      const numbers = [...layer.members(place.name)].filter((member) => /^\d+$/.test(member))
-      if (numbers.length > 0) {
-        const elements = numbers.map((_, at) => this.at(memberName(place.name, at), [layer]))
-        const gap = numbers
-          .map(Number)
-          .sort((a, b) => a - b)
-          .findIndex((number, at) => number !== at)
-        if (gap >= 0)
-          this.report(memberName(place.name, gap), 'is not set, though a later element is.')
-        return elements
-      }
-      if (layer.find(place.name))
-        return listOf(place.text ?? '').map((text, at) =>
-          this.remember({ ...place, name: memberName(place.name, at), text, layers: [] }),
-        )
-    }
-    return undefined
+  /** Records that the value is absent, or not what its codec wants. */
+  reject(place: Place, complaint: Complaint, originOfPart?: string): void {
+    const { name, origin = originOfPart } = place
+    if (origin === undefined)
+      return this.report(
+        name,
+        `is not set.${this.settings.hint(name)}${this.settings.variableHint(name)}`,
+      )
+    const verdict = place.text?.trim() === '' ? 'is empty' : 'is not valid'
+    const fallback = complaint.isThrown ? 'its codec threw an error' : 'its schema refuses it'
+    const words = this.quote(place, complaint) ?? complaint.expected ?? fallback
+    this.report(name, `${verdict}: ${words}.`, origin)
   }
 
-  /** What a codec said of the value, without the value; nothing at all where a secret was read. */
-  quote(name: string, message: string | undefined): string | undefined {
-    if (this.hasReadSecret || message === undefined) return undefined
-    const text = this.places.get(name)?.text?.trim()
-    const literal =
-      text && message.includes(text) && text.slice(0, 1000).replace(/[^\w\s]/g, '\\$&')
-    return (
-      literal ? message.replace(new RegExp(`(?<!\\w)${literal}(?!\\w)`, 'g'), '…') : message
-    ).replace(/\.$/, '')
-  }
-
-  /** Records that the value is absent, or not what was `expected`. */
-  reject(name: string, expected: string): void {
-    const { text, origin } = this.places.get(name) ?? {}
-    const where = text === undefined ? this.originWithin(name) : origin
-    if (text === undefined && !where) this.report(name, `is not set.${this.settings.hint(name)}`)
-    else
-      this.report(name, `${text?.trim() === '' ? 'is empty' : 'is not valid'}: ${expected}.`, where)
-  }
-
-  private report(name: string, reason: string, origin?: string): void {
+  report(name: string, reason: string, origin?: string): void {
     if (!this.failed.has(name))
       this.problems.push(invalid(undefined, `Setting '${name}' ${reason}`, origin))
     this.failed.add(name)
   }
 
-  private remember(place: Place): Place {
-    this.places.set(place.name, place)
-    this.asked.add(canonical(place.name))
-    return place
+  /** What a codec said, without the value or any secret. Undefined if it may still give one away. */
+  private quote(place: Place, { message, isThrown }: Complaint): string | undefined {
+    if (message === undefined) return undefined
+    this.maskSecrets ??= masking(this.secretsAmong([...this.values.keys()]))
+    const masked = this.maskSecrets(masking([place.text ?? ''])(message)).replace(/\.$/, '')
+    const secrets = this.secretsAmong(place.allSettings)
+    if (secrets.length === 0) return masked
+    const safe = withoutReceived(masked)
+    return isThrown || secrets.some((each) => sharesPartOf(each, safe)) ? undefined : safe
   }
 
-  /** The origin of the name, or of the first thing below it. */
-  originWithin(name: string): string | undefined {
-    const found = this.settings.find(name)
-    if (found) return found.origin
-    const [member] = this.members({ name, layers: this.settings.layers }, false)
-    return member ? this.originWithin(memberName(name, member)) : undefined
+  private secretsAmong(settings: readonly Setting[]): string[] {
+    return settings.flatMap((setting) => {
+      const { name = '', value } = this.values.get(setting) ?? {}
+      return value && (value.isSecret || this.settings.isSecretName(name)) ? value.text : []
+    })
   }
 
-  private textOf(name: string, setting: Setting): string {
-    this.hasFoundAny = true
+  private resolve(name: string, setting: Setting): Resolved | undefined {
     try {
-      const { text, isSecret } = this.settings.valueOf(setting)
-      this.hasReadSecret ||= isSecret || this.settings.isSecretName(name)
-      return text
+      return this.settings.valueOf(setting)
     } catch (error) {
       if (!this.failed.has(name))
         this.problems.push(...((error as HaricotError).problems as WiringProblem[]))
       this.failed.add(name)
-      return ''
+      return undefined
     }
   }
 }

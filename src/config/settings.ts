@@ -1,9 +1,17 @@
+// The layers of an environment, and the resolution of placeholders over them.
 import { refuse } from '../errors/error.js'
 import { didYouMean } from '../errors/render.js'
 import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
-import { canonical, type Layer } from './layer.js'
-import { parseTemplate, type Placeholder, type PlaceholderSyntax } from './placeholder.js'
-import { hasCredentials, hasSecretName, HIDDEN, passwordIn } from './secrets.js'
+import type { Layer } from './layer.js'
+import { variableFor } from './names.js'
+import {
+  parseTemplate,
+  shellOperation,
+  type ShellOperation,
+  type Placeholder,
+  type PlaceholderSyntax,
+} from './placeholder.js'
+import { hasCredentials, HIDDEN, isSecretName, passwordIn } from './secrets.js'
 import { MAX_NESTING, type Setting } from './source.js'
 
 const MAX_EXPANSION = 2 ** 22
@@ -20,18 +28,23 @@ export interface Rules extends PlaceholderSyntax {
   readonly isLenient?: boolean
   /** Settings whose layers are among these, but which resolve their own values by their own rules. */
   readonly outer?: Settings | undefined
+  /** What variables begin with. Undefined if none count. */
+  readonly variablePrefix?: string | undefined
+  /** The variables under their whole names, as a `.env` file knows them. */
+  readonly shell?: readonly Layer[] | undefined
 }
 
 /** The settings being resolved, outermost first. Text that is no setting has an empty name. */
 type Chain = readonly Setting[]
 
-/** The layers of an environment, and the resolution of placeholders over them. */
 export class Settings {
   /** The one that wins comes first. */
   readonly layers: readonly Layer[]
   private readonly syntax: Rules
   private readonly secrets: readonly (string | RegExp)[]
   private readonly resolved = new Map<Setting, Resolved>()
+  /** The errors that are about a cycle. */
+  private readonly cycles = new WeakSet<object>()
   private suggestions = 0
 
   constructor(layers: readonly Layer[], syntax: Rules, secrets: readonly (string | RegExp)[]) {
@@ -64,24 +77,25 @@ export class Settings {
     return isSlip ? didYouMean(near) : ''
   }
 
-  /** Whether the name says that its value is a secret. A marked name covers all below it. */
+  get variablePrefix(): string | undefined {
+    return this.syntax.variablePrefix
+  }
+
+  /** Whether its name or its source says that it is a secret. */
+  holdsSecret(name: string): boolean {
+    return this.isSecretName(name) || !!this.find(name)?.isSecret
+  }
+
+  /** Names the variable that would set it, if variables count. */
+  variableHint(name: string): string {
+    const { variablePrefix } = this
+    const variable = variableFor(name, variablePrefix ?? '')
+    return variablePrefix === undefined || !variable ? '' : ` Its variable is ${variable}.`
+  }
+
+  /** Whether the name says that its value is a secret. */
   isSecretName(name: string): boolean {
-    const words = (text: string): string => canonical(text).toLowerCase().replace(/[.-]/g, '')
-    const dashed = canonical(name)
-    const spellings = [
-      name,
-      dashed,
-      dashed.replaceAll('-', '.'),
-      dashed.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase()),
-    ]
-    return (
-      hasSecretName(name) ||
-      this.secrets.some((each) =>
-        typeof each === 'string'
-          ? words(name).startsWith(words(each))
-          : spellings.some((spelling) => spelling.search(each) >= 0),
-      )
-    )
+    return isSecretName(name, this.secrets)
   }
 
   /** Resolves the placeholders in text that is no setting. */
@@ -95,13 +109,15 @@ export class Settings {
     const known =
       outer?.find(setting.name) === setting ? outer.valueOf(setting) : this.resolved.get(setting)
     if (known) return known
+    if (setting.failure) throw setting.failure
     const within = [...chain, setting]
-    if (chain.includes(setting)) this.fail(within, `Setting '${setting.name}' refers to itself.`)
-    const { text, isSecret } = this.expand(setting.text, within, depth)
-    const result = {
-      text,
-      isSecret: isSecret || this.isSecretName(setting.name) || hasCredentials(text),
-    }
+    if (chain.includes(setting)) this.failCycle(within)
+    const { text, isSecret } =
+      setting.syntax === 'literal'
+        ? { text: setting.text, isSecret: false }
+        : this.expand(setting.text, within, depth)
+    const isMarked = !!setting.isSecret || this.isSecretName(setting.name)
+    const result = { text, isSecret: isSecret || isMarked || hasCredentials(text) }
     if (setting.name !== '') this.resolved.set(setting, result)
     return result
   }
@@ -130,13 +146,14 @@ export class Settings {
     // A name may itself hold the separator, and such a name wins over a default.
     const whole = fallback === undefined ? undefined : this.find(inside)
     if (whole) return this.valueOf(whole, chain, depth)
+    const isShell = chain.at(-1)?.syntax === 'shell' && this.syntax.separator === undefined
+    const operation = isShell ? shellOperation(inside) : undefined
+    if (operation && (operation.countsEmpty || !this.find(nameTemplate)))
+      return this.operate(operation, chain, depth)
     const name = this.expand(nameTemplate, chain, depth)
-    const setting = this.find(name.text)
-    const value = setting
-      ? this.valueOf(setting, chain, depth)
-      : fallback === undefined
-        ? undefined
-        : this.expand(fallback, chain, depth)
+    const value =
+      this.lookUp(name.text, chain, depth, fallback !== undefined) ??
+      (fallback === undefined ? undefined : this.expand(fallback, chain, depth))
     if (value)
       return {
         text: value.text,
@@ -157,6 +174,69 @@ export class Settings {
     const shown = name.isSecret ? HIDDEN : name.text
     const hint = (name.isSecret ? '' : this.hint(shown)) || ' Set it, or give it a default.'
     this.fail(chain, `The placeholder '${shown}' is not set.${hint}`, shown)
+  }
+
+  /**
+   * The value that a placeholder names. One that names its own setting, as in `port: ${PORT:8080}`,
+   * means the variable that the setting hides, or else its default.
+   */
+  private lookUp(
+    name: string,
+    chain: Chain,
+    depth: number,
+    hasDefault: boolean,
+  ): Resolved | undefined {
+    const holder = chain.at(-1) as Setting
+    const found = this.settingFor(name, holder)
+    if (!found) return undefined
+    const isRespelled = found.name !== name
+    if (found === holder) return hasDefault || isRespelled ? undefined : this.valueOf(found, chain)
+    try {
+      return this.valueOf(found, chain, depth)
+    } catch (error) {
+      if (hasDefault && isRespelled && this.cycles.has(error as object)) return undefined
+      throw error
+    }
+  }
+
+  private settingFor(name: string, holder: Setting): Setting | undefined {
+    const isShell = holder.syntax === 'shell'
+    const layers = isShell && !this.find(name) ? (this.syntax.shell ?? []) : this.layers
+    const own = layers.findIndex((layer) => {
+      for (let each = layer.find(name); each; each = layer.replaced.get(each))
+        if (each === holder) return true
+      return false
+    })
+    if (own < 0) return layers.find((layer) => layer.find(name))?.find(name)
+    const weaker = layers.slice(own + 1).filter(({ source }) => source.kind === 'variables')
+    const earlier = isShell ? layers[own]?.replaced.get(holder) : undefined
+    return earlier ?? weaker.find((layer) => layer.find(name))?.find(name) ?? holder
+  }
+
+  private operate(
+    { name, operator, countsEmpty, word }: ShellOperation,
+    chain: Chain,
+    depth: number,
+  ): Resolved {
+    const found = this.lookUp(name, chain, depth, true)
+    const value = countsEmpty && found?.text === '' ? undefined : found
+    if (operator === '+') return this.expand(value ? word : '', chain, depth)
+    if (value) return value
+    if (operator !== '?') {
+      const { text, isSecret } = this.expand(word, chain, depth)
+      return { text, isSecret: isSecret || this.isSecretName(name) }
+    }
+    const advice = word === '' ? '. Set it.' : `: ${word}`
+    this.fail(chain, `The variable '${name}' is ${found ? 'empty' : 'not set'}${advice}`, name)
+  }
+
+  private failCycle(chain: Chain): never {
+    try {
+      this.fail(chain, `Setting '${chain.at(-1)?.name}' refers to itself.`)
+    } catch (error) {
+      this.cycles.add(error as object)
+      throw error
+    }
   }
 
   private fail(chain: Chain, reason: string, last?: string): never {

@@ -1,3 +1,4 @@
+// Settings as they were written, before any is looked up.
 import { refuse } from '../errors/error.js'
 
 /** One name with its text, as it was written. */
@@ -6,6 +7,13 @@ export interface Setting {
   readonly text: string
   /** Such as `app.yaml:12`. */
   readonly origin: string
+  /** The name with `KEY_DOT` for each dot that was written inside a key of nested data. */
+  readonly path?: string | undefined
+  /** Its placeholders are text, or have a shell's operators. By default they are Spring's. */
+  readonly syntax?: 'literal' | 'shell' | undefined
+  readonly isSecret?: boolean | undefined
+  /** Why it has no text. That is an error only if the setting is used. */
+  readonly failure?: Error | undefined
 }
 
 /** Settings from one place. Where a name comes twice, the later wins. */
@@ -25,26 +33,42 @@ export const memberName = (parent: string, member: string | number): string =>
       ? member
       : `${parent}.${member}`
 
+/** Unicode keeps this character for a program's inner use. */
+export const KEY_DOT = '\uffff'
+
+/** The path of a member of nested data. It remembers that `a.b: 1` is one key, and not two. */
+export const memberPath = (parent: string, member: string | number): string =>
+  memberName(parent, typeof member === 'string' ? member.replaceAll('.', KEY_DOT) : member)
+
+export const settingAt = (path: string, text: string, origin: string): Setting =>
+  path.includes(KEY_DOT)
+    ? { name: path.replaceAll(KEY_DOT, '.'), text, origin, path }
+    : { name: path, text, origin }
+
 /** Turns nested data into dotted names. `null`, `[]` and `{}` become empty text. */
 export function sourceOf(data: object, origin: string): Source {
   const settings: Setting[] = []
-  const add = (name: string, value: unknown, depth: number): void => {
+  const add = (path: string, value: unknown, depth: number): void => {
     if (depth > MAX_NESTING)
       refuse(undefined, `The data nests deeper than ${MAX_NESTING}, or holds itself.`, origin)
     if (value === undefined) return
     if (typeof value === 'function' || typeof value === 'symbol')
-      refuse(undefined, `Setting '${name}' is a ${typeof value}. Give it as text.`, origin)
+      refuse(
+        undefined,
+        `Setting '${settingAt(path, '', origin).name}' is a ${typeof value}. Give it as text.`,
+        origin,
+      )
     const text = textOf(value)
-    if (text !== undefined) return void settings.push({ name, text, origin })
+    if (text !== undefined) return void settings.push(settingAt(path, text, origin))
     const members =
       Array.isArray(value) || value instanceof Map
         ? [...value.entries()]
         : value instanceof Set
           ? [...[...value].entries()]
           : Object.entries(value as object)
-    if (members.length === 0 && depth > 0) settings.push({ name, text: '', origin })
+    if (members.length === 0 && depth > 0) settings.push(settingAt(path, '', origin))
     for (const [member, each] of members)
-      add(memberName(name, member as string | number), each, depth + 1)
+      add(memberPath(path, typeof member === 'number' ? member : String(member)), each, depth + 1)
   }
   add('', data, 0)
   return { kind: 'properties', settings }
@@ -61,18 +85,20 @@ function textOf(value: unknown): string | undefined {
 }
 
 /** Environment variables as a source. */
-export const variablesOf = (
-  env: Readonly<Record<string, string | undefined>>,
-  prefix = '',
-): Source => ({
+export const variablesOf = (env: Readonly<Record<string, string | undefined>>): Source => ({
   kind: 'variables',
   settings: Object.entries(env).flatMap(([name, text]) =>
-    text === undefined || !name.startsWith(prefix)
-      ? []
-      : {
-          name: name.slice(prefix.length),
-          text: String(text),
-          origin: `environment variable ${name}`,
-        },
+    text === undefined ? [] : { name, text: String(text), origin: `environment variable ${name}` },
   ),
+})
+
+/** The variables that begin with the prefix, without it. */
+export const withoutPrefix = ({ kind, settings }: Source, prefix: string): Source => ({
+  kind,
+  settings:
+    prefix === ''
+      ? settings
+      : settings
+          .filter(({ name }) => name.startsWith(prefix))
+          .map((each) => ({ ...each, name: each.name.slice(prefix.length) })),
 })

@@ -16,14 +16,34 @@ export function booleanOf(text: string): boolean | undefined {
   return ['false', 'no', 'off', '0'].includes(word) ? false : undefined
 }
 
-export const listOf = (text: string): string[] =>
-  text.trim() === '' ? [] : text.split(',').map((each) => each.trim())
+export const bigintOf = (text: string): bigint | undefined =>
+  /^\s*[+-]?\d+\s*$/.test(text) ? BigInt(text) : undefined
+
+/** A JSON list. Its numbers keep the digits that they were written with. */
+function jsonListOf(text: string): unknown[] | undefined {
+  try {
+    JSON.parse(text)
+  } catch {
+    return undefined
+  }
+  const quoted = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g, (token) =>
+    token.startsWith('"') ? token : `"${token}"`,
+  )
+  return JSON.parse(quoted) as unknown[]
+}
+
+/** The items of a JSON list, or those between commas. `[a, b]` is neither, but `[::1],[::2]` is. */
+export function listIn(written: string): { items: unknown[]; isJson: boolean; isBroken: boolean } {
+  const text = written.trim()
+  const json = text.startsWith('[') ? jsonListOf(text) : undefined
+  if (json) return { items: json, isJson: true, isBroken: false }
+  const isBroken = /^\[\s*['"{]|^\[[^[\],]*,[^[\]]*\]$/.test(text)
+  const items = text === '' || isBroken ? [] : text.split(',').map((each) => each.trim())
+  return { items, isJson: false, isBroken }
+}
 
 /** What else the text could stand for. Empty text stands for `null`. */
 export const readingsOf = (text: string): unknown[] =>
-  [
-    numberOf(text),
-    booleanOf(text),
-    /^\s*[+-]?\d+\s*$/.test(text) ? BigInt(text) : undefined,
-    text === '' ? null : undefined,
-  ].filter((each) => each !== undefined)
+  [numberOf(text), booleanOf(text), bigintOf(text), text === '' ? null : undefined].filter(
+    (each) => each !== undefined,
+  )

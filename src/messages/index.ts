@@ -1,7 +1,8 @@
-import { IntlMessageFormat } from 'intl-messageformat'
+// Texts by code and locale.
 import { refuse } from '../errors/error.js'
 import { didYouMean, messageOf } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
+import { compile, type Compiled } from './compile.js'
 
 /** Messages by code, for each locale such as `de` or `de-AT`. The locale `''` is the default. */
 export type Bundle = Readonly<Record<string, Readonly<Record<string, string>>>>
@@ -59,7 +60,7 @@ export function messageSource(
       .find((texts) => texts.has(code))
       ?.get(code)
 
-  const formats = new Map<string, IntlMessageFormat>()
+  const formats = new Map<string, Compiled>()
   const format = (
     text: string,
     locale: string,
@@ -68,13 +69,11 @@ export function messageSource(
   ): string => {
     const id = `${locale}\0${isDefault}\0${text}`
     if (formats.size >= MAX_FORMATS) formats.clear()
-    if (!formats.has(id))
-      formats.set(
-        id,
-        compile(text, usable(locale) ?? defaultLocale, isDefault ? defaultLocale : undefined),
-      )
-    const result = formats.get(id)?.format({ ...args } as Record<string, string>)
-    return Array.isArray(result) ? result.join('') : String(result)
+    if (!formats.has(id)) {
+      const known = usable(locale) ?? defaultLocale
+      formats.set(id, compile(text, { locale: known, language: isDefault ? defaultLocale : known }))
+    }
+    return (formats.get(id) as Compiled)({ ...args })
   }
 
   return Object.freeze({
@@ -122,15 +121,3 @@ function usable(locale: string): string | undefined {
     return undefined
   }
 }
-
-/** Numbers and dates follow the reader's locale, but plurals the `language` that the text is in. */
-const compile = (text: string, locale: string, language = locale): IntlMessageFormat =>
-  new IntlMessageFormat(text, locale, undefined, {
-    ignoreTag: true,
-    formatters: {
-      getNumberFormat: (locales, rules) =>
-        new Intl.NumberFormat(locales, rules as Intl.NumberFormatOptions),
-      getDateTimeFormat: (locales, rules) => new Intl.DateTimeFormat(locales, rules),
-      getPluralRules: (_, rules) => new Intl.PluralRules(language, rules),
-    },
-  })

@@ -138,6 +138,7 @@ function relabelDeclaration(old: Declaration, labels: Labels): Declaration {
       }))
       return { ...old, name: module(old.name) as string, face }
     }
+    case 'asked':
     case 'scope':
       return old
   }

@@ -25,9 +25,9 @@ export function httpResource(url: URL, timeout = 10_000, maxBytes?: number): Res
     }).catch(fail)
     if (response.ok) return response
     await response.body?.cancel()
-    if (response.status === 404 || response.status === 410) return undefined
-    // Not every server answers HEAD, and a signed URL is good for one method only.
+    // Not every server routes HEAD, and a signed URL is good for one method only.
     if (method === 'HEAD') return request('GET')
+    if (response.status === 404 || response.status === 410) return undefined
     refuse(undefined, `The server answered ${response.status}.`, description)
   }
 

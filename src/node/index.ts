@@ -5,6 +5,8 @@ export { findResources, resource, type Location, type ResourceOptions } from './
 export { defineResource, textResource, type Resource, type ResourceBasics } from './resource.js'
 export { listening, type ListenAddress, type Listening } from './listening.js'
 export { readiness, type Readiness } from './readiness.js'
+export type { Format } from './read-source.js'
+export type { FileOptions } from './settings-files.js'
 export { run, type RunOptions } from './run.js'
 export type { Closable, FastifyApp, Server } from './server.js'
 export { shutDown, type ShutdownOptions } from './shutdown.js'

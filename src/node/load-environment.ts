@@ -1,62 +1,136 @@
-import { layered, type Environment, type EnvironmentOptions } from '../config/environment.js'
-import type { Source } from '../config/source.js'
+// Layers settings files: first those that say which profiles are active, and then all that apply.
+import { ifActive, isConditional } from '../config/documents.js'
+import { layered, listedIn, settingsOf } from '../config/environment.js'
+import type { Environment, EnvironmentOptions } from '../config/environment.js'
+import { canonical } from '../config/names.js'
+import { MAX_NESTING, variablesOf, type Source } from '../config/source.js'
 import { refuse } from '../errors/error.js'
-import { findResources, resource, schemeOf, type Location, type ResourceOptions } from './locate.js'
-import { Attempts, readSource } from './read-source.js'
+import { checkLists } from '../errors/options.js'
+import type { Location } from './locate.js'
 import type { Resource } from './resource.js'
+import { withSecretFiles } from './secret-files.js'
+import { SettingsFiles, type FileOptions } from './settings-files.js'
 
 /** How settings files are found, read and combined. `env` defaults to the process's. */
-export interface LoadOptions extends EnvironmentOptions, ResourceOptions {
-  /** For files without a byte-order mark. The default is UTF-8, or Windows-1252 where that fails. */
-  readonly encoding?: string | undefined
+export interface LoadOptions extends EnvironmentOptions, FileOptions {
+  /** Honours `spring.config.import`, and the profiles that `spring.profiles` chooses. */
+  readonly springBoot?: boolean | undefined
 }
 
-/** `app.yaml` has `app-prod.yaml`, and `.env` has `.env.prod`. */
-const forProfile = (path: string, profile: string): string =>
-  /(?:^|[/\\:])\.env$/.test(path)
-    ? `${path}.${profile}`
-    : path.replace(
-        /(\.[^./\\?]+)(\?[^/]*=.*)?$/,
-        (_, extension: string, query: string = '') => `-${profile}${extension}${query}`,
-      )
+const IMPORT = 'spring.config.import'
 
-async function profileFiles(
-  location: Location,
-  profile: string,
-  options: LoadOptions,
-): Promise<Resource[]> {
-  if (!/^[\p{L}\p{N}_][\p{L}\p{N}_.@+-]*$/u.test(profile))
+/** Spring Boot's `include`, then `active` or `default`, each followed by the members of its `group`. */
+function springProfiles(environment: Environment): string[] {
+  const listed = (name: string): string[] =>
+    listedIn(settingsOf(environment), `spring.profiles.${name}`)
+  const active = environment.profiles.length > 0 ? environment.profiles : listed('active')
+  const chosen = [...listed('include'), ...active]
+  const waiting = (chosen.length > 0 ? chosen : listed('default')).reverse()
+  const profiles = new Set<string>()
+  for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
+    if (!profiles.has(next)) waiting.push(...listed(`group.${next}`).reverse())
+    profiles.add(next)
+  }
+  return [...profiles]
+}
+
+/** Once the profiles are known, it is too late to choose them. */
+function checkChoosesNoProfile({ settings }: Source, { springBoot }: LoadOptions): void {
+  const choice = springBoot ? /^(?:spring\.)?profiles\.(?:active|default)\b/ : /^profiles\.active\b/
+  const found = settings.find(({ name }) => choice.test(canonical(name)))
+  if (found)
     refuse(
       undefined,
-      `The profile '${profile}' cannot be part of a file name. Use letters, digits, - and _.`,
+      `A document that depends on a profile cannot set '${found.name}'. Move it to one that does not.`,
+      found.origin,
     )
-  if (typeof location !== 'string' && !(location instanceof URL)) return []
-  const path = String(location)
-  const sibling = forProfile(path, profile)
-  if (sibling === path) return []
-  if (typeof location === 'string')
-    return findResources(schemeOf(path) === 'optional' ? sibling : `optional:${sibling}`, options)
-  const file = resource(new URL(sibling), options)
-  return (await file.exists()) ? [file] : []
+}
+
+/** One pass over the files. Until the profiles are known, it leaves out all that depends on them. */
+class Pass {
+  readonly sources: Source[] = []
+  private readonly imported = new Set<string>()
+  private readonly files: SettingsFiles
+  private readonly options: LoadOptions
+  private readonly profiles: readonly string[] | undefined
+  private readonly variables: Source
+
+  constructor(
+    files: SettingsFiles,
+    options: LoadOptions,
+    variables: Source,
+    profiles?: readonly string[],
+  ) {
+    this.files = files
+    this.options = options
+    this.variables = variables
+    this.profiles = profiles
+  }
+
+  environment(sources: readonly Source[] = this.sources): Environment {
+    const { options, profiles = options.profiles } = this
+    return layered(sources, { ...options, profiles }, this.variables)
+  }
+
+  async addAll(locations: readonly Location[]): Promise<this> {
+    await this.add(locations, undefined, 0)
+    if (this.options.springBoot)
+      await this.add(listedIn(settingsOf(this.environment([])), IMPORT), undefined, 1)
+    return this
+  }
+
+  private async add(
+    locations: readonly Location[],
+    importer: Resource | undefined,
+    depth: number,
+  ): Promise<void> {
+    if (depth > MAX_NESTING)
+      refuse(undefined, `Imports nest deeper than ${MAX_NESTING}.`, importer?.description)
+    const suffixes = this.profiles?.length === 0 ? ['default'] : (this.profiles ?? [])
+    for (const profile of [undefined, ...suffixes])
+      for (const location of locations)
+        for (const { resource, documents } of await this.files.at(location, profile, importer)) {
+          if (resource && depth > 0 && this.imported.has(resource.description)) continue
+          if (resource) this.imported.add(resource.description)
+          for (const document of documents) await this.addDocument(document, resource, depth)
+        }
+  }
+
+  private async addDocument(
+    document: Source,
+    file: Resource | undefined,
+    depth: number,
+  ): Promise<void> {
+    const [active] = file ? ifActive(document, this.profiles) : [document]
+    if (!active) return
+    if (isConditional(document)) checkChoosesNoProfile(active, this.options)
+    this.sources.push(active)
+    const isImport = ({ name }: { name: string }): boolean => canonical(name).startsWith(IMPORT)
+    if (!this.options.springBoot || !active.settings.some(isImport)) return
+    // Its placeholders see all that has been read, but the list is the document's own.
+    const settings = settingsOf(this.environment())
+    const own = settings.layers.findIndex(({ source }) => source.settings === active.settings)
+    await this.add(listedIn(settings, IMPORT, own), file, depth + 1)
+  }
 }
 
 /** Reads settings files. Later ones win, the files of active profiles over all of them, and `env` over those. */
 export async function loadEnvironment(
   locations: Location | readonly Location[],
-  options: LoadOptions = {},
+  given: LoadOptions = {},
 ): Promise<Environment> {
-  const settings = { ...options, env: options.env ?? process.env }
+  checkLists(given, 'secretFiles')
+  const options = { ...given, env: given.env ?? process.env }
+  const secretFiles = options.envMode === 'never' ? [] : (options.secretFiles ?? [])
+  const variables = await withSecretFiles(variablesOf(options.env), secretFiles, options)
   const all = [locations].flat()
-  const attempts = new Attempts()
-  const read = async (find: (location: Location) => Promise<Resource[]>): Promise<Source[]> =>
-    attempts.each(await attempts.each(all, find), (file) => readSource(file, options.encoding))
+  const files = new SettingsFiles(options)
 
-  const sources = await read((location) => findResources(location, options))
-  const base = layered(sources, settings)
-  const { profiles } = base
-  const more: Source[] = []
-  for (const profile of profiles.length > 0 ? profiles : ['default'])
-    more.push(...(await read((location) => profileFiles(location, profile, options))))
-  attempts.conclude('load the settings')
-  return more.length > 0 ? layered([...sources, ...more], { ...settings, profiles }) : base
+  const first = await new Pass(files, options, variables).addAll(all)
+  const base = first.environment()
+  const profiles = options.springBoot && !options.profiles ? springProfiles(base) : base.profiles
+  const second = await new Pass(files, options, variables, profiles).addAll(all)
+  files.attempts.conclude('load the settings')
+  const isSame = second.sources.length === first.sources.length && profiles === base.profiles
+  return isSame ? base : second.environment()
 }

@@ -43,7 +43,7 @@ export const schemeOf = (location: string): string | undefined =>
 
 const pathOf = (path: string | URL): string =>
   path instanceof URL || schemeOf(path) === 'file' ? fileURLToPath(path) : path
-const cwdOf = ({ cwd = '' }: ResourceOptions): string => resolve(pathOf(cwd))
+export const cwdOf = ({ cwd = '' }: ResourceOptions): string => resolve(pathOf(cwd))
 function classpathOf(options: ResourceOptions): Classpath {
   checkLists(options, 'classpath')
   const roots = (options.classpath ?? []).map((root) => resolve(cwdOf(options), pathOf(root)))

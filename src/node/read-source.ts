@@ -1,3 +1,4 @@
+// Reads a resource in the format that it has, and collects the problems of many.
 import type { Source } from '../config/source.js'
 import { HaricotError, refuse } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
@@ -5,31 +6,43 @@ import type { Resource } from './resource.js'
 
 type Parse = (text: string, file: string) => Source | Source[]
 
+/** The format of a settings file. */
+export type Format = 'properties' | 'yaml' | 'json' | 'env'
+
 /** Loaded at first use, so that importing `haricot/node` does not load every parser. */
-const FORMATS: readonly (readonly [RegExp, () => Promise<Parse>])[] = [
-  [/\.properties$/i, async () => (await import('./formats/properties.js')).parseProperties],
-  [/\.ya?ml$/i, async () => (await import('./formats/yaml.js')).parseYaml],
-  [/\.json$/i, async () => (await import('./formats/json.js')).parseJson],
-  [/\.env(?:\.[^/\\]*)?$/i, async () => (await import('./formats/dotenv.js')).parseDotenv],
+const PARSERS: Readonly<Record<Format, () => Promise<Parse>>> = {
+  properties: async () => (await import('./formats/properties.js')).parsePropertiesDocuments,
+  yaml: async () => (await import('./formats/yaml.js')).parseYaml,
+  json: async () => (await import('./formats/json.js')).parseJson,
+  env: async () => (await import('./formats/dotenv.js')).parseDotenv,
+}
+
+const NAMES: readonly (readonly [RegExp, Format])[] = [
+  [/\.properties$/i, 'properties'],
+  [/\.ya?ml$/i, 'yaml'],
+  [/\.jsonc?$/i, 'json'],
+  [/\.env(?:\.[^/\\]*)?$/i, 'env'],
 ]
 
-/** Reads settings in the format that the resource's name says, or else that the `extension` does. */
+export const formatOf = (name: string): Format | undefined =>
+  NAMES.find(([pattern]) => pattern.test(name))?.[1]
+
+/** Reads a file's documents, by default in the format that its name says. */
 export async function readSource(
   resource: Resource,
   encoding: string | undefined,
-  extension = '',
+  format = formatOf(resource.description),
 ): Promise<Source[]> {
   const { description } = resource
   const text = await resource.text(encoding)
-  const [, load] =
-    FORMATS.find(([pattern]) => pattern.test(description)) ??
-    FORMATS.find(([pattern]) => pattern.test(extension) && !/\.xml$/i.test(description)) ??
+  if (format === undefined || !Object.hasOwn(PARSERS, format))
     refuse(
       undefined,
-      'The format is unknown. Its name must end in .properties, .env, .json, .yaml or .yml.',
+      'The format is unknown. Its name must end in .properties, .env, .json, .yaml or .yml, or its location in a hint such as [.yaml].',
       description,
     )
-  return [(await load())(text.replace(/\r\n?/g, '\n'), description)].flat()
+  const parse = await PARSERS[format]()
+  return [parse(text.replace(/\r\n?/g, '\n'), description)].flat()
 }
 
 /** Goes on after a failure, so that the problems of all files come together. */

@@ -44,6 +44,8 @@ export type Declaration =
       readonly inside: readonly string[]
       readonly around: readonly string[]
     }
+  /** A condition has read the setting. Only a listing of the settings cares. */
+  | { readonly kind: 'asked'; readonly setting: string; readonly bean: string }
   | { readonly kind: 'leftOut'; readonly definition: DefinitionRecord }
   | {
       readonly kind: 'problem'

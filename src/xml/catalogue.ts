@@ -1,5 +1,5 @@
 import { memberOf } from '../config/assign.js'
-import type { Decoder } from '../config/property.js'
+import type { Decoder } from '../config/shapes/shape-of.js'
 import { isKey } from '../definition/key.js'
 import type { Dependency } from '../index.js'
 import type { Checker } from './checker.js'

@@ -1,3 +1,4 @@
+import { ifActive } from '../config/documents.js'
 import { settingsOf } from '../config/environment.js'
 import { Layer } from '../config/layer.js'
 import { Settings, type Resolved } from '../config/settings.js'
@@ -9,7 +10,7 @@ import { sortedBy } from '../definition/record.js'
 import { isPattern } from '../node/file-resource.js'
 import { parseProperties } from '../node/formats/properties.js'
 import { findResources, resource, schemeOf } from '../node/locate.js'
-import { readSource } from '../node/read-source.js'
+import { formatOf, readSource } from '../node/read-source.js'
 import type { Resource } from '../node/resource.js'
 import type { Checker } from './checker.js'
 import { isOn, textOf, type Configurer } from './configurers.js'
@@ -99,7 +100,14 @@ export class Configuration {
     const files = await this.checker.each(written, (each) =>
       this.find(each, file, origin, isOptional),
     )
-    return this.checker.each(files, (each) => readSource(each, encoding, '.properties'))
+    const { environment, profiles = environment?.profiles ?? [] } = this.checker.options
+    return this.checker.each(files, async (each) => {
+      const isXml = /\.xml$/i.test(each.description)
+      const format = formatOf(each.description) ?? (isXml ? undefined : 'properties')
+      const documents = await readSource(each, encoding, format)
+      // To Spring's XML, a properties file has no documents.
+      return format === 'properties' ? documents : documents.flatMap((it) => ifActive(it, profiles))
+    })
   }
 
   async load(configurer: Configurer): Promise<void> {

@@ -1,5 +1,5 @@
 import type { Environment } from '../config/environment.js'
-import type { Decoder } from '../config/property.js'
+import type { Decoder } from '../config/shapes/shape-of.js'
 import type { Dependency, Key } from '../index.js'
 import type { ResourceOptions } from '../node/locate.js'
 import type { RegistryItem } from '../registry/registry.js'

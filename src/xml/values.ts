@@ -1,7 +1,8 @@
+import { bind } from '../config/bind.js'
 import { Layer } from '../config/layer.js'
-import { decode, type Decoder } from '../config/property.js'
 import { Reading } from '../config/reading.js'
 import { Settings } from '../config/settings.js'
+import type { Decoder } from '../config/shapes/shape-of.js'
 import { sourceOf } from '../config/source.js'
 import { booleanOf, numberOf } from '../config/text.js'
 import { computed } from '../definition/combinators.js'
@@ -132,8 +133,7 @@ export class Values {
       { prefix: UNRESOLVED },
       texts.some(({ isSecret }) => isSecret) ? [name] : [],
     )
-    const read = (reading = new Reading(settings)): unknown =>
-      decode(reading, reading.at(name), decoder)
+    const read = (reading = new Reading(settings)): unknown => bind(reading, name, decoder)
     const reading = new Reading(settings)
     const result = read(reading)
     if (reading.problems.length > 0)

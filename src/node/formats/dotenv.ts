@@ -41,7 +41,7 @@ export function parseDotenv(text: string, file: string): Source {
         `The # in the value of '${name}' would begin a comment. Quote the value, or put a space before the comment.`,
         origin,
       )
-    settings.push({ name, text: parse(`value=${value}`).value ?? '', origin })
+    settings.push({ name, text: parse(`value=${value}`).value ?? '', origin, syntax: 'shell' })
     line += value.split('\n').length - 1
     at = end
   }

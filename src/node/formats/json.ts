@@ -1,5 +1,11 @@
 import { printParseErrorCode, visit } from 'jsonc-parser'
-import { MAX_NESTING, memberName, type Setting, type Source } from '../../config/source.js'
+import {
+  MAX_NESTING,
+  memberPath,
+  settingAt,
+  type Setting,
+  type Source,
+} from '../../config/source.js'
 import { refuse } from '../../errors/error.js'
 
 interface Open {
@@ -19,7 +25,7 @@ export function parseJson(text: string, file: string): Source {
     const parent =
       open.at(-1) ?? refuse(undefined, 'Expected an object of settings.', originOf(line))
     parent.count++
-    return memberName(parent.name, parent.keys ? key : parent.count - 1)
+    return memberPath(parent.name, parent.keys ? key : parent.count - 1)
   }
   const begin = (isObject: boolean) => (_offset: number, _length: number, line: number) => {
     if (open.length >= MAX_NESTING)
@@ -32,7 +38,7 @@ export function parseJson(text: string, file: string): Source {
   }
   const end = (_offset: number, _length: number, line: number): void => {
     const { name, count } = open.pop() as Open
-    if (count === 0 && open.length > 0) settings.push({ name, text: '', origin: originOf(line) })
+    if (count === 0 && open.length > 0) settings.push(settingAt(name, '', originOf(line)))
   }
 
   visit(
@@ -54,7 +60,7 @@ export function parseJson(text: string, file: string): Source {
             : value === null
               ? ''
               : text.slice(offset, offset + length)
-        settings.push({ name: nextName(line), text: written, origin: originOf(line) })
+        settings.push(settingAt(nextName(line), written, originOf(line)))
       },
       onError(code, _offset, _length, line) {
         const words = printParseErrorCode(code)
@@ -63,7 +69,7 @@ export function parseJson(text: string, file: string): Source {
         refuse(undefined, `This is not valid JSON: ${words}.`, originOf(line))
       },
     },
-    { disallowComments: true, allowEmptyContent: true },
+    { allowTrailingComma: true, allowEmptyContent: true },
   )
   return { kind: 'properties', settings }
 }

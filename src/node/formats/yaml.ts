@@ -12,7 +12,13 @@ import {
   type Node,
   type YAMLMap,
 } from 'yaml'
-import { MAX_NESTING, memberName, type Setting, type Source } from '../../config/source.js'
+import {
+  MAX_NESTING,
+  memberPath,
+  settingAt,
+  type Setting,
+  type Source,
+} from '../../config/source.js'
 import { refuse } from '../../errors/error.js'
 
 /** How many values a file's aliases may stand for. */
@@ -118,18 +124,12 @@ export function parseYaml(text: string, file: string): Source[] {
       const node = given && follow(given, depth)
       if (isMap(node) && node.items.length > 0)
         for (const [member, [key, value]] of entriesOf(node, depth))
-          add(memberName(name, member), key, value, depth + 1)
+          add(memberPath(name, member), key, value, depth + 1)
       else if (isSeq(node) && node.items.length > 0)
         (node.items as Node[]).forEach((item, index) =>
-          add(memberName(name, index), item, item, depth + 1),
+          add(memberPath(name, index), item, item, depth + 1),
         )
-      else if (/^spring\.(?:profiles|config\.activate\.on-profile)$/.test(name))
-        fail(
-          at,
-          'A document cannot depend on a profile. Move it to a file of its own, such as app-prod.yaml.',
-        )
-      else if (depth > 0)
-        settings.push({ name, text: textOf(node), origin: originAt(at.range?.[0] ?? 0) })
+      else if (depth > 0) settings.push(settingAt(name, textOf(node), originAt(at.range?.[0] ?? 0)))
     }
 
     const root = document.contents as Node | null

@@ -1,0 +1,109 @@
+// Builds a decoder's input from the settings, once, by its shape.
+import { canonical, isIndex, isNumbered, segmentsOf, type Segment } from '../names.js'
+import type { Place } from '../place.js'
+import { ANYTHING, type ListShape, type ObjectShape, type Shape } from '../shapes/shape.js'
+import { MAX_NESTING, type Setting } from '../source.js'
+import { guess } from './guess.js'
+import { fitsThroughout, fromElements, fromText, objectFrom } from './input.js'
+import type { Build, Input } from './input.js'
+import { entriesOf } from './records.js'
+import { anything, literal, ownCodec, scalar, unusable } from './scalars.js'
+import { intersectionInput, mayBeAbsent, unionInput } from './unions.js'
+
+/** What the files have besides the members. Variables below the name may be meant for anything. */
+function besides(members: ObjectShape['members'], place: Place): Place {
+  const taken = new Set([...members.keys()].map((name) => canonical(segmentsOf(name)[0]!.text)))
+  return place.filter(
+    ({ segments }, { depth, isVariables }) =>
+      !isVariables && !taken.has(canonical(segments[depth]?.text ?? '')),
+  )
+}
+
+const isWrittenAsList = ({ branches }: Place): boolean =>
+  branches.some(({ members, depth }) => {
+    const first = members.get('0')?.entries[0]?.segments[depth]
+    return !!first && isIndex(first)
+  })
+
+function objectInput(
+  { members, rest }: ObjectShape,
+  place: Place,
+  isRequired: boolean,
+  build: Build,
+): Input {
+  const text = place.hasMembers ? undefined : place.text
+  if (text) return fromText(place, text, 'wrong')
+  const isRecord = members.size === 0
+  const parts = rest
+    ? entriesOf(isRecord ? place : besides(members, place), rest, build, isRecord)
+    : new Map<string, Input>()
+  for (const [name, shape] of members) parts.set(name, build(shape, place.member(name), true))
+
+  const input = { place, value: objectFrom(parts), parts, declared: [...members.keys()] }
+  if (text === '') return { ...fromText(place, input.value, 'stretch'), ...input }
+  if (isWrittenAsList(place)) return { ...input, fit: isRecord ? 'stretch' : 'wrong' }
+  const isPresent = isRequired || [...parts.values()].some(hasAnything)
+  if (isPresent || (place.isNested && fitsThroughout(input))) return input
+  return { place, value: undefined, declared: input.declared }
+}
+
+/** A required member that is an object has a value even where nothing is written. */
+const hasAnything = ({ value, parts, used }: Input): boolean =>
+  value !== undefined && (!parts || !!used?.length || [...parts.values()].some(hasAnything))
+
+/** What weaker sources have for the list, which the winner's replaces as a whole. */
+const replacedBy = ({ branches }: Place, rank: number): Setting[] =>
+  branches.flatMap(({ entries, depth, standing }) =>
+    entries
+      .filter(({ segments }) => {
+        const next: Segment | undefined = segments[depth]
+        return !next || (standing.rank > rank && isNumbered(next.text))
+      })
+      .map(({ setting }) => setting),
+  )
+
+function listInput({ items, rest = ANYTHING }: ListShape, place: Place, build: Build): Input {
+  const list = place.elements()
+  if (!list) return unusable(place)
+  const { places, isPlainList, rank, fault } = list
+  const parts = places.map((each, at) => build(items[at] ?? rest, each, true))
+  const isShort = items.slice(places.length).some((each) => !mayBeAbsent(each))
+  const isLong = items.length > 0 && rest === ANYTHING && places.length > items.length
+  const likely = isPlainList ? 'exact' : places.length > 1 ? 'fits' : 'stretch'
+  const fit = fault || isShort || isLong ? 'wrong' : likely
+  return { ...fromElements(place, parts), used: replacedBy(place, rank), rank, fit, fault }
+}
+
+function byStructure(shape: Shape, place: Place, isRequired: boolean, build: Build): Input {
+  const { structure, check } = shape
+  switch (structure.kind) {
+    case 'optional':
+      return build(structure.shape, place, false)
+    case 'object':
+      return objectInput(structure, place, isRequired, build)
+    case 'list':
+      return listInput(structure, place, build)
+    case 'union':
+      return unionInput(structure.options, place, isRequired, build)
+    case 'intersection':
+      return intersectionInput(structure.options, place, isRequired, build)
+    case 'literal':
+      return literal(structure.values, place)
+    case 'unknown':
+      if (!check || !structure.guess) return anything(place)
+      return structure.guess === 'text' ? ownCodec(check, place) : guess(check, place)
+    default:
+      return scalar(structure, place)
+  }
+}
+
+export function inputFor(shape: Shape, place: Place, isRequired: boolean, depth = 0): Input {
+  const isEmpty = !place.winner && !place.hasMembers
+  // This keeps a shape that holds itself from asking for ever longer names.
+  if ((isEmpty && !isRequired) || depth > 3 * MAX_NESTING) return { place, value: undefined }
+  const build: Build = (part, at, isNeeded) => inputFor(part, at, isNeeded, depth + 1)
+  const input = byStructure(shape, place, isRequired, build)
+  const isLeftOut = input.value === undefined && (!isRequired || mayBeAbsent(shape))
+  if (isLeftOut) return { place, value: undefined, declared: input.declared }
+  return { ...input, shape: shape.check ? shape : input.shape }
+}

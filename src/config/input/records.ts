@@ -1,0 +1,114 @@
+// The entries of a record. A key may have dots, so the shape of the values decides where it ends:
+// `level.com.shop=debug` has the key `com.shop`, and so has `pool.com.shop.size=5`.
+import { isInCapitals } from '../branch.js'
+import { keyOf, type Segment } from '../names.js'
+import type { Place } from '../place.js'
+import type { Shape } from '../shapes/shape.js'
+import { MAX_NESTING, type Setting } from '../source.js'
+import { fitsThroughout, isObject, isWrong, usedBy, type Build, type Input } from './input.js'
+
+/** A setting, with the part of its name that lies below the record. */
+interface Below {
+  readonly setting: Setting
+  readonly segments: readonly Segment[]
+}
+
+/** The files come first, and the weakest of them, since that spelling of a key is the one to keep. */
+function settingsBelow({ branches }: Place): Below[] {
+  const weakestFirst = branches.toReversed()
+  return weakestFirst
+    .toSorted((a, b) => Number(a.isVariables) - Number(b.isVariables))
+    .flatMap(({ entries, depth, isVariables }) =>
+      entries.flatMap(({ setting, segments }) => {
+        const rest = segments.slice(depth)
+        if (rest.length === 0) return []
+        if (!isVariables || !isInCapitals(setting.name)) return { setting, segments: rest }
+        return { setting, segments: rest.map(({ text }) => ({ text: text.toLowerCase() })) }
+      }),
+    )
+}
+
+const TEXT_ONLY = ['text', 'number', 'bigint', 'boolean', 'literal']
+
+class Entries {
+  readonly found = new Map<string, Input>()
+  readonly used = new Set<Setting>()
+  private readonly tried = new Map<string, { input: Input; used: Set<Setting> }>()
+  private readonly place: Place
+  private readonly values: Shape
+  private readonly build: Build
+
+  constructor(place: Place, values: Shape, build: Build) {
+    this.place = place
+    this.values = values
+    this.build = build
+  }
+
+  /** Takes the first so many segments as a key, if its input uses the setting and passes the test. */
+  take({ setting, segments }: Below, length: number, test?: (input: Input) => boolean): boolean {
+    const { key, input, used } = this.attempt(segments.slice(0, length))
+    if (!used.has(setting) || test?.(input) === false) return false
+    this.found.set(key, input)
+    for (const each of used) this.used.add(each)
+    return true
+  }
+
+  /** Takes the shortest key that accounts for the setting. */
+  takeShortest(below: Below): boolean {
+    const { length } = below.segments
+    if (TEXT_ONLY.includes(this.values.structure.kind)) return this.take(below, length)
+    for (let end = 1; end < Math.min(length, MAX_NESTING); end++)
+      if (this.take(below, end)) return true
+    return this.take(below, length, (input) => !isWrong(input) && input.fit !== 'stretch')
+  }
+
+  /** Takes its whole name, unless it is a member that the object of another entry does not declare. */
+  takeAnyway({ segments }: Below): void {
+    for (let end = 1; end < Math.min(segments.length, MAX_NESTING); end++)
+      if (isObject(this.found.get(keyOf(segments.slice(0, end)))?.value)) return
+    const { key, input, used } = this.attempt(segments)
+    if (!this.found.has(key)) this.found.set(key, input)
+    for (const each of [...used, ...input.place.ownSettings]) this.used.add(each)
+  }
+
+  private attempt(segments: readonly Segment[]): { key: string; input: Input; used: Set<Setting> } {
+    const key = keyOf(segments)
+    let known = this.tried.get(key)
+    if (!known) {
+      const input = this.build(this.values, this.narrowed(this.place.entry(key, segments)), true)
+      known = { input, used: new Set(usedBy(input)) }
+      this.tried.set(key, known)
+    }
+    return { key, ...known }
+  }
+
+  /** A value that could be anything must not swallow `org` for the sake of `org.shop`. */
+  private narrowed(place: Place): Place {
+    const isOpen = this.values.structure.kind === 'unknown' && place.winner && place.hasMembers
+    return isOpen ? place.filter(({ segments }, { depth }) => segments.length === depth) : place
+  }
+}
+
+/** With `keepsDots`, a key of nested data that was written with dots stays whole if its value fits. */
+export function entriesOf(
+  place: Place,
+  values: Shape,
+  build: Build,
+  keepsDots: boolean,
+): Map<string, Input> {
+  const all = settingsBelow(place)
+  const dotted = new Entries(place, values, build)
+  if (keepsDots && !TEXT_ONLY.includes(values.structure.kind))
+    for (const below of all) {
+      const length = below.segments.findIndex(({ joinsNext }) => !joinsNext) + 1
+      if (length > 1 && !dotted.used.has(below.setting)) dotted.take(below, length, fitsThroughout)
+    }
+
+  const isLeft = ({ setting }: Below): boolean => !dotted.used.has(setting)
+  const plain = new Entries(dotted.used.size > 0 ? place.filter(isLeft) : place, values, build)
+  const isOpen = (below: Below): boolean => isLeft(below) && !plain.used.has(below.setting)
+  const leftOver = all.filter((below) => isOpen(below) && !plain.takeShortest(below))
+  for (const [key, input] of dotted.found) plain.found.set(key, input)
+  for (const below of leftOver) if (isOpen(below)) plain.takeAnyway(below)
+  return plain.found
+}

@@ -1,0 +1,180 @@
+// A name in the settings, with all that each source has at and below it.
+import { Branch, isInCapitals, type Entry } from './branch.js'
+import { canonical, isIndex, isNumbered, segmentsOf, type Segment } from './names.js'
+import type { Resolved } from './settings.js'
+import { memberName, sourceOf, type Setting } from './source.js'
+import { listIn } from './text.js'
+
+/** What a place needs of the binding that it is part of. */
+export interface Reader {
+  /** Undefined if its placeholders cannot be resolved, which the reader then reports. */
+  read(name: string, setting: Setting): Resolved | undefined
+  noteAsked(name: string): void
+}
+
+/** The elements of a list. */
+export interface Elements {
+  readonly places: readonly Place[]
+  /** Whether they were written as a list, and not as something that can also be read as one. */
+  readonly isPlainList: boolean
+  readonly rank: number
+  /** What is wrong with the list itself: the setting, and the end of a sentence about it. */
+  readonly fault?: readonly [name: string, reason: string, origin?: string] | undefined
+}
+
+export class Place {
+  readonly name: string
+  /** The one that wins comes first. */
+  readonly branches: readonly Branch[]
+  /** Whether its members are written in a stronger source than any text of its own. */
+  readonly isNested: boolean
+  /** The branch that gives its text. */
+  readonly winner: Branch | undefined
+  private readonly reader: Reader
+
+  constructor(reader: Reader, name: string, branches: readonly Branch[]) {
+    this.reader = reader
+    this.name = name
+    this.branches = branches
+    const top = branches.find((each) => each.own || (!each.isVariables && each.entries.length > 0))
+    this.isNested = !!top && !top.own
+    // A list replaces text, but an object's members leave it alone: level=info, level.db=debug.
+    const isList = this.isNested && top?.members.has('0')
+    this.winner = isList ? undefined : branches.find((each) => each.own)
+    reader.noteAsked(name)
+  }
+
+  get resolved(): Resolved | undefined {
+    return this.winner?.own && this.reader.read(this.name, this.winner.own)
+  }
+
+  /** Undefined if it has none. Asking for it resolves its placeholders. */
+  get text(): string | undefined {
+    return this.resolved?.text
+  }
+
+  /** Where its text was written, or else the first thing below it in a file. */
+  get origin(): string | undefined {
+    const first = this.branches.find((each) => !each.isVariables)?.entries[0]?.setting
+    return (this.winner?.own ?? first)?.origin
+  }
+
+  /** Where a member was written. This does not count as asking for it. */
+  originOf(member: string): string | undefined {
+    const written = this.branches.flatMap((each) => each.members.get(member) ?? [])
+    return written[0]?.entries[0]?.setting.origin
+  }
+
+  get hasMembers(): boolean {
+    return this.branches.some((each) => each.members.size > 0)
+  }
+
+  /** Its own setting in each source, whether that wins or not. */
+  get ownSettings(): Setting[] {
+    return this.branches.flatMap(({ entries, depth }) =>
+      entries.filter(({ segments }) => segments.length === depth).map(({ setting }) => setting),
+    )
+  }
+
+  get allSettings(): Setting[] {
+    return this.branches.flatMap(({ entries }) => entries.map(({ setting }) => setting))
+  }
+
+  /** A member that a shape declares, in any spelling. */
+  member(member: string | number): Place {
+    const segments = segmentsOf(String(member))
+    return new Place(this.reader, memberName(this.name, member), this.follow(segments, false))
+  }
+
+  /** An entry of a record. Two spellings in one source are two entries. */
+  entry(key: string, segments: readonly Segment[]): Place {
+    return new Place(this.reader, memberName(this.name, key), this.follow(segments, true))
+  }
+
+  filter(keeps: (entry: Entry, branch: Branch) => boolean): Place {
+    const kept = this.branches.map((branch) => branch.filter((entry) => keeps(entry, branch)))
+    return new Place(this.reader, this.name, kept)
+  }
+
+  /** The members that are written below it. Another source's spelling of one adds nothing. */
+  members(withVariables: boolean): string[] {
+    const found: string[] = []
+    const known = new Set<string>()
+    const add = (branch: Branch): void => {
+      const spelled = [...branch.members.keys()].map((member) =>
+        branch.isVariables && isInCapitals(member) ? member.toLowerCase() : member,
+      )
+      for (const member of spelled.filter((each) => !known.has(canonical(each)))) {
+        found.push(member)
+        known.add(canonical(member))
+      }
+    }
+    const weakestFirst = this.branches.toReversed()
+    weakestFirst.filter((each) => !each.isVariables).forEach(add)
+    if (!withVariables) return found
+    // A variable's name splits at each word, so MAX_USERS looks like a member max.
+    for (const member of [...known])
+      known.add(member.replace(/-.*/, '')).add(member.replaceAll('-', ''))
+    weakestFirst.filter((each) => each.isVariables).forEach(add)
+    return found
+  }
+
+  /** All come from the one source that wins: numbered, separated by commas, or as JSON. */
+  elements(): Elements | undefined {
+    for (const branch of this.branches) {
+      const numbered = this.numberedIn(branch)
+      if (numbered ?? branch.own) return numbered ?? this.listedIn(branch)
+    }
+    return undefined
+  }
+
+  private numberedIn({ members, depth, standing }: Branch): Elements | undefined {
+    const numbered = [...members].filter(([member]) => isNumbered(member))
+    if (numbered.length === 0) return undefined
+    numbered.sort(([a], [b]) => Number(a) - Number(b))
+    const gap = numbered.findIndex(([member], at) => Number(member) !== at)
+    const reason = 'is not set, though a later element is.'
+    return {
+      places: numbered.map(
+        ([member, branch]) => new Place(this.reader, `${this.name}[${member}]`, [branch]),
+      ),
+      isPlainList: numbered.some(([, { entries }]) =>
+        isIndex(entries[0]?.segments[depth] as Segment),
+      ),
+      rank: standing.rank,
+      fault: gap < 0 ? undefined : [memberName(this.name, gap), reason],
+    }
+  }
+
+  private listedIn({ own, standing: { rank } }: Branch): Elements {
+    const { origin } = own as Setting
+    const { text = '', isSecret } = this.reader.read(this.name, own as Setting) ?? {}
+    const { items, isJson, isBroken } = listIn(text)
+    const reason = 'looks like a list, but is no JSON. Write ["a", "b"], or a,b.'
+    const places = items.map((item, at) => {
+      const settings = sourceOf({ item }, origin).settings.map((each): Setting => ({
+        ...each,
+        syntax: 'literal',
+        isSecret,
+      }))
+      const branches = Branch.of({ kind: 'properties', settings }, rank).member('item', true)
+      return new Place(this.reader, memberName(this.name, at), branches)
+    })
+    const fault = isBroken ? ([this.name, reason, origin] as const) : undefined
+    return { places, isPlainList: isJson, rank, fault }
+  }
+
+  private follow(segments: readonly Segment[], isKey: boolean): readonly Branch[] {
+    let { branches } = this
+    for (const { text } of segments) {
+      const isExact =
+        isKey && branches.some((each) => !each.isVariables && each.spellingsOf(text).length > 1)
+      const [only] = branches
+      branches =
+        only && branches.length === 1
+          ? only.member(text, isExact)
+          : branches.flatMap((each) => each.member(text, isExact))
+    }
+    return branches
+  }
+}

@@ -1,0 +1,68 @@
+// Runs a Standard Schema.
+import { messageOf } from '../../errors/render.js'
+import type { Check, Complaint } from './shape.js'
+
+/** A schema of zod, valibot or any other library that follows standardschema.dev. */
+export interface StandardSchema<T = unknown> {
+  readonly '~standard': {
+    readonly validate: (value: unknown) => unknown
+    readonly types?: { readonly output: T } | undefined
+  }
+}
+
+interface Issue {
+  readonly message: string
+  readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[]
+  /** zod's and valibot's ways to say that the type is wrong, and not the value. */
+  readonly code?: string
+  readonly kind?: string
+}
+
+interface Outcome {
+  readonly value?: unknown
+  readonly issues?: readonly Issue[] | undefined
+}
+
+type SafeParse = (input: unknown) => { readonly data?: unknown; readonly error?: Outcome }
+
+export const vendorOf = (schema: StandardSchema): unknown =>
+  (schema['~standard'] as { vendor?: unknown }).vendor
+
+const ASYNCHRONOUS: Complaint = {
+  path: [],
+  expected: 'its schema is asynchronous, but settings are bound synchronously',
+}
+
+const complaintOf = ({ message, path = [], code, kind }: Issue): Complaint => ({
+  path: Array.from(path, (step) => {
+    const key = typeof step === 'object' ? step.key : step
+    return typeof key === 'number' ? key : String(key)
+  }),
+  message,
+  isWrongType: code === 'invalid_type' || kind === 'schema',
+})
+
+/** zod's standard face hides what a transform throws in a promise. */
+function validate(schema: StandardSchema & { safeParse?: SafeParse }, input: unknown): unknown {
+  if (vendorOf(schema) !== 'zod' || !schema.safeParse) return schema['~standard'].validate(input)
+  const { data, error } = schema.safeParse(input)
+  return { value: data, issues: error?.issues }
+}
+
+export const checkWith =
+  (schema: StandardSchema): Check =>
+  (input) => {
+    try {
+      const outcome = validate(schema, input)
+      if (outcome instanceof Promise) {
+        outcome.catch(() => undefined)
+        return { complaints: [ASYNCHRONOUS] }
+      }
+      const { value, issues = [] } = outcome as Outcome
+      return { value, complaints: Array.from(issues, complaintOf) }
+    } catch (error) {
+      const message = messageOf(error)
+      const isAsync = vendorOf(schema) === 'zod' && message.includes('during synchronous parse')
+      return { complaints: [isAsync ? ASYNCHRONOUS : { path: [], message, isThrown: true }] }
+    }
+  }
