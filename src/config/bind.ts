@@ -75,7 +75,20 @@ function isOfUnknownPart(whole: Input, { path }: Complaint): boolean {
   return value !== undefined && shape?.structure.kind === 'unknown' && !shape.structure.guess
 }
 
+/** A name that any branch of a union declares is no slip. */
+function noteAsked(
+  reading: Reading,
+  { place, parts, branches = [] }: Input,
+  seen: Set<unknown>,
+): void {
+  reading.noteAsked(place.name)
+  const isNew = parts && !seen.has(parts)
+  seen.add(parts)
+  for (const each of [...(isNew ? parts.values() : []), ...branches]) noteAsked(reading, each, seen)
+}
+
 function note(reading: Reading, whole: Input): void {
+  noteAsked(reading, whole, new Set())
   for (const { place, declared = [], fault, refusals = [] } of within(whole)) {
     if (declared.length > 0) reading.declared.push([place, declared])
     if (fault) reading.report(...fault)

@@ -18,7 +18,7 @@ export function nearMisses(asked: ReadonlySet<string>): (reading: Reading) => Wi
           place
             .members(false)
             .filter((member) => !asked.has(canonical(memberName(parent, member))))
-            .map((member) => [member, place.originOf(member)]),
+            .map((member) => [member, place.member(member).origin]),
         )
       const spellings = new Map(declared.map((each) => [canonical(each), each]))
       return (unread.get(parent) ?? []).flatMap(([member, origin]) => {

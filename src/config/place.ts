@@ -9,7 +9,6 @@ import { listIn } from './text.js'
 export interface Reader {
   /** Undefined if its placeholders cannot be resolved, which the reader then reports. */
   read(name: string, setting: Setting): Resolved | undefined
-  noteAsked(name: string): void
 }
 
 /** The elements of a list. */
@@ -41,7 +40,6 @@ export class Place {
     // A list replaces text, but an object's members leave it alone: level=info, level.db=debug.
     const isList = this.isNested && top?.members.has('0')
     this.winner = isList ? undefined : branches.find((each) => each.own)
-    reader.noteAsked(name)
   }
 
   get resolved(): Resolved | undefined {
@@ -57,12 +55,6 @@ export class Place {
   get origin(): string | undefined {
     const first = this.branches.find((each) => !each.isVariables)?.entries[0]?.setting
     return (this.winner?.own ?? first)?.origin
-  }
-
-  /** Where a member was written. This does not count as asking for it. */
-  originOf(member: string): string | undefined {
-    const written = this.branches.flatMap((each) => each.members.get(member) ?? [])
-    return written[0]?.entries[0]?.setting.origin
   }
 
   get hasMembers(): boolean {

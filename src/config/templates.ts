@@ -93,7 +93,7 @@ function schemaOf({ structure, label }: Shape, around: readonly unknown[]): Sche
 
 /** A JSON Schema with which an editor completes and checks `app.yaml`. It holds no value. */
 export function settingsSchema(registry: BeanDefinitionRegistry<unknown>): Record<string, unknown> {
-  const root: Schema = {}
+  const root: Schema = { type: 'object' }
   const memberOf = (parent: Schema, name: string): Schema => {
     const members = (parent.properties ??= Object.create(null) as Record<string, Schema>)
     return (members[name] ??= {})

@@ -36,8 +36,10 @@ export function numberPattern(pattern: string, locale: string): (value: unknown)
 
   const symbol = symbolsOf(locale)
   const affix = (text: string): string =>
-    text.replace(/('[^']*')|[%-]/g, (mark, quoted?: string) =>
-      quoted ? quoted.slice(1, -1) || "'" : symbol(mark === '%' ? 'percentSign' : 'minusSign'),
+    text.replace(/('(?:[^']|'')*')|[%-]/g, (mark, quoted?: string) =>
+      quoted
+        ? quoted.slice(1, -1).replaceAll("''", "'") || "'"
+        : symbol(mark === '%' ? 'percentSign' : 'minusSign'),
     )
   const hasNegative = match[6] !== undefined && (match[6] !== prefix || match[10] !== suffix)
   const [minusPrefix, minusSuffix = ''] = hasNegative

@@ -1,5 +1,6 @@
 // The entries of a record. A key may have dots, so the shape of the values decides where it ends:
 // `level.com.shop=debug` has the key `com.shop`, and so has `pool.com.shop.size=5`.
+import { addTo } from '../../registry/names.js'
 import { isInCapitals } from '../branch.js'
 import { keyOf, type Segment } from '../names.js'
 import type { Place } from '../place.js'
@@ -30,15 +31,24 @@ function settingsBelow({ branches }: Place): Below[] {
 
 const TEXT_ONLY = ['text', 'number', 'bigint', 'boolean', 'literal']
 
+/** Tries keys in a place, and adds to the entries that were `found` and the settings that they `used`. */
 class Entries {
-  readonly found = new Map<string, Input>()
-  readonly used = new Set<Setting>()
+  private readonly found: Map<string, Input>
+  private readonly used: Set<Setting>
   private readonly tried = new Map<string, { input: Input; used: Set<Setting> }>()
   private readonly place: Place
   private readonly values: Shape
   private readonly build: Build
 
-  constructor(place: Place, values: Shape, build: Build) {
+  constructor(
+    place: Place,
+    values: Shape,
+    build: Build,
+    found: Map<string, Input>,
+    used: Set<Setting>,
+  ) {
+    this.found = found
+    this.used = used
     this.place = place
     this.values = values
     this.build = build
@@ -89,6 +99,16 @@ class Entries {
   }
 }
 
+/** Those whose key was written with dots, by its number of segments and longest first. */
+function byLengthOfKey(all: readonly Below[]): [number, Below[]][] {
+  const groups = new Map<number, Below[]>()
+  for (const below of all) {
+    const length = below.segments.findIndex(({ joinsNext }) => !joinsNext) + 1
+    if (length > 1) addTo(groups, length, below)
+  }
+  return [...groups].sort(([a], [b]) => b - a)
+}
+
 /** With `keepsDots`, a key of nested data that was written with dots stays whole if its value fits. */
 export function entriesOf(
   place: Place,
@@ -97,18 +117,19 @@ export function entriesOf(
   keepsDots: boolean,
 ): Map<string, Input> {
   const all = settingsBelow(place)
-  const dotted = new Entries(place, values, build)
-  if (keepsDots && !TEXT_ONLY.includes(values.structure.kind))
-    for (const below of all) {
-      const length = below.segments.findIndex(({ joinsNext }) => !joinsNext) + 1
-      if (length > 1 && !dotted.used.has(below.setting)) dotted.take(below, length, fitsThroughout)
-    }
+  const found = new Map<string, Input>()
+  const used = new Set<Setting>()
+  const isLeft = ({ setting }: Below): boolean => !used.has(setting)
+  const round = (): Entries =>
+    new Entries(used.size > 0 ? place.filter(isLeft) : place, values, build, found, used)
 
-  const isLeft = ({ setting }: Below): boolean => !dotted.used.has(setting)
-  const plain = new Entries(dotted.used.size > 0 ? place.filter(isLeft) : place, values, build)
-  const isOpen = (below: Below): boolean => isLeft(below) && !plain.used.has(below.setting)
-  const leftOver = all.filter((below) => isOpen(below) && !plain.takeShortest(below))
-  for (const [key, input] of dotted.found) plain.found.set(key, input)
-  for (const below of leftOver) if (isOpen(below)) plain.takeAnyway(below)
-  return plain.found
+  if (keepsDots && !TEXT_ONLY.includes(values.structure.kind))
+    for (const [length, group] of byLengthOfKey(all)) {
+      const dotted = round()
+      for (const below of group) if (isLeft(below)) dotted.take(below, length, fitsThroughout)
+    }
+  const plain = round()
+  const leftOver = all.filter((below) => isLeft(below) && !plain.takeShortest(below))
+  for (const below of leftOver) if (isLeft(below)) plain.takeAnyway(below)
+  return found
 }
