@@ -11,7 +11,7 @@ const beside = {
   http: ['node'],
   xml: ['config', 'node'],
   inspect: [],
-  cli: ['inspect', 'config', 'node'],
+  cli: ['inspect', 'config', 'node', 'xml'],
 }
 
 const rule = (name, from, to) => ({ name, severity: 'error', from, to })

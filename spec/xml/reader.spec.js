@@ -1,33 +1,12 @@
 import { inspect } from 'node:util'
 import { all, bean, key, plan, registry, start } from 'haricot'
 import { duration, environmentOf } from 'haricot/config'
-import { runInScope, textResource } from 'haricot/node'
+import { runInScope } from 'haricot/node'
 import { readXml } from 'haricot/xml'
 import * as io from 'io-ts'
 import t from 'tap'
 import { folderWith, rejection, tick } from '../support/helpers.js'
-
-const SPRING = 'http://www.springframework.org/schema/'
-const namespaces = ['p', 'c', 'util', 'context', 'aop', 'tx', 'jee']
-  .map((name) => `xmlns:${name}="${SPRING}${name}"`)
-  .join(' ')
-const xml = (body) => `<beans xmlns="${SPRING}beans" ${namespaces}>\n${body}</beans>`
-
-class Plain {
-  constructor(...args) {
-    this.args = args
-  }
-  open() {}
-}
-const read = (body, options) =>
-  readXml(textResource(xml(body), 'b.xml'), {
-    env: {},
-    ...options,
-    classes: { Plain, ...options?.classes },
-  })
-const started = async (body, options) => start(await read(body, options))
-const faults = async (body, options) =>
-  (await rejection(read(body, options))).problems.map(({ origin, reason }) => `${origin} ${reason}`)
+import { faults, Plain, read, SPRING, started, xml } from '../support/xml.js'
 
 t.test('XML and typed beans need each other', async (t) => {
   const typed = registry(

@@ -1,3 +1,5 @@
+// What each command does.
+import { existsSync } from 'node:fs'
 import { writeFile } from 'node:fs/promises'
 import { basename } from 'node:path'
 import { envExample, listSettings, settingsSchema } from '../config/index.js'
@@ -67,7 +69,23 @@ function table(rows: readonly (readonly string[])[]): string {
   return cells.map((row) => line(row).trimEnd()).join('\n')
 }
 
-export const COMMANDS: Readonly<Record<string, (request: Request) => Answer | Promise<Answer>>> = {
+/** It does not write over a file, since that may hold the real classes by now. */
+export async function writeXmlClasses(
+  files: string[],
+  { classpath, out }: { classpath?: string[]; out?: string },
+): Promise<Answer> {
+  const { xmlClasses } = await import('../xml/index.js')
+  const source = await xmlClasses(files, { classpath })
+  if (out === undefined) return { text: source.trimEnd(), json: { source } }
+  if (existsSync(out))
+    refuse(undefined, 'It exists already. Choose another file, or remove it.', out)
+  await write(out, source)
+  return { text: `Wrote ${out}.`, json: { file: out } }
+}
+
+export type Command = (request: Request) => Answer | Promise<Answer>
+
+export const COMMANDS: Readonly<Record<string, Command>> = {
   check({ registry, graph: { beans, problems }, strict }) {
     const count = beans.filter(({ source }) => source === 'registry').length
     const warnings = warningsOf(registry).map((each) => ({

@@ -6,7 +6,7 @@ import { didYouMean, messageOf } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
 import { profiles } from '../index.js'
 import { graphOf } from '../inspect/index.js'
-import { COMMANDS } from './commands.js'
+import { COMMANDS, writeXmlClasses, type Command } from './commands.js'
 import { loadRegistry } from './load-registry.js'
 
 const HELP = `Usage: haricot <command> <module> [options]
@@ -20,6 +20,7 @@ Commands:
   why <bean> <module>   Show what needs the bean
   settings <module>     List the settings that the beans read
   report <module>       Write one HTML file that works offline
+  xml-classes <file>... Write the classes that Spring's XML files use, as TypeScript
 
 Options:
   --export <name>       The export to use; by default, the default or the only registry
@@ -28,7 +29,8 @@ Options:
   --format <name>       graph: mermaid (the default) or dot
                         settings: table (the default), env for a .env.example, or schema
   --env-prefix <text>   settings: what the variables begin with
-  --out <file>          settings, report: where to write; for a report, haricot-report.html by default
+  --out <file>          settings, xml-classes, report: where to write; for a report, haricot-report.html by default
+  --classpath <folder>  xml-classes: a root for classpath: locations; may be repeated
   --start               report: start and close the beans, and add the timeline
   --strict              check: fail on warnings too
   --json                Print JSON
@@ -43,6 +45,7 @@ const OPTIONS = {
   root: { type: 'string', multiple: true },
   format: { type: 'string' },
   'env-prefix': { type: 'string' },
+  classpath: { type: 'string', multiple: true },
   out: { type: 'string' },
   start: { type: 'boolean' },
   strict: { type: 'boolean' },
@@ -54,7 +57,8 @@ const ONLY_FOR = {
   root: ['unused', 'why'],
   format: ['graph', 'settings'],
   'env-prefix': ['settings'],
-  out: ['report', 'settings'],
+  out: ['report', 'settings', 'xml-classes'],
+  classpath: ['xml-classes'],
   start: ['report'],
   strict: ['check'],
 }
@@ -68,13 +72,19 @@ async function run(args: string[]): Promise<{ output: string; warning?: string; 
   const [name, ...operands] = positionals
   if (values.help) return { output: HELP, code: 0 }
   if (name === undefined) refuse(undefined, HELP)
-  const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined
-  if (!command)
-    usage(`There is no command '${name}'.${didYouMean(suggest(name, Object.keys(COMMANDS)))}`)
-  if (operands.length !== (name === 'why' ? 2 : 1))
-    usage(`'${name}' takes ${name === 'why' ? 'a bean and ' : ''}a module.`)
+  const names = [...Object.keys(COMMANDS), 'xml-classes']
+  if (!names.includes(name))
+    usage(`There is no command '${name}'.${didYouMean(suggest(name, names))}`)
   for (const [option, commands] of Object.entries(ONLY_FOR))
     if (option in values && !commands.includes(name)) usage(`'${name}' has no --${option}.`)
+  if (name === 'xml-classes') {
+    if (operands.length === 0) usage("'xml-classes' takes one or more files.")
+    const { text, json } = await writeXmlClasses(operands, values)
+    return { output: values.json ? JSON.stringify(json, undefined, 2) : text, code: 0 }
+  }
+  const command = COMMANDS[name] as Command
+  if (operands.length !== (name === 'why' ? 2 : 1))
+    usage(`'${name}' takes ${name === 'why' ? 'a bean and ' : ''}a module.`)
   const formats = name === 'graph' ? ['mermaid', 'dot'] : ['table', 'env', 'schema']
   if (values.format !== undefined && !formats.includes(values.format))
     usage(`The format must be ${formats.join(' or ')}.`)

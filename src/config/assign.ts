@@ -1,5 +1,6 @@
 // Sets a property that a file names. A file reaches only what a user's own classes define.
 import { refuse } from '../errors/error.js'
+import { bigintOf, booleanOf, numberOf } from './text.js'
 
 /** Whether a file may not use the name, on any object. */
 export const isForbidden = (name: string): boolean =>
@@ -15,10 +16,26 @@ export function memberOf(target: unknown, name: string): unknown {
 export const accessor = (verb: 'get' | 'set', name: string): string =>
   verb + name.charAt(0).toUpperCase() + name.slice(1)
 
+/** As in Java, `Label` is `label`, but `URL` stays. A holder that has either spelling decides. */
+export function fieldName(holder: unknown, name: string): string {
+  const small = name.charAt(0).toLowerCase() + name.slice(1)
+  if (small === name || isForbidden(small) || name in Object(holder)) return name
+  return /^[A-Z]{2}/.test(name) && !(small in Object(holder)) ? name : small
+}
+
 /** Calls `getX` where there is one, or else reads `x`. */
 export function read(target: unknown, name: string): unknown {
   const getter = memberOf(target, accessor('get', name))
-  return typeof getter === 'function' ? getter.call(target) : memberOf(target, name)
+  return typeof getter === 'function'
+    ? getter.call(target)
+    : memberOf(target, fieldName(target, name))
+}
+
+/** The text as a value of the type that `current` has. Undefined if it is none. */
+export function asTypeOf(current: unknown, text: string): unknown {
+  if (typeof current === 'number') return numberOf(text)
+  if (typeof current === 'bigint') return bigintOf(text)
+  return typeof current === 'boolean' ? booleanOf(text) : text
 }
 
 /** The object that holds the last segment of a dotted path, and that segment. */

@@ -45,26 +45,38 @@ function ofThrowingParts({ parts = new Map<string, Input>() }: Input): readonly 
   return complaints.some(({ isThrown }) => isThrown) ? complaints : []
 }
 
+function reject(
+  reading: Reading,
+  input: Input,
+  rest: Complaint['path'],
+  complaint: Complaint,
+): void {
+  const place = rest.reduce((above, key) => above.member(key), input.place)
+  const used = rest.length > 0 ? undefined : within(input).find((each) => each.used?.length)?.used
+  reading.reject(place, complaint, used?.[0]?.origin)
+}
+
+/** With `isExplained`, the complaints are the better ones for the whole, and none can be better still. */
 function report(
   reading: Reading,
   whole: Input,
   complaints: readonly Complaint[],
-  refined = new Set<Input>(),
+  isExplained = false,
 ): void {
+  const explained = new Set<Input>()
   for (const complaint of complaints) {
     const [input, rest] = partAt(whole, complaint.path)
-    if (rest.length === 0 && refined.has(input) && input !== whole) continue
-    const isNew = rest.length === 0 && !refined.has(input)
-    const better = !isNew ? [] : complaint.isThrown ? ofThrowingParts(input) : ofChosenBranch(input)
-    if (better.length > 0) report(reading, input, better, refined.add(input))
-    else if (rest.length > 0)
-      reading.reject(
-        rest.reduce((place, key) => place.member(key), input.place),
-        complaint,
-      )
+    const isFinal = rest.length > 0 || (isExplained && input === whole)
+    if (!isFinal && explained.has(input)) continue
+    const better = isFinal
+      ? []
+      : complaint.isThrown
+        ? ofThrowingParts(input)
+        : ofChosenBranch(input)
+    if (better.length === 0) reject(reading, input, rest, complaint)
     else {
-      const firstUsed = within(input).find(({ used }) => used?.length)?.used?.[0]
-      reading.reject(input.place, complaint, firstUsed?.origin)
+      explained.add(input)
+      report(reading, input, better, true)
     }
   }
 }

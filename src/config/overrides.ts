@@ -6,9 +6,8 @@ import { unknownName } from '../processors/unknown-name.js'
 import { Draft, type DraftBean } from '../registry/draft.js'
 import { addTo } from '../registry/names.js'
 import { assemble, type Declaration, type PostProcessor } from '../registry/registry.js'
-import { accessor, holderOf, memberOf, read, write } from './assign.js'
+import { accessor, asTypeOf, holderOf, memberOf, read, write } from './assign.js'
 import type { Environment } from './environment.js'
-import { booleanOf, numberOf } from './text.js'
 
 /** Past this many unknown beans, the prefix is surely wrong, and more of them say nothing new. */
 const MAX_PROBLEMS = 100
@@ -31,7 +30,7 @@ function overwrite(
   const type = typeof current
   if (Object(current) === current)
     refuse(undefined, `The property '${path}' holds an object, which text cannot replace.`, origin)
-  const value = type === 'number' ? numberOf(text) : type === 'boolean' ? booleanOf(text) : text
+  const value = asTypeOf(current, text)
   write(
     holder,
     name,

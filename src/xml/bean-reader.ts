@@ -1,5 +1,6 @@
+// Turns `<bean>` and the elements for values into models.
 import { isForbidden } from '../config/assign.js'
-import type { Checker } from './checker.js'
+import { isKnown, type Checker } from './checker.js'
 import type { XmlElement } from './element.js'
 import {
   blankBean,
@@ -8,13 +9,14 @@ import {
   type BeanModel,
   type Collection,
   type Defaults,
+  type Handled,
   type Item,
   type Method,
   type Value,
 } from './model.js'
 
 const AUTOWIRE = ['no', 'byName', 'byType', 'constructor']
-const UNSORTED = /^java\.util\.(?:ArrayList|LinkedList|(?:Linked)?Hash(?:Set|Map))$/
+export const UNSORTED = /^java\.util\.(?:ArrayList|LinkedList|(?:Linked)?Hash(?:Set|Map))$/
 
 const camelCase = (name: string): string =>
   name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase())
@@ -31,28 +33,41 @@ function fits(name: string, pattern: string): boolean {
   return name.endsWith(last) && end <= name.length - last.length
 }
 
-/** Turns `<bean>` and the elements for values into models. */
+/** Who is told of what is read, wherever it is nested. */
+export interface ReadListener {
+  /** To add the entries of its files. */
+  properties(element: XmlElement, items: Item[]): void
+  bean(model: BeanModel): void
+}
+
 export class BeanReader {
   private readonly checker: Checker
   private readonly defaults: Defaults
-  /** Is told of each `<util:properties>`, to add the entries of its files. */
-  private readonly onProperties: (element: XmlElement, items: Item[]) => void
+  private readonly listener: ReadListener
 
-  constructor(
-    checker: Checker,
-    defaults: Defaults,
-    onProperties: (element: XmlElement, items: Item[]) => void,
-  ) {
+  constructor(checker: Checker, defaults: Defaults, listener: ReadListener) {
     this.checker = checker
     this.defaults = defaults
-    this.onProperties = onProperties
+    this.listener = listener
   }
 
   /** A `<bean>` or a `util:` element. Its name is empty if it has none. */
   bean(element: XmlElement): BeanModel {
+    const model = this.modelOf(element)
+    this.listener.bean(model)
+    return model
+  }
+
+  handled(element: XmlElement): Handled {
+    return { kind: 'handled', element, child: (each) => this.value(each), origin: element.origin }
+  }
+
+  private modelOf(element: XmlElement): BeanModel {
     const { checker, defaults } = this
     const { attributes, origin } = element
-    const name = attributes.get('id') || (split(attributes.get('name'))[0] ?? '')
+    const name =
+      attributes.get('id') ||
+      (split(attributes.get('name') ?? attributes.get('static-field'))[0] ?? '')
     const text = (attribute: string): string | undefined =>
       attributes.get(attribute)?.trim() || undefined
     const isSingleton = checker.flag(element, 'singleton')
@@ -112,7 +127,10 @@ export class BeanReader {
   value(element: XmlElement, type?: string): Value {
     const { name, attributes, origin } = element
     if (name === 'bean') return { kind: 'bean', bean: this.bean(element), origin }
+    if (!isKnown(element) && this.checker.handlerOf(element)) return this.handled(element)
     const children = this.checker.open(element)
+    if (name === 'util:constant')
+      return { kind: 'constant', field: this.checker.required(element, 'static-field'), origin }
     if (name === 'null') return { kind: 'null', origin }
     if (name === 'value')
       return { kind: 'text', text: element.text, type: attributes.get('type') ?? type, origin }
@@ -164,7 +182,7 @@ export class BeanReader {
         ),
       }
     })
-    if (plain === 'properties') this.onProperties(element, items)
+    if (plain === 'properties') this.listener.properties(element, items)
     return {
       kind,
       items,
@@ -186,7 +204,8 @@ export class BeanReader {
     const values = children.map((child) => this.value(child, type))
     if (text !== undefined) values.push({ kind: 'text', text, type, origin })
     if (name !== undefined) values.push({ kind: 'ref', name, origin })
-    if (values.length !== 1)
+    // A child that has been refused says enough.
+    if (values.length !== 1 && !element.children.some((each) => this.checker.foreign.has(each)))
       this.checker.report(
         origin,
         `<${element.name}> needs exactly one of '${textAttribute}', '${refAttribute}' and a child element.`,
@@ -207,6 +226,7 @@ export class BeanReader {
       index: string | undefined,
       name: string | undefined,
       value: Value,
+      type?: string,
     ): void => {
       if (index !== undefined && !/^\d{1,3}$/.test(index))
         checker.report(value.origin, 'An index must be a whole number from 0 to 999.')
@@ -214,7 +234,7 @@ export class BeanReader {
         args.some((each) => (index ? each.index === Number(index) : name && each.name === name))
       )
         checker.report(value.origin, `The argument '${index ?? name}' is given twice.`)
-      else args.push({ index: index === undefined ? undefined : Number(index), name, value })
+      else args.push({ index: index === undefined ? undefined : Number(index), name, type, value })
     }
     const addProperty = (name: string, value: Value): void => {
       if (properties.has(name))
@@ -230,7 +250,12 @@ export class BeanReader {
     }
 
     for (const each of argElements)
-      addArgument(each.attributes.get('index'), each.attributes.get('name'), valueOf(each))
+      addArgument(
+        each.attributes.get('index'),
+        each.attributes.get('name'),
+        valueOf(each),
+        each.attributes.get('type'),
+      )
     for (const each of propertyElements) addProperty(checker.required(each, 'name'), valueOf(each))
     for (const [attribute, text] of element.attributes) {
       const [, prefix, name = '', isRef] = /^([pc]):(.*?)(-ref)?$/.exec(attribute) ?? []
@@ -239,7 +264,8 @@ export class BeanReader {
         ? { kind: 'ref', name: text, origin }
         : { kind: 'text', text, origin }
       if (prefix === 'p') addProperty(camelCase(name), value)
-      else if (prefix && name.startsWith('_')) addArgument(name.slice(1), undefined, value)
+      else if (prefix && name.startsWith('_'))
+        addArgument(name.slice(1) || undefined, undefined, value)
       else if (prefix) addArgument(undefined, camelCase(name), value)
     }
     return { args, properties }

@@ -6,10 +6,13 @@ import { NONE, sortedBy } from '../definition/record.js'
 import { refuse } from '../errors/error.js'
 import {
   bean,
+  closing,
   inner,
   intercept,
   key,
   ownContainer,
+  started,
+  type Definition,
   type BeanDefinitionRegistry,
   type DefinitionRecord,
   type Dependency,
@@ -20,7 +23,7 @@ import { isReachedFrom } from '../registry/reachable.js'
 import { mapEach, rewrite } from '../registry/traverse.js'
 import { methodOf, own, type Method } from './catalogue.js'
 import type { BeanModel } from './model.js'
-import type { ClassEntry } from './options.js'
+import type { Callback, ClassEntry, ContextEvent, Signature } from './options.js'
 
 export const AWARE = ['setBeanName', 'setBeanFactory', 'setApplicationContext']
 
@@ -28,10 +31,21 @@ const BEFORE = 'postProcessBeforeInitialization'
 const AFTER = 'postProcessAfterInitialization'
 
 /** The instance's method, which may have come from a proxy or a field. */
-function methodOn(instance: unknown, name: string): Method | undefined {
+export function methodOn(instance: unknown, name: string): Method | undefined {
   const member = memberOf(instance, name)
   return typeof member === 'function' ? (member as Method) : undefined
 }
+
+/** Whether the entry leaves the callback switched on. */
+export const isOn = (signature: Signature | undefined, name: string): boolean =>
+  signature?.callbacks?.[name as Callback] !== false
+
+/** Whether a class has the callback. */
+export const hasCallback = (
+  prototype: object | undefined,
+  signature: Signature | undefined,
+  name: Callback,
+): boolean => isOn(signature, name) && !!methodOf(prototype, name)
 
 export function requiredMethod(instance: unknown, name: string): Method {
   return (
@@ -55,7 +69,9 @@ export function lifecycleHooks(
   model: BeanModel,
   prototype: object | undefined,
   entry: ClassEntry | undefined,
+  signature: Signature | undefined,
 ): Hook[] {
+  const ifOn = (...names: string[]): string[] => names.filter((name) => isOn(signature, name))
   const mayHave = (name: string): boolean => !prototype || !!methodOf(prototype, name)
   const calling = (
     phase: Hook['phase'],
@@ -80,13 +96,16 @@ export function lifecycleHooks(
   )
   const check: Hook = {
     phase: 'inject',
-    run: (instance) => named.forEach((name) => requiredMethod(instance, name)),
+    run(instance) {
+      // As in Spring, a factory may give null, which has no lifecycle.
+      if (instance !== null) for (const name of named) requiredMethod(instance, name)
+    },
     dependencies: NONE,
   }
   const inferred: Hook = {
     phase: 'destroy',
     run: (instance) =>
-      (methodOn(instance, 'destroy')
+      (isOn(signature, 'destroy') && methodOn(instance, 'destroy')
         ? undefined
         : (methodOn(instance, 'close') ?? methodOn(instance, 'shutdown'))
       )?.call(instance),
@@ -94,12 +113,12 @@ export function lifecycleHooks(
   }
   return [
     ...(prototype || named.length === 0 ? [] : [check]),
-    ...calling('inject', 'setBeanName', NONE, model.name),
-    ...AWARE.slice(1).flatMap((name) => calling('inject', name, [ownContainer])),
-    ...[...new Set(['afterPropertiesSet', init?.name || []].flat())].flatMap((name) =>
+    ...ifOn('setBeanName').flatMap((name) => calling('inject', name, NONE, model.name)),
+    ...ifOn(...AWARE.slice(1)).flatMap((name) => calling('inject', name, [ownContainer])),
+    ...[...new Set([ifOn('afterPropertiesSet'), init?.name || []].flat())].flatMap((name) =>
       calling('init', name),
     ),
-    ...[...new Set(['destroy', destroy?.name || []].flat())].flatMap((name) =>
+    ...[...new Set([ifOn('destroy'), destroy?.name || []].flat())].flatMap((name) =>
       name === INFERRED ? inferred : calling('destroy', name),
     ),
   ]
@@ -107,30 +126,81 @@ export function lifecycleHooks(
 
 export const INFERRED = '(inferred)'
 
-export const isPostProcessor = (prototype: object | undefined): boolean =>
-  [BEFORE, AFTER].some((name) => methodOf(prototype, name))
+const contextEvent = (type: ContextEvent['type'], container: unknown): ContextEvent => ({
+  type,
+  getApplicationContext: () => container,
+})
 
-export const isFactoryBean = (prototype: object | undefined): boolean =>
-  !!methodOf(prototype, 'getObject')
+/** Adds `afterSingletonsInstantiated` and `onApplicationEvent`, where the class has them. */
+export function withContainerCallbacks(
+  given: DefinitionRecord,
+  prototype: object,
+  entry: ClassEntry,
+): DefinitionRecord {
+  let definition = given as Definition
+  const name = 'afterSingletonsInstantiated'
+  const isEager = given.scope === 'singleton' && !given.isLazy
+  if (isEager && hasCallback(prototype, entry, name))
+    definition = definition.onStart((instance) => methodOn(instance, name)?.call(instance))
+  if (!hasCallback(prototype, entry, 'onApplicationEvent')) return definition
+  for (const event of entry.events ?? [started, closing]) {
+    const type = event.name === started.name ? 'ContextRefreshedEvent' : 'ContextClosedEvent'
+    const isContainers = event.name === started.name || event.name === closing.name
+    definition = definition.on(event, (instance, payload) =>
+      methodOn(instance, 'onApplicationEvent')?.call(
+        instance,
+        isContainers ? contextEvent(type, payload) : payload,
+      ),
+    )
+  }
+  return definition
+}
+
+export const isPostProcessor = (
+  prototype: object | undefined,
+  signature: Signature | undefined,
+): boolean => hasCallback(prototype, signature, BEFORE) || hasCallback(prototype, signature, AFTER)
+
+export const isFactoryBean = (
+  prototype: object | undefined,
+  signature: Signature | undefined,
+): boolean => isOn(signature, 'getObject') && methodOf(prototype, 'getObject')?.length === 0
+
+/** A post-processor of beans or of definitions. */
+export interface Processor {
+  readonly instance: unknown
+  readonly signature: Signature | undefined
+}
+
+export const callbackOf = (
+  { instance, signature }: Processor,
+  name: Callback,
+): Method | undefined =>
+  isOn(signature, name) ? methodOn(instance, name)?.bind(instance) : undefined
 
 /** Those with a `getOrder` come first, lowest first. */
-const inProcessorOrder = (...processors: unknown[]): unknown[] =>
-  sortedBy(processors, (each) => methodOn(each, 'getOrder')?.call(each) as number | undefined)
+export const inProcessorOrder = <P extends Processor>(processors: readonly P[]): P[] =>
+  sortedBy(processors, (each) => callbackOf(each, 'getOrder')?.() as number | undefined)
 
 const processing =
-  (method: string) =>
+  (method: Callback) =>
   (instance: unknown, name: string, processors: unknown): unknown =>
-    (processors as unknown[]).reduce(
-      (result, each) =>
-        unawaited(methodOn(each, method)?.call(each, result, name), method) ?? result,
-      instance,
-    )
+    instance === null
+      ? null
+      : (processors as Processor[]).reduce(
+          (result, each) => unawaited(callbackOf(each, method)?.(result, name), method) ?? result,
+          instance,
+        )
 
 const processBefore = processing(BEFORE)
 const processAfter = processing(AFTER)
 
 /** The product of a FactoryBean. Only the factory can say whether it is shared, so that is done here. */
-export function productOf(given: DefinitionRecord, isInner: boolean): DefinitionRecord {
+export function productOf(
+  given: DefinitionRecord,
+  signature: Signature | undefined,
+  isInner: boolean,
+): DefinitionRecord {
   // A post-processor may replace the factory, but only with another.
   const check: Hook = {
     phase: 'afterInit',
@@ -140,7 +210,8 @@ export function productOf(given: DefinitionRecord, isInner: boolean): Definition
   }
   const factory = given.with({ hooks: [...given.hooks, check] })
   const products = new WeakMap<object, unknown>()
-  const isSharedBy = (made: object): boolean => methodOn(made, 'isSingleton')?.call(made) !== false
+  const isSharedBy = (made: object): boolean =>
+    callbackOf({ instance: made, signature }, 'isSingleton')?.() !== false
   const create = (made: object, chain: unknown = NONE): unknown => {
     if (products.has(made)) return products.get(made)
     const product = processAfter(
@@ -165,13 +236,15 @@ export function productOf(given: DefinitionRecord, isInner: boolean): Definition
 /** Lets the post-processors see every bean but themselves and those that they need. */
 export function withPostProcessors(
   app: BeanDefinitionRegistry,
-  names: readonly string[],
+  signatures: ReadonlyMap<string, Signature | undefined>,
 ): BeanDefinitionRegistry {
-  if (names.length === 0) return app
+  if (signatures.size === 0) return app
+  const all = [...signatures]
   const chain = computed(
     'collection',
-    names.map((name) => key(name).of()),
-    inProcessorOrder,
+    all.map(([name]) => key(name).of()),
+    (...instances) =>
+      inProcessorOrder(all.map(([, signature], at) => ({ instance: instances[at], signature }))),
   )
   const skip = isReachedFrom(app, [chain])
   // A product is made without init, and may come from a cache: it calls the chain itself.

@@ -1,19 +1,21 @@
+// The grammar of the files, and the problems of one read.
 import { invalid } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'
 import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
 import { Attempts } from '../node/read-source.js'
 import type { XmlElement } from './element.js'
-import type { XmlOptions } from './options.js'
+import type { BeanModel } from './model.js'
+import type { NamespaceHandler, XmlOptions } from './options.js'
 
 const VALUES =
-  'bean ref idref value null list array set map props util:list util:set util:map util:properties'
+  'bean ref idref value null list array set map props util:list util:set util:map util:properties util:constant'
 
 /** For each element: its attributes, then its children. `text` means that it has text. */
 const GRAMMAR = new Map(
   Object.entries({
     beans: [
       'profile default-lazy-init default-merge default-autowire default-autowire-candidates default-init-method default-destroy-method',
-      'beans bean import alias util:list util:set util:map util:properties context:property-placeholder context:property-override',
+      'beans bean import alias util:list util:set util:map util:properties util:constant context:property-placeholder context:property-override',
     ],
     import: ['resource'],
     alias: ['name alias'],
@@ -42,6 +44,7 @@ const GRAMMAR = new Map(
     'util:set': ['id scope value-type set-class', VALUES],
     'util:map': ['id scope key-type value-type map-class', 'entry'],
     'util:properties': ['id scope location local-override ignore-resource-not-found', 'prop'],
+    'util:constant': ['id static-field'],
     'context:property-placeholder': [
       'location properties-ref file-encoding order ignore-resource-not-found ignore-unresolvable local-override system-properties-mode value-separator trim-values null-value',
     ],
@@ -57,14 +60,21 @@ const GRAMMAR = new Map(
 const NOTES = ['description', 'meta']
 
 /** The ways in which an option can name the element, the most exact first. */
-export const spellings = ({ name, namespace }: Pick<XmlElement, 'name' | 'namespace'>): string[] =>
+const spellings = ({ name, namespace }: Pick<XmlElement, 'name' | 'namespace'>): string[] =>
   name.includes(':') ? [name, name.slice(0, name.lastIndexOf(':')), namespace] : []
+
+/** Whether the reader has a meaning of its own for the element. */
+export const isKnown = ({ name }: XmlElement): boolean => GRAMMAR.has(name)
 
 /** Collects the problems of one read, and checks elements against the grammar. */
 export class Checker extends Attempts {
   readonly options: XmlOptions
   /** Counts the repeats as well. */
   reports = 0
+  /** The classes that have been reported as missing. */
+  readonly missing = new Set<string>()
+  /** The elements of other namespaces that have no handler, and whether each is a value. */
+  readonly foreign = new Map<XmlElement, boolean>()
   private readonly seen = new Set<string>()
 
   constructor(options: XmlOptions) {
@@ -84,8 +94,14 @@ export class Checker extends Attempts {
     return this.problems.length < MAX_SUGGESTIONS ? didYouMean(suggest(name, known)) : ''
   }
 
-  /** Checks the element, and gives the children that mean something, and those that `isHandled`. */
-  open(element: XmlElement, isHandled?: (child: XmlElement) => boolean): XmlElement[] {
+  handlerOf(element: XmlElement): NamespaceHandler | undefined {
+    const { handlers = {} } = this.options
+    const name = spellings(element).find((each) => Object.hasOwn(handlers, each) && handlers[each])
+    return name === undefined ? undefined : handlers[name]
+  }
+
+  /** Checks the element, and gives the children that mean something or have a handler. */
+  open(element: XmlElement): XmlElement[] {
     const { name, origin } = element
     const { attributes = [], children = [] } = GRAMMAR.get(name) ?? {}
     for (const each of element.attributes.keys())
@@ -98,15 +114,18 @@ export class Checker extends Attempts {
     if (!children.includes('text') && element.text.trim() !== '')
       this.report(origin, `<${name}> cannot hold text. Put it in a <value>.`)
 
+    const holdsValues = children.includes('value')
+    const takesHandlers = holdsValues || name === 'beans'
     return element.children.filter((child) => {
-      if (isHandled?.(child) || (children.includes(child.name) && child.name !== 'text'))
-        return true
-      if (NOTES.includes(child.name) || this.isIgnored(child)) return false
+      if (children.includes(child.name) && child.name !== 'text') return true
+      if (takesHandlers && this.handlerOf(child)) return true
       const [, prefix] = spellings(child)
-      const way =
-        name === 'beans'
-          ? `Give a handler for '${prefix}', or list it under ignore.`
-          : `List '${prefix}' under ignore, or remove it.`
+      const isValue = holdsValues || name.endsWith('map') || name === 'props'
+      if (NOTES.includes(child.name) || (!isValue && this.isIgnored(child))) return false
+      if (prefix !== undefined) this.foreign.set(child, isValue)
+      const way = isValue
+        ? `It is a value, so it cannot be ignored. ${takesHandlers ? `Give a handler for '${child.name}'` : 'Write it as an entry'}.`
+        : `${takesHandlers ? `Give a handler for '${prefix}'` : 'Remove it'}, or list '${prefix}' under ignore.`
       const hint = this.hint(child.name, children)
       return this.report(
         child.origin,
@@ -115,6 +134,13 @@ export class Checker extends Attempts {
           : `<${child.name}> has no meaning here. ${way}`,
       )
     })
+  }
+
+  /** Reports the bean's other properties. */
+  onlyProperties({ properties }: Pick<BeanModel, 'properties'>, known: readonly string[]): void {
+    for (const [name, { origin }] of properties)
+      if (!known.includes(name))
+        this.report(origin, `This class has no property '${name}'.${this.hint(name, known)}`)
   }
 
   required(element: XmlElement, attribute: string): string {

@@ -1,3 +1,4 @@
+// The configurers that have been loaded, and what they make of text.
 import { ifActive } from '../config/documents.js'
 import { settingsOf } from '../config/environment.js'
 import { Layer } from '../config/layer.js'
@@ -13,8 +14,8 @@ import { findResources, resource, schemeOf } from '../node/locate.js'
 import { formatOf, readSource } from '../node/read-source.js'
 import type { Resource } from '../node/resource.js'
 import type { Checker } from './checker.js'
-import { isOn, textOf, type Configurer } from './configurers.js'
-import type { BeanModel, Value } from './model.js'
+import { isOn, textOf, type Configurer, type Loader } from './configurers.js'
+import { UNRESOLVED, type Value } from './model.js'
 
 /** The text of a value, or `null` where a configurer's null value says so. */
 export type Filled = Resolved & { readonly isNull?: boolean }
@@ -28,16 +29,18 @@ interface Loaded {
   readonly isBroken: boolean
 }
 
-/** The configurers that have been loaded, and what they make of text. */
+/** What a value stands for: that of the `util:` bean or the PropertiesFactoryBean it leads to, or itself. */
+type Follow = (value: Value) => Promise<Value | undefined>
+
 export class Configuration {
   private loaded: Loaded[] = []
   private readonly checker: Checker
-  private readonly beanNamed: (name: string) => BeanModel | undefined
+  private readonly follow: Follow
   private readonly variables: Layer
 
-  constructor(checker: Checker, beanNamed: (name: string) => BeanModel | undefined) {
+  constructor(checker: Checker, follow: Follow) {
     this.checker = checker
-    this.beanNamed = beanNamed
+    this.follow = follow
     this.variables = new Layer(variablesOf(checker.options.env ?? process.env))
   }
 
@@ -47,6 +50,7 @@ export class Configuration {
     file: Resource,
     origin: string,
     isOptional: boolean,
+    isList = false,
   ): Promise<Resource[]> {
     try {
       const early = this.fill(written.trim(), origin, true)
@@ -60,6 +64,23 @@ export class Configuration {
         !/^(?:optional:)?https?:/.test(text)
       )
         return this.checker.report(origin, 'A path cannot come from a secret setting.') ?? []
+      const parts = isList ? text.split(/,(?![^{]*\})/).map((each) => each.trim()) : [text]
+      return await this.checker.each(parts.filter(Boolean), (each) =>
+        this.findOne(each, file, origin, isOptional),
+      )
+    } catch (error) {
+      return this.noteAt(origin, error)
+    }
+  }
+
+  private async findOne(
+    text: string,
+    file: Resource,
+    origin: string,
+    isOptional: boolean,
+  ): Promise<Resource[]> {
+    const { options } = this.checker
+    try {
       const location = text.replace(/^optional:/, '')
       // As in Spring, a pattern may match nothing.
       const mayLack =
@@ -68,13 +89,18 @@ export class Configuration {
         isPattern(location) ||
         schemeOf(location) === 'classpath*'
       const isAbsolute = schemeOf(location) !== undefined || /^[a-z]:/i.test(location)
-      if (!isAbsolute && isPattern(location)) return await file.glob(location)
-      const beside = isAbsolute ? undefined : file.relative(location)
+      const beside = isAbsolute || isPattern(location) ? undefined : file.relative(location)
       if (await beside?.exists()) return [beside as Resource]
-      const found =
-        isAbsolute || location.startsWith('/')
-          ? await findResources(`optional:${location}`, this.checker.options)
-          : []
+      let found = isAbsolute || beside ? [] : await file.glob(location)
+      if (isAbsolute || (beside && location.startsWith('/')))
+        found = await findResources(`optional:${location}`, options)
+      if (
+        found.length === 0 &&
+        !isAbsolute &&
+        options.classpath?.length &&
+        !location.includes('../')
+      )
+        found = await findResources(`optional:classpath:${location}`, options)
       if (found.length === 0 && !mayLack)
         this.checker.report(
           origin,
@@ -94,11 +120,8 @@ export class Configuration {
     isOptional: boolean,
     encoding?: string,
   ): Promise<Source[]> {
-    const written = locations
-      .flatMap((each) => each.split(/,(?![^{]*\})/))
-      .filter((each) => each.trim() !== '')
-    const files = await this.checker.each(written, (each) =>
-      this.find(each, file, origin, isOptional),
+    const files = await this.checker.each(locations, (each) =>
+      this.find(each, file, origin, isOptional, true),
     )
     const { environment, profiles = environment?.profiles ?? [] } = this.checker.options
     return this.checker.each(files, async (each) => {
@@ -110,43 +133,51 @@ export class Configuration {
     })
   }
 
-  async load(configurer: Configurer): Promise<void> {
-    const { options, file, origin } = configurer
-    const faults = (): number => this.checker.problems.length + this.checker.reports
-    const known = faults()
-    const textsOf = (given: Value | undefined): string[] => {
-      const value = given && this.follow(given)
-      if (!given || value?.kind === 'text') return value?.kind === 'text' ? [value.text] : []
-      if (value && 'items' in value)
-        return value.items.flatMap((item) =>
-          item.value.kind === 'ref' ? textsOf({ kind: 'null', origin }) : textsOf(item.value),
-        )
-      return this.checker.report(given.origin, 'A location must be text, or a list of texts.') ?? []
-    }
-    const locations = [options.get('location'), options.get('locations')].flatMap(textsOf)
+  /** All its sources, the weakest first, and those of them that are written in the XML. */
+  async sourcesOf(loader: Loader): Promise<{ sources: Source[]; local: Source[] }> {
+    const { options, file, origin } = loader
     for (const name of options.keys())
       if (
-        /^(?:ignore|local|trim)/.test(name) &&
-        booleanOf(textOf(configurer, name) ?? '') === undefined
+        /^(?:ignore|local|trim|search)/.test(name) &&
+        booleanOf(textOf(loader, name) ?? '') === undefined
       )
         this.checker.report(origin, `'${name}' must be true or false.`)
+    const given = (...names: string[]): Value[] => names.flatMap((name) => options.get(name) ?? [])
+    const locations = await this.checker.each(given('location', 'locations'), (each) =>
+      this.locationsIn(each),
+    )
+    const isOptional = isOn(loader, 'ignoreResourceNotFound')
     const files = await this.read(
       locations,
       file,
       origin,
-      isOn(configurer, 'ignoreResourceNotFound'),
-      textOf(configurer, 'fileEncoding'),
+      isOptional,
+      textOf(loader, 'fileEncoding'),
     )
-    const local = await this.checker.each([options.get('properties')], (given) =>
-      this.localSource(given),
+    const array = given('propertiesArray').flatMap((each) =>
+      each.kind === 'list' ? each.items.map(({ value }) => value) : each,
     )
-    const overridesLocally = isOn(configurer, 'localOverride')
-    const sources = overridesLocally ? [...files, ...local] : [...local, ...files]
+    const local = await this.checker.each([...given('properties'), ...array], (each) =>
+      this.localSource(each),
+    )
+    return {
+      sources: isOn(loader, 'localOverride') ? [...files, ...local] : [...local, ...files],
+      local,
+    }
+  }
 
-    const written = textOf(configurer, 'systemPropertiesModeName')?.replace(
-      'SYSTEM_PROPERTIES_MODE_',
-      '',
-    )
+  async load(configurer: Configurer): Promise<void> {
+    const { options, origin } = configurer
+    const faults = (): number => this.checker.problems.length + this.checker.reports
+    const known = faults()
+    const { sources } = await this.sourcesOf(configurer)
+    const overridesLocally = isOn(configurer, 'localOverride')
+    const number = textOf(configurer, 'systemPropertiesMode')
+    const written =
+      textOf(configurer, 'systemPropertiesModeName')?.replace('SYSTEM_PROPERTIES_MODE_', '') ??
+      (number && (['NEVER', 'FALLBACK', 'OVERRIDE'][Number(number)] ?? number))
+    const seesVariables =
+      !options.has('searchSystemEnvironment') || isOn(configurer, 'searchSystemEnvironment')
     const mode =
       this.checker.choice(origin, 'system-properties-mode', written, [
         'ENVIRONMENT',
@@ -159,7 +190,7 @@ export class Configuration {
     const { environment } = this.checker.options
     const outer = [
       ...(environment ? settingsOf(environment).layers : []),
-      ...(mode === 'NEVER' ? [] : [this.variables]),
+      ...(mode === 'NEVER' || !seesVariables ? [] : [this.variables]),
     ]
     const layers = isFallback || mode === 'NEVER' ? [...own, ...outer] : [...outer, ...own]
 
@@ -175,7 +206,8 @@ export class Configuration {
           {
             prefix,
             suffix,
-            separator,
+            // No text holds this one, so no placeholder has a default.
+            separator: options.get('valueSeparator')?.kind === 'null' ? UNRESOLVED : separator,
             escapes: false,
             isLenient,
             outer: environment && settingsOf(environment),
@@ -228,18 +260,21 @@ export class Configuration {
       })
   }
 
-  /** The value itself, or that of the `util:` bean that it refers to. */
-  private follow(value: Value): Value | undefined {
-    return value.kind === 'ref' ? this.beanNamed(value.name)?.value : value
+  private async locationsIn(given: Value, isItem = false): Promise<string[]> {
+    const value = await this.follow(given)
+    if (value?.kind === 'text') return [value.text]
+    if (value && 'items' in value && !isItem)
+      return this.checker.each(value.items, (item) => this.locationsIn(item.value, true))
+    return this.checker.report(given.origin, 'A location must be text, or a list of texts.') ?? []
   }
 
-  private localSource(given: Value | undefined): Source {
-    if (given?.kind === 'text') return parseProperties(given.text, given.origin)
-    const value = given && this.follow(given)
-    if (given && !(value && 'items' in value))
+  private async localSource(given: Value): Promise<Source> {
+    if (given.kind === 'text') return parseProperties(given.text, given.origin)
+    const value = await this.follow(given)
+    if (!(value && 'items' in value))
       this.checker.report(
         given.origin,
-        'These properties must be <props>, or refer to a <util:properties>.',
+        'These properties must be <props>, a <util:properties> or a PropertiesFactoryBean.',
       )
     const settings = (value && 'items' in value ? value.items : []).flatMap(
       ({ key, value: item }) =>
@@ -256,6 +291,3 @@ export class Configuration {
     return []
   }
 }
-
-/** Stands in for text whose placeholder has been reported, so that nothing complains of it again. */
-export const UNRESOLVED = '\0'

@@ -1,34 +1,52 @@
 // Spring's placeholder and override configurers, in both of their spellings.
 import { booleanOf } from '../config/text.js'
 import type { Resource } from '../node/resource.js'
+import { own } from './catalogue.js'
 import type { Checker } from './checker.js'
 import type { XmlElement } from './element.js'
 import type { BeanModel, Value } from './model.js'
+import type { ConfigurerEntry } from './options.js'
 
-/** A configurer's options, under the names of Spring's bean properties. */
-export interface Configurer {
-  readonly kind: 'placeholder' | 'override'
+/** What loads properties, with its options under the names of Spring's bean properties. */
+export interface Loader {
   readonly options: ReadonlyMap<string, Value>
-  /** What the variables count as, unless it says otherwise. */
-  readonly mode: string
   readonly file: Resource
   readonly origin: string
 }
 
-const CLASSES = new Map<string | undefined, Pick<Configurer, 'kind' | 'mode'>>([
-  [
-    'org.springframework.beans.factory.config.PropertyPlaceholderConfigurer',
-    { kind: 'placeholder', mode: 'FALLBACK' },
-  ],
-  [
-    'org.springframework.context.support.PropertySourcesPlaceholderConfigurer',
-    { kind: 'placeholder', mode: 'ENVIRONMENT' },
-  ],
-  [
-    'org.springframework.beans.factory.config.PropertyOverrideConfigurer',
-    { kind: 'override', mode: 'NEVER' },
-  ],
-])
+export interface Configurer extends Loader {
+  readonly kind: 'placeholder' | 'override'
+  /** What the variables count as, unless it says otherwise. */
+  readonly mode: string
+}
+
+const KINDS: Record<ConfigurerEntry['configurer'], Pick<Configurer, 'kind' | 'mode'>> = {
+  PropertyPlaceholderConfigurer: { kind: 'placeholder', mode: 'FALLBACK' },
+  PropertySourcesPlaceholderConfigurer: { kind: 'placeholder', mode: 'ENVIRONMENT' },
+  PropertyOverrideConfigurer: { kind: 'override', mode: 'NEVER' },
+}
+
+export const CONFIGURERS: Readonly<Record<string, ConfigurerEntry>> = {
+  'org.springframework.beans.factory.config.PropertyPlaceholderConfigurer': {
+    configurer: 'PropertyPlaceholderConfigurer',
+  },
+  'org.springframework.context.support.PropertySourcesPlaceholderConfigurer': {
+    configurer: 'PropertySourcesPlaceholderConfigurer',
+  },
+  'org.springframework.beans.factory.config.PropertyOverrideConfigurer': {
+    configurer: 'PropertyOverrideConfigurer',
+  },
+}
+
+export const LOADER_OPTIONS = [
+  'location',
+  'locations',
+  'properties',
+  'propertiesArray',
+  'fileEncoding',
+  'ignoreResourceNotFound',
+  'localOverride',
+]
 
 /** Each option, with the attribute that spells it where there is one. */
 const OPTIONS = new Map(
@@ -36,6 +54,9 @@ const OPTIONS = new Map(
     location: 'location',
     locations: '',
     properties: 'properties-ref',
+    propertiesArray: '',
+    searchSystemEnvironment: '',
+    systemPropertiesMode: '',
     fileEncoding: 'file-encoding',
     order: 'order',
     ignoreResourceNotFound: 'ignore-resource-not-found',
@@ -50,6 +71,8 @@ const OPTIONS = new Map(
     nullValue: 'null-value',
   }),
 )
+
+export const CONFIGURER_OPTIONS = [...OPTIONS.keys()]
 
 export function configurerOfElement(
   { name, attributes, origin }: XmlElement,
@@ -75,25 +98,27 @@ export function configurerOfElement(
   }
 }
 
+/** The configurer that a merged bean is, if it is one. */
 export function configurerOfBean(
-  { className, properties, origin, isAbstract }: BeanModel,
+  model: BeanModel,
   file: Resource,
   checker: Checker,
 ): Configurer | undefined {
-  const known = isAbstract ? undefined : CLASSES.get(className)
-  for (const [name, value] of known ? properties : [])
-    if (!OPTIONS.has(name))
-      checker.report(
-        value.origin,
-        `This configurer has no property '${name}'.${checker.hint(name, OPTIONS.keys())}`,
-      )
-  return known && { ...known, options: properties, file, origin }
+  const { className = '', properties, origin, isAbstract } = model
+  const entry = (own(CONFIGURERS, className) ?? own(checker.options.classes, className)) as
+    Partial<ConfigurerEntry> | undefined
+  if (isAbstract || typeof entry !== 'object' || !entry?.configurer) return undefined
+  const kind = checker.choice(origin, 'configurer', entry.configurer, Object.keys(KINDS))
+  checker.onlyProperties(model, [...CONFIGURER_OPTIONS, ...Object.keys(entry.properties ?? {})])
+  return kind === undefined
+    ? undefined
+    : { ...KINDS[entry.configurer], options: properties, file, origin }
 }
 
-export function textOf({ options }: Configurer, name: string): string | undefined {
+export function textOf({ options }: Loader, name: string): string | undefined {
   const value = options.get(name)
   return value?.kind === 'text' ? value.text : undefined
 }
 
-export const isOn = (configurer: Configurer, ...names: string[]): boolean =>
+export const isOn = (configurer: Loader, ...names: string[]): boolean =>
   names.some((name) => booleanOf(textOf(configurer, name) ?? ''))

@@ -1,3 +1,4 @@
+// Turns models into definitions.
 import { isForbidden } from '../config/assign.js'
 import { MAX_NESTING } from '../config/source.js'
 import { refuse } from '../errors/error.js'
@@ -10,7 +11,10 @@ import {
   type DefinitionRecord,
   type Dependency,
 } from '../index.js'
+import { isBuiltIn, withoutBuiltIn } from './built-ins.js'
 import {
+  hasCallback,
+  withContainerCallbacks,
   INFERRED,
   isFactoryBean,
   isPostProcessor,
@@ -19,13 +23,22 @@ import {
   requiredMethod,
   unawaited,
 } from './callbacks.js'
-import { entryOf, methodNames, methodOf, own } from './catalogue.js'
+import {
+  entryOf,
+  findEntry,
+  isOffered,
+  methodNames,
+  methodOf,
+  own,
+  prototypeOf,
+  staticMethodOf,
+  withInherited,
+} from './catalogue.js'
 import type { Checker } from './checker.js'
-import { UNRESOLVED } from './configuration.js'
 import type { Documents } from './documents.js'
 import { Inheritance } from './inheritance.js'
 import { argumentsOf, propertyHooks } from './injections.js'
-import type { BeanModel } from './model.js'
+import { blankBean, UNRESOLVED, type BeanModel } from './model.js'
 import type { ClassEntry, Signature } from './options.js'
 import { constant, Values } from './values.js'
 
@@ -46,11 +59,12 @@ interface Recipe {
 
 const NO_RECIPE: Recipe = { fields: { form: 'value', create: () => undefined } }
 
-/** Turns models into definitions. */
 export class Definer {
   readonly values: Values
-  /** The names of the beans that are post-processors. */
-  readonly processors: string[] = []
+  /** The beans that are post-processors, by name. */
+  readonly processors = new Map<string, Signature | undefined>()
+  /** The prototypes that lookup methods give, by the name of the twin that takes a method's arguments. */
+  readonly twins = new Map<string, BeanModel>()
   private readonly checker: Checker
   private readonly documents: Documents
   private readonly inheritance: Inheritance
@@ -77,9 +91,13 @@ export class Definer {
 
   /** The bean's definition, and with a scoped proxy, its target's as well. */
   define(written: BeanModel): DefinitionRecord[] {
-    const model = this.inheritance.merge(written)
+    const { name, origin } = written
+    const isNamedConfigurer = this.documents.configurerBeans.get(written)
+    if (isNamedConfigurer === false) return []
+    const model = isNamedConfigurer
+      ? { ...blankBean(name, origin), value: { kind: 'null', origin } as const }
+      : this.complete(written)
     if (!model) return []
-    const { name, origin } = model
     if (model.isAbstract) {
       // Spring knows the name of an abstract bean, though it cannot build it.
       const create = (): never => refuse(undefined, 'It is abstract, so it can only be a parent.')
@@ -105,8 +123,8 @@ export class Definer {
             isPrimary: !!model.isPrimary,
           })
         : definition
-    if (isPostProcessor(recipe.prototype)) {
-      this.processors.push(name)
+    if (isPostProcessor(recipe.prototype, recipe.signature)) {
+      this.processors.set(name, recipe.signature)
       return [exposed(target.with({ scope: 'singleton', isLazy: false }))]
     }
     if (!model.isProxied) return [exposed(target)]
@@ -122,26 +140,59 @@ export class Definer {
     ]
   }
 
-  private inner(written: BeanModel): Dependency {
+  /** The prototype again, with the arguments of a call in place of its constructor's. */
+  defineTwin(name: string, written: BeanModel): DefinitionRecord[] {
+    const model = this.complete(written)
+    if (!model) return []
+    const bare = { ...model, args: [], autowire: model.autowire?.replace('constructor', 'no') }
+    return [
+      this.plain(bare, this.recipe(bare), false).with({
+        name,
+        takesArguments: true,
+        listeners: [],
+      }),
+    ]
+  }
+
+  private twinOf(target: string): string | undefined {
+    const written = this.documents.find(target)
+    const model = written && this.inheritance.merge(written)
+    if (!written || model?.scope !== 'prototype' || model.isAbstract || model.value)
+      return undefined
+    const recipe = model.factoryMethod ? undefined : findEntry(this.checker, model.className ?? '')
+    if (isFactoryBean(prototypeOf(recipe), recipe)) return undefined
+    const name = `${written.name}(…)`
+    this.twins.set(name, written)
+    return name
+  }
+
+  /** With its parents' parts, and without a class that stands for something else. */
+  private complete(written: BeanModel): BeanModel | undefined {
     const model = this.inheritance.merge(written)
+    if (!model || model.isAbstract) return model
+    return withoutBuiltIn(written, model, this.checker, this.values, this.documents)
+  }
+
+  private inner(written: BeanModel): Dependency {
     const fault =
       this.depth >= MAX_NESTING || ++this.innerBeans > MAX_INNER_BEANS
         ? 'Inner beans nest too deep, or there are too many. Is one of them the child of the bean that holds it?'
         : written.isProxied &&
           'An inner bean cannot have a scoped proxy. Give it an id, and refer to that.'
     if (fault) this.checker.report(written.origin, fault)
-    if (!model || fault) return constant(undefined)
+    if (fault) return constant(undefined)
     this.depth++
-    const named = { ...model, name: model.name || '(inner bean)' }
-    const definition = this.plain(named, this.recipe(named), true)
+    const model = this.complete(written)
+    const named = model && { ...model, name: model.name || '(inner bean)' }
+    const definition = named && this.plain(named, this.recipe(named), true)
     this.depth--
-    return inner(definition as Definition)
+    return definition ? inner(definition as Definition) : constant(undefined)
   }
 
   private plain(model: BeanModel, recipe: Recipe, isInner: boolean): DefinitionRecord {
     const { checker, values } = this
     const { name, origin } = model
-    const { first, signature, prototype } = recipe
+    const { first, signature, prototype, entry } = recipe
     for (const method of [model.init, model.destroy])
       if (prototype && method?.name && !method.isDefault && method.name !== INFERRED)
         this.checkMethod(model, prototype, method.name)
@@ -152,14 +203,26 @@ export class Definer {
       isLazy: model.isLazy,
       prerequisites: model.dependsOn.map((each) => key(values.name(each, origin)).of()),
       dependencies: [...(first ? [first] : []), ...argumentsOf(model, signature, values, checker)],
-      hooks: model.value
-        ? []
-        : [
-            ...propertyHooks(model, signature, prototype, values, checker),
-            ...lifecycleHooks(model, prototype, recipe.entry),
-          ],
+      hooks:
+        model.value || model.isProduct
+          ? []
+          : [
+              ...propertyHooks(model, signature, prototype, values, checker, (each) =>
+                this.twinOf(each),
+              ),
+              ...lifecycleHooks(model, prototype, entry, signature),
+            ],
     })
-    return isFactoryBean(prototype) ? productOf(definition, isInner) : definition
+    if (isInner && hasCallback(prototype, signature, 'onApplicationEvent'))
+      checker.report(
+        origin,
+        "An inner bean cannot listen to events. Give it an id, or its class's entry callbacks: { onApplicationEvent: false }.",
+      )
+    const whole =
+      prototype && entry && !isInner
+        ? withContainerCallbacks(definition, prototype, entry)
+        : definition
+    return isFactoryBean(prototype, signature) ? productOf(whole, signature, isInner) : whole
   }
 
   private recipe(model: BeanModel): Recipe {
@@ -189,7 +252,9 @@ export class Definer {
       const maker = this.documents.find(factoryBean)
       const merged = maker && this.inheritance.merge(maker)
       const entry =
-        merged?.className && !merged.factoryBean
+        merged?.className &&
+        !merged.factoryBean &&
+        (!isBuiltIn(merged.className) || isOffered(this.checker, merged.className))
           ? entryOf(
               this.checker,
               this.values.name(merged.className, merged.origin),
@@ -199,7 +264,8 @@ export class Definer {
           : undefined
       const prototype = merged?.factoryMethod ? undefined : prototypeOf(entry)
       if (isForbidden(method)) this.checkMethod(model, {}, method)
-      else if (prototype && !isFactoryBean(prototype)) this.checkMethod(model, prototype, method)
+      else if (prototype && !isFactoryBean(prototype, entry))
+        this.checkMethod(model, prototype, method)
       const fields = factory(entry, (target, ...args) =>
         requiredMethod(target, method).apply(target, args),
       )
@@ -221,17 +287,19 @@ export class Definer {
         ) ?? NO_RECIPE
       )
 
-    const entry = entryOf(this.checker, className, origin, name)
-    if (!entry) return NO_RECIPE
+    const listed = entryOf(this.checker, className, origin, name)
+    if (!listed) return NO_RECIPE
+    const entry = withInherited(this.checker, listed)
     if (method) {
-      this.checkMethod(model, entry.class, method)
-      const call = methodOf(entry.class, method)
+      const call = staticMethodOf(entry.class, method)
+      if (!call) this.checkMethod(model, entry.class, method)
       const fields = factory(entry, (...args) => call?.apply(entry.class, args))
       return {
         fields,
         signature: {
           properties: entry.properties,
           provides: entry.provides,
+          callbacks: entry.callbacks,
           ...own(entry.methods, method),
         },
         entry,
@@ -259,6 +327,3 @@ export class Definer {
       )
   }
 }
-
-const prototypeOf = (entry: ClassEntry | undefined): object | undefined =>
-  typeof entry?.class === 'function' ? (entry.class.prototype as object | undefined) : undefined

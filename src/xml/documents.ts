@@ -1,29 +1,36 @@
+// Reads files and their imports into one set of beans and aliases, in which the later wins.
 import { profile } from '../definition/condition.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Resource } from '../node/resource.js'
 import { followAliases } from '../registry/names.js'
 import { BeanReader } from './bean-reader.js'
-import { own } from './catalogue.js'
-import { spellings, type Checker } from './checker.js'
+import type { Checker } from './checker.js'
 import { Configuration } from './configuration.js'
 import { configurerOfBean, configurerOfElement, type Configurer } from './configurers.js'
 import { parseXml, type XmlElement } from './element.js'
-import { blankBean, split, type BeanModel, type Defaults, type Item } from './model.js'
-import type { NamespaceHandler } from './options.js'
+import { Inheritance } from './inheritance.js'
+import {
+  split,
+  type BeanModel,
+  type Defaults,
+  type Handled,
+  type Item,
+  type Value,
+} from './model.js'
+import { itemsOf, PropertiesBeans } from './properties-beans.js'
 
 const MAX_FILES = 1000
 
-export interface Handled {
-  readonly element: XmlElement
-  readonly handler: NamespaceHandler
-  readonly reader: BeanReader
-}
-
-/** Reads files and their imports into one set of beans and aliases, in which the later wins. */
 export class Documents {
   readonly beans = new Map<string, BeanModel>()
   readonly aliases = new Map<string, { readonly target: string; readonly origin: string }>()
-
+  /** Every bean that was read, also inner and replaced ones, with its file. */
+  readonly everyBean = new Map<BeanModel, Resource>()
+  /** The beans that are configurers, and whether each has a name of its own. */
+  readonly configurerBeans = new Map<BeanModel, boolean>()
+  /** The imports that led to no file. */
+  readonly unread: string[] = []
+  readonly propertiesBeans: PropertiesBeans
   readonly handled: (Handled & { readonly position: number })[] = []
   /** When each bean was read, to tell whether it replaces a handler's or is replaced by it. */
   readonly positions = new Map<string, number>()
@@ -32,14 +39,21 @@ export class Documents {
   private readonly anonymous = new Map<string, number>()
   /** Loads that wait until all beans are known, or until an import needs them. */
   private readonly loads: (() => Promise<void>)[] = []
-  /** By bean name, so that a later definition replaces one; otherwise by element. */
-  private readonly configurers = new Map<string | XmlElement, Configurer>()
+  /** Configurers, and beans that may turn out to be one when their parents are known. */
+  private waiting: (Configurer | { readonly model: BeanModel; readonly isNamed: boolean })[] = []
+  /** It passes over a parent that is missing, which may be in a file that is yet to be read. */
+  readonly inheritance: Inheritance
+  private readonly readsEveryProfile: boolean
+  private readonly replaced = new Set<BeanModel>()
   private position = 0
   private files = 0
 
-  constructor(checker: Checker) {
+  constructor(checker: Checker, readsEveryProfile = false) {
     this.checker = checker
-    this.configuration = new Configuration(checker, (name) => this.find(name))
+    this.readsEveryProfile = readsEveryProfile
+    this.configuration = new Configuration(checker, (value) => this.follow(value))
+    this.propertiesBeans = new PropertiesBeans(checker)
+    this.inheritance = new Inheritance(checker, (name) => this.find(name))
   }
 
   /** The bean with that name or alias. */
@@ -59,16 +73,61 @@ export class Documents {
       return this.files === MAX_FILES + 1
         ? this.checker.report(origin, `More than ${MAX_FILES} files are read.`)
         : undefined
-    for (const root of await this.checker.each([file], parseXml)) {
+    const roots = await this.checker.each([file], parseXml)
+    if (roots.length === 0) this.unread.push(file.description)
+    for (const root of roots) {
       if (root.name === 'beans') await this.beansElement(root, new Map(), file, chain)
       else this.checker.report(root.origin, `The root element must be <beans>, not <${root.name}>.`)
     }
   }
 
+  /** Loads the configurers that have been read so far. */
   async loadSettings(): Promise<void> {
     for (const load of this.loads.splice(0)) await load()
-    for (const configurer of this.configurers.values()) await this.configuration.load(configurer)
-    this.configurers.clear()
+    this.inheritance.forget()
+    for (const each of this.waiting.splice(0)) {
+      const configurer = 'model' in each ? this.configurerOf(each) : each
+      if (configurer) await this.configuration.load(configurer)
+    }
+  }
+
+  /** Loads all that is still to load, once every file is read. */
+  async finish(): Promise<void> {
+    await this.loadSettings()
+    for (const bean of this.everyBean.keys())
+      if (!this.replaced.has(bean)) await this.propertiesOf(bean)
+  }
+
+  reader(defaults: Defaults, file: Resource): BeanReader {
+    return new BeanReader(this.checker, defaults, {
+      properties: (element, items) => this.loads.push(() => this.addFiles(element, items, file)),
+      bean: (model) => this.everyBean.set(model, file),
+    })
+  }
+
+  private configurerOf(bean: { model: BeanModel; isNamed: boolean }): Configurer | undefined {
+    const { model, isNamed } = bean
+    if (this.beans.get(model.name) !== model) return undefined
+    const merged = this.inheritance.merge(model)
+    if (!merged) this.waiting.push(bean)
+    const configurer =
+      merged && configurerOfBean(merged, this.everyBean.get(model) as Resource, this.checker)
+    if (configurer) this.configurerBeans.set(model, isNamed)
+    return configurer
+  }
+
+  private async follow(value: Value): Promise<Value | undefined> {
+    if (value.kind !== 'ref' && value.kind !== 'bean') return value
+    const bean = value.kind === 'bean' ? value.bean : this.find(value.name)
+    return bean && (bean.value ?? (await this.propertiesOf(bean)))
+  }
+
+  private async propertiesOf(bean: BeanModel): Promise<Value | undefined> {
+    const merged = this.inheritance.merge(bean)
+    const file = this.everyBean.get(bean)
+    if (!merged || !file || !this.propertiesBeans.isOne(merged)) return undefined
+    const items = await this.propertiesBeans.load(bean, merged, file, this.configuration)
+    return { kind: 'props', items, merges: false, origin: bean.origin }
   }
 
   private async beansElement(
@@ -78,35 +137,32 @@ export class Documents {
     chain: readonly string[],
   ): Promise<void> {
     const { checker } = this
-    const { handlers = {}, environment, profiles = environment?.profiles ?? [] } = checker.options
+    const { environment, profiles = environment?.profiles ?? [] } = checker.options
     const [first, ...more] = split(element.attributes.get('profile'))
     if ([first, ...more].some((each) => each !== undefined && !/^!?[^&|()!]+$/.test(each)))
       return checker.report(
         element.origin,
         'A profile expression has no meaning here. List the profiles, or nest <beans>.',
       )
-    if (first !== undefined && !profile(first, ...more).test({ profiles }, {} as DefinitionRecord))
-      return
+    const isActive =
+      first === undefined || profile(first, ...more).test({ profiles }, {} as DefinitionRecord)
+    if (!isActive && !this.readsEveryProfile) return
 
     const defaults = new Map(outer)
     for (const [name, value] of element.attributes)
       if (name.startsWith('default-') && value !== 'default')
         defaults.set(name.slice('default-'.length), value)
     for (const name of ['default-lazy-init', 'default-merge']) checker.flag(element, name)
-    const reader = new BeanReader(checker, defaults, (properties, items) =>
-      this.loads.push(() => this.addFiles(properties, items, file)),
-    )
-    const handlerOf = (child: XmlElement): NamespaceHandler | undefined =>
-      spellings(child).flatMap((each) => own(handlers, each) ?? [])[0]
+    const reader = this.reader(defaults, file)
     const used = new Map<string, string>()
 
-    for (const child of checker.open(element, (each) => !!handlerOf(each))) {
-      const handler = handlerOf(child)
+    for (const child of checker.open(element)) {
       if (child.name === 'beans') await this.beansElement(child, defaults, file, chain)
       else if (child.name === 'bean' || /^util:(?:list|set|map|properties)$/.test(child.name))
         this.add(child, reader.bean(child), file, used)
-      else if (handler && !child.name.startsWith('context:property-'))
-        this.handled.push({ element: child, handler, reader, position: this.position++ })
+      else if (checker.handlerOf(child) && !child.name.startsWith('context:property-'))
+        this.handled.push({ ...reader.handled(child), position: this.position++ })
+      else if (child.name === 'util:constant') this.add(child, reader.bean(child), file, used)
       else {
         checker.open(child)
         if (child.name === 'import') await this.import(child, file, chain)
@@ -116,7 +172,7 @@ export class Documents {
             checker.required(child, 'name'),
             child.origin,
           )
-        else this.configurers.set(child, configurerOfElement(child, file))
+        else this.waiting.push(configurerOfElement(child, file))
       }
     }
   }
@@ -128,10 +184,11 @@ export class Documents {
   ): Promise<void> {
     const location = this.checker.required(element, 'resource')
     if (location.includes('${')) await this.loadSettings()
-    for (const each of location
+    const found = location
       ? await this.configuration.find(location, file, element.origin, false)
-      : [])
-      await this.read(each, chain, element.origin)
+      : []
+    if (found.length === 0) this.unread.push(location)
+    for (const each of found) await this.read(each, chain, element.origin)
   }
 
   private add(
@@ -141,10 +198,6 @@ export class Documents {
     used: Map<string, string>,
   ): void {
     const { origin } = element
-    const configurer = configurerOfBean(read, file, this.checker)
-    if (configurer) this.configurers.set(read.name || element, configurer)
-    else this.configurers.delete(read.name)
-    if (configurer && !read.name) return
     const aliases = split(element.attributes.get('name')).filter((each) => each !== read.name)
     for (const name of read.name ? new Set([read.name, ...aliases]) : []) {
       if (used.has(name))
@@ -177,12 +230,13 @@ export class Documents {
         aliases.push(base)
     }
     this.aliases.delete(name)
-    this.beans.set(
-      name,
-      configurer
-        ? { ...blankBean(name, origin), value: { kind: 'null', origin } }
-        : { ...read, name },
-    )
+    const model = { ...read, name }
+    this.everyBean.delete(read)
+    this.everyBean.set(model, file)
+    const earlier = this.beans.get(name)
+    if (earlier) this.replaced.add(earlier)
+    this.beans.set(name, model)
+    this.waiting.push({ model, isNamed: read.name !== '' })
     this.positions.set(name, this.position++)
     for (const each of aliases) this.alias(each, name, origin)
   }
@@ -201,12 +255,7 @@ export class Documents {
       origin,
       isOptional,
     )
-    const loaded = sources.flatMap(({ settings }) =>
-      settings.map(({ name, text, origin }): Item => ({
-        key: { kind: 'text', text: name, origin, isFinal: true },
-        value: { kind: 'text', text, origin, isFinal: true },
-      })),
-    )
+    const loaded = itemsOf(sources, () => true)
     const written = items.splice(0)
     for (const item of this.checker.flag(element, 'local-override')
       ? [...loaded, ...written]

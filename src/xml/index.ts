@@ -1,25 +1,31 @@
+// Reads Spring's XML: files become models, and models become a registry.
 import { isForbidden } from '../config/assign.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { checkLists } from '../errors/options.js'
-import { messageOf } from '../errors/render.js'
-import { registry, type BeanDefinitionRegistry, type Wiring } from '../index.js'
+import type { BeanDefinitionRegistry, Wiring } from '../index.js'
 import { findResources, type Location } from '../node/locate.js'
 import { assemble, type Declaration } from '../registry/registry.js'
+import { postProcessDefinitions } from './bean-factory.js'
 import { withPostProcessors } from './callbacks.js'
 import { Checker } from './checker.js'
 import { Definer } from './definer.js'
 import { Documents } from './documents.js'
 import type { XmlOptions } from './options.js'
 
+export type { PropertyValues, XmlBeanDefinition, XmlBeanFactory } from './bean-factory.js'
 export type { XmlElement } from './element.js'
 export type {
+  Callback,
   ClassEntry,
+  ConfigurerEntry,
+  ContextEvent,
   HandlerContext,
   NamespaceHandler,
   Signature,
   Slot,
   XmlOptions,
 } from './options.js'
+export { xmlClasses } from './skeleton.js'
 
 function applyOverrides({ beans, configuration }: Documents, checker: Checker): void {
   for (const { name, text, origin, isOptional } of configuration.overrides()) {
@@ -37,33 +43,28 @@ function applyOverrides({ beans, configuration }: Documents, checker: Checker): 
   }
 }
 
-/** Adds what the handlers give. Between a handler's bean and a file's of one name, the later wins. */
-function runHandlers(
-  { handled, positions }: Documents,
-  { values }: Definer,
-  checker: Checker,
-  beans: Map<string, readonly DefinitionRecord[]>,
-): Declaration[] {
-  return handled.flatMap(({ element, handler, reader, position }) => {
-    const { origin } = element
-    try {
-      const given = registry(
-        handler(element, {
-          resolve: (text) => values.text(text, origin).text,
-          dependency: (child) => values.dependency(reader.value(child)),
-        }) ?? [],
-      )
-      for (const each of given)
-        if ((positions.get(each.name) ?? -1) < position)
-          beans.set(each.name, [each.with({ origin: each.origin ?? origin })])
-      return given.declarations
-    } catch (error) {
-      return (
-        checker.report(origin, `The handler for <${element.name}> failed: ${messageOf(error)}`) ??
-        []
-      )
-    }
-  })
+function registryOf(documents: Documents, definer: Definer): BeanDefinitionRegistry {
+  const { values } = definer
+  const beans = new Map<string, readonly DefinitionRecord[]>()
+  const declarations: Declaration[] = []
+  for (const [name, model] of documents.beans) beans.set(name, definer.define(model))
+  for (const handled of documents.handled) {
+    const given = values.handle(handled)
+    declarations.push(...given.declarations)
+    // Between a handler's bean and a file's of one name, the later wins.
+    for (const each of given)
+      if ((documents.positions.get(each.name) ?? -1) < handled.position)
+        beans.set(each.name, [each.with({ origin: each.origin ?? handled.origin })])
+  }
+  for (const [name, model] of definer.twins) beans.set(name, definer.defineTwin(name, model))
+  for (const [written, { target, origin }] of documents.aliases) {
+    const name = values.name(written, origin)
+    // A configurer without a name is no bean, so its class's name is no alias.
+    if (beans.get(target)?.length === 0) continue
+    beans.delete(name)
+    declarations.push({ kind: 'alias', name, target: values.name(target, origin), origin })
+  }
+  return assemble<Wiring>([...beans.values()].flat(), declarations)
 }
 
 /** Reads Spring's XML bean definitions into a registry. All problems of a read come together. */
@@ -76,21 +77,15 @@ export async function readXml(
   const documents = new Documents(checker)
   for (const file of await checker.each([locations].flat(), (each) => findResources(each, options)))
     await documents.read(file)
-  await documents.loadSettings()
+  await documents.finish()
   applyOverrides(documents, checker)
+  // The draft's problems are found again below, unless a post-processor mends them.
+  const draft = (): BeanDefinitionRegistry =>
+    registryOf(documents, new Definer(new Checker(options), documents))
+  await postProcessDefinitions(documents, checker, draft)
 
   const definer = new Definer(checker, documents)
-  const beans = new Map<string, readonly DefinitionRecord[]>()
-  for (const [name, model] of documents.beans) beans.set(name, definer.define(model))
-  const declarations = runHandlers(documents, definer, checker, beans)
-  for (const [written, { target, origin }] of documents.aliases) {
-    const name = definer.values.name(written, origin)
-    beans.delete(name)
-    declarations.push({ kind: 'alias', name, target: definer.values.name(target, origin), origin })
-  }
+  const app = registryOf(documents, definer)
   checker.conclude('read the XML')
-  return withPostProcessors(
-    assemble<Wiring>([...beans.values()].flat(), declarations),
-    definer.processors,
-  )
+  return withPostProcessors(app, definer.processors)
 }

@@ -42,6 +42,11 @@ export class Inheritance {
     return this.merged.get(bean)
   }
 
+  /** For when beans have been added or changed. */
+  forget(): void {
+    this.merged.clear()
+  }
+
   private inherit(parent: BeanModel, child: BeanModel): BeanModel {
     const properties = new Map(parent.properties)
     for (const [name, value] of child.properties)

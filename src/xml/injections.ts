@@ -1,14 +1,16 @@
 // A bean's arguments and properties, as dependencies and hooks.
-import { accessor, holderOf, isForbidden, write } from '../config/assign.js'
+import { fieldName, holderOf, isForbidden, write } from '../config/assign.js'
 import { injection } from '../definition/dependency.js'
 import { isKey } from '../definition/key.js'
 import { key, provider, type Dependency, type Hook, type Key } from '../index.js'
 import { AWARE } from './callbacks.js'
-import { codecOf, isDependency, methodNames, methodOf, own } from './catalogue.js'
+import { codecOf, isDependency, methodNames, own } from './catalogue.js'
 import type { Checker } from './checker.js'
-import type { BeanModel, Value } from './model.js'
+import { assigner } from './fields.js'
+import { javaType } from './java-types.js'
+import type { Argument, BeanModel, Value } from './model.js'
 import type { Signature, Slot } from './options.js'
-import type { Values } from './values.js'
+import { kindOf, type Values } from './values.js'
 
 const ABSENT = Symbol('absent')
 
@@ -28,7 +30,24 @@ function dependencyFor(values: Values, value: Value, name: string, slot: Slot): 
   return codec ? values.decoded(value, name, codec) : values.dependency(value)
 }
 
-/** Indexed arguments take their places, then named ones, and the rest fill the gaps in order. */
+/** The argument's `type` applies to its text. */
+const typed = ({ type, value }: Argument): Value =>
+  value.kind === 'text' && value.type === undefined ? { ...value, type } : value
+
+/** The first free place whose codec takes what the Java type is. */
+function placeFor(
+  type: string | undefined,
+  slots: readonly Slot[],
+  placed: readonly unknown[],
+): number {
+  const kind = javaType(type)?.kind
+  return slots.findIndex((slot, at) => {
+    const codec = codecOf(slot)
+    return !!kind && !!codec && !placed[at] && kindOf(codec) === kind
+  })
+}
+
+/** Indexed and named arguments take their places, then typed ones, and the rest fill the gaps in order. */
 export function argumentsOf(
   model: BeanModel,
   signature: Signature | undefined,
@@ -38,10 +57,12 @@ export function argumentsOf(
   const slots = Object.entries(signature?.args ?? {})
   const names = slots.map(([name]) => name)
   const placed: (Value | undefined)[] = []
-  const loose: Value[] = []
-  for (const { index, name, value } of model.args) {
+  const unplaced: Argument[] = []
+  for (const argument of model.args) {
+    const { index, name } = argument
+    const value = typed(argument)
     const at = index ?? (name === undefined ? undefined : names.indexOf(name))
-    if (at === undefined || at < 0 || placed[at]) loose.push(value)
+    if (at === undefined || at < 0 || placed[at]) unplaced.push(argument)
     else placed[at] = value
     if (!signature || at === undefined || placed[at] === value) continue
     const hint =
@@ -53,6 +74,18 @@ export function argumentsOf(
         : `The argument '${name ?? at}' is given twice.`,
       model.name,
     )
+  }
+
+  const loose: Value[] = []
+  // A place beyond the arguments that are given would leave a gap.
+  const reachable = Object.values(signature?.args ?? {}).slice(
+    0,
+    model.autowire === 'constructor' ? undefined : model.args.length,
+  )
+  for (const argument of unplaced) {
+    const at = placeFor(argument.type, reachable, placed)
+    if (at < 0) loose.push(typed(argument))
+    else placed[at] = typed(argument)
   }
 
   const isAutowired = model.autowire === 'constructor'
@@ -81,17 +114,24 @@ export function argumentsOf(
   return dependencies
 }
 
-function setting(path: string, dependency: Dependency, prototype: object | undefined): Hook {
-  const setter = path.includes('.') ? undefined : methodOf(prototype, accessor('set', path))
-  const run = setter
-    ? (instance: unknown, value: unknown) =>
-        value === ABSENT ? undefined : setter.call(instance, value)
-    : path.includes('.') || !prototype
-      ? (instance: unknown, value: unknown) =>
-          value === ABSENT ? undefined : write(...holderOf(instance, path), value)
-      : (instance: object, value: unknown) =>
-          value === ABSENT ? undefined : write(instance, path, value)
+function setting(path: string, dependency: Dependency, assign: typeof write): Hook {
+  const run = (instance: object, value: unknown): void => {
+    if (value === ABSENT) return
+    if (path.includes('.')) assign(...holderOf(instance, path), value)
+    else assign(instance, path, value)
+  }
   return { phase: 'inject', run, dependencies: [dependency] }
+}
+
+/** A lookup method. With arguments it builds the target's twin, which takes them in place of its own. */
+function lookupHook(name: string, target: string, twin: string | undefined): Hook {
+  type Get = (...args: unknown[]) => unknown
+  const run = (instance: object, get: Get, getTwin: Get = get): void => {
+    const value: Get = (...args) => (args.length > 0 ? getTwin(...args) : get())
+    Object.defineProperty(instance, name, { value, configurable: true, writable: true })
+  }
+  const names = twin === undefined ? [target] : [target, twin]
+  return { phase: 'inject', run, dependencies: names.map((each) => provider(key(each).of())) }
 }
 
 /** `setUrl` sets `url`, and as in Java, `setURL` sets `URL`. */
@@ -105,6 +145,7 @@ export function propertyHooks(
   prototype: object | undefined,
   values: Values,
   checker: Checker,
+  twinOf: (bean: string) => string | undefined,
 ): Hook[] {
   const hooks: Hook[] = []
   for (const [name, target] of model.lookups) {
@@ -114,22 +155,18 @@ export function propertyHooks(
         `The method '${name}' cannot be replaced from a file.`,
         model.name,
       )
-    const run = (instance: object, value: unknown): void =>
-      void Object.defineProperty(instance, name, { value, configurable: true, writable: true })
-    hooks.push({
-      phase: 'inject',
-      run,
-      dependencies: [provider(key(values.name(target, model.origin)).of())],
-    })
+    const bean = values.name(target, model.origin)
+    hooks.push(lookupHook(name, bean, twinOf(bean)))
   }
-  for (const [path, value] of model.properties)
-    hooks.push(
-      setting(
-        path,
-        dependencyFor(values, value, path, own(signature?.properties, path)),
-        prototype,
-      ),
-    )
+  const slots = signature?.properties ?? {}
+  const written = new Set([...model.properties.keys()].map((path) => fieldName(slots, path)))
+  for (const [path, value] of model.properties) {
+    const name = fieldName(slots, path)
+    const codec = codecOf(own(slots, name))
+    const isTyped = !!codec || (value.kind === 'text' && value.type !== undefined)
+    const assign = assigner(isTyped, Object.hasOwn(slots, path))
+    hooks.push(setting(path, dependencyFor(values, value, path, codec), assign))
+  }
   if (model.autowire !== 'byName' && model.autowire !== 'byType') return hooks
 
   const setters = methodNames(prototype).filter(
@@ -139,10 +176,10 @@ export function propertyHooks(
     ...new Set([...setters.map(propertyOf), ...Object.keys(signature?.properties ?? {})]),
   ].sort()) {
     const slot = own(signature?.properties, name)
-    if (model.properties.has(name) || codecOf(slot)) continue
+    if (written.has(name) || model.properties.has(name) || codecOf(slot)) continue
     const wanted = model.autowire === 'byName' ? key(name).of() : slot
     if (isDependency(wanted))
-      hooks.push(setting(name, isKey(wanted) ? ifPresent(wanted) : wanted, prototype))
+      hooks.push(setting(name, isKey(wanted) ? ifPresent(wanted) : wanted, write))
   }
   return hooks
 }

@@ -1,10 +1,13 @@
 // What the files say, before placeholders, inheritance and classes are applied.
+import type { Dependency } from '../index.js'
+import type { XmlElement } from './element.js'
 
 export interface Text {
   readonly kind: 'text'
   readonly text: string
   /** It comes from a properties file, so it holds no placeholders. */
   readonly isFinal?: boolean
+  readonly isSecret?: boolean
   /** A Java type, such as `int`. */
   readonly type?: string | undefined
   readonly origin: string
@@ -29,10 +32,25 @@ export type Value =
   | { readonly kind: 'null'; readonly origin: string }
   | { readonly kind: 'ref' | 'parent' | 'idref'; readonly name: string; readonly origin: string }
   | { readonly kind: 'bean'; readonly bean: BeanModel; readonly origin: string }
+  /** A static field, by its class's name, a dot and its own. */
+  | { readonly kind: 'constant'; readonly field: string; readonly origin: string }
+  | { readonly kind: 'given'; readonly dependency: Dependency; readonly origin: string }
+  | Handled
+
+/** An element of another namespace. */
+export interface Handled {
+  readonly kind: 'handled'
+  readonly element: XmlElement
+  /** Reads one of its children. */
+  readonly child: (child: XmlElement) => Value
+  readonly origin: string
+}
 
 export interface Argument {
   readonly index?: number | undefined
   readonly name?: string | undefined
+  /** A Java type, such as `int`. */
+  readonly type?: string | undefined
   readonly value: Value
 }
 
@@ -72,6 +90,8 @@ export interface BeanModel extends Heritage {
   readonly isProxied?: boolean
   /** What a `util:` element is, in place of a class. */
   readonly value?: Value
+  /** It is what one of Spring's FactoryBeans gives, so it has no callbacks. */
+  readonly isProduct?: boolean
 }
 
 export const blankBean = (name: string, origin: string): BeanModel => ({
@@ -89,3 +109,6 @@ export type Defaults = ReadonlyMap<string, string>
 
 export const split = (list: string | undefined): string[] =>
   list?.split(/[,;\s]+/).filter(Boolean) ?? []
+
+/** Stands in for text whose placeholder has been reported, so that nothing complains of it again. */
+export const UNRESOLVED = '\0'

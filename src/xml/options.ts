@@ -1,12 +1,29 @@
+// What a program tells the reader.
 import type { Environment } from '../config/environment.js'
 import type { Decoder } from '../config/shapes/shape-of.js'
-import type { Dependency, Key } from '../index.js'
+import type { Dependency, EventKey, Key } from '../index.js'
 import type { ResourceOptions } from '../node/locate.js'
 import type { RegistryItem } from '../registry/registry.js'
 import type { XmlElement } from './element.js'
 
 /** What an argument or a property takes: a codec for its text, or the dependency to autowire it with. */
 export type Slot = Decoder<unknown> | Dependency | undefined
+
+/** A method that Spring would know by its interface, and that is recognised here by its name. */
+export type Callback =
+  | 'setBeanName'
+  | 'setBeanFactory'
+  | 'setApplicationContext'
+  | 'afterPropertiesSet'
+  | 'afterSingletonsInstantiated'
+  | 'onApplicationEvent'
+  | 'destroy'
+  | 'getObject'
+  | 'isSingleton'
+  | 'getOrder'
+  | 'postProcessBeanFactory'
+  | 'postProcessBeforeInitialization'
+  | 'postProcessAfterInitialization'
 
 /** What a constructor or a factory method takes and gives. */
 export interface Signature {
@@ -16,6 +33,8 @@ export interface Signature {
   readonly properties?: Readonly<Record<string, Slot>>
   /** The contracts that what it makes provides. */
   readonly provides?: readonly Key[]
+  /** With `{ destroy: false }`, a method of that name is not taken for Spring's callback. */
+  readonly callbacks?: { readonly [Name in Callback]?: boolean }
 }
 
 /** A class that files may build, with what Spring would learn by reflection. */
@@ -24,6 +43,24 @@ export interface ClassEntry extends Signature {
   readonly class: object
   /** Its factory and init methods, where there is something to say about them. */
   readonly methods?: Readonly<Record<string, Signature & { readonly async?: boolean }>>
+  /** What `onApplicationEvent` hears. By default that is `started` and `closing`, as a `ContextEvent`. */
+  readonly events?: readonly EventKey[]
+}
+
+/** What `onApplicationEvent` gets when a container has started, and when it closes. */
+export interface ContextEvent {
+  readonly type: 'ContextRefreshedEvent' | 'ContextClosedEvent'
+  getApplicationContext(): unknown
+}
+
+/** A subclass of one of Spring's configurers. The reader does its work, and builds no class for it. */
+export interface ConfigurerEntry {
+  readonly configurer:
+    | 'PropertyPlaceholderConfigurer'
+    | 'PropertySourcesPlaceholderConfigurer'
+    | 'PropertyOverrideConfigurer'
+  /** Properties of its own, which are passed over. */
+  readonly properties?: Readonly<Record<string, Slot>>
 }
 
 /** What a namespace handler can ask of the reader. */
@@ -34,7 +71,10 @@ export interface HandlerContext {
   dependency(element: XmlElement): Dependency
 }
 
-/** Gives the definitions that a top-level element of another namespace stands for. */
+/**
+ * Gives the definitions that an element of another namespace stands for. Where the element is a value,
+ * that is one inner bean, or nothing to leave the value out of its list.
+ */
 export type NamespaceHandler = (
   element: XmlElement,
   context: HandlerContext,
@@ -44,7 +84,7 @@ export type NamespaceHandler = (
 export interface XmlOptions extends ResourceOptions {
   /** The whole list of what a file may build, by the name in its `class` attribute. */
   readonly classes?: Readonly<
-    Record<string, ClassEntry | (abstract new (...args: never) => unknown)>
+    Record<string, ClassEntry | ConfigurerEntry | (abstract new (...args: never) => unknown)>
   >
   /** The default is the environment's. */
   readonly profiles?: readonly string[] | undefined

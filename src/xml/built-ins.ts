@@ -1,0 +1,172 @@
+// The classes of Java and Spring that need no entry. A bean of one is rewritten as what it stands for.
+import { memberOf } from '../config/assign.js'
+import { computed } from '../definition/combinators.js'
+import { refuse } from '../errors/error.js'
+import { key, provider } from '../index.js'
+import { UNSORTED } from './bean-reader.js'
+import { requiredMethod, unawaited } from './callbacks.js'
+import { isJavaLang, isOffered } from './catalogue.js'
+import type { Checker } from './checker.js'
+import type { Documents } from './documents.js'
+import type { BeanModel, Value } from './model.js'
+import { PROPERTIES_FACTORY } from './properties-beans.js'
+import type { Values } from './values.js'
+
+const SPRING = 'org.springframework.beans.factory.config.'
+
+/** What a rewriting may ask of the bean. */
+interface Given {
+  readonly model: BeanModel
+  readonly value: (property: string) => Value | undefined
+  readonly text: (property: string) => string | undefined
+  /** A value that is worked out from others. */
+  readonly from: (parts: readonly Value[], compute: (...values: never[]) => unknown) => Value
+  readonly lacks: (what: string) => Partial<BeanModel>
+  readonly documents: Documents
+}
+
+interface BuiltIn {
+  readonly properties: readonly string[]
+  readonly rewrite: (given: Given) => Partial<BeanModel>
+}
+
+const itemsOf = (source: unknown): Iterable<unknown> =>
+  typeof source === 'object' && source && Symbol.iterator in source
+    ? (source as Iterable<unknown>)
+    : [source]
+
+const collection = (kind: string, copy: (source: never) => unknown): BuiltIn => ({
+  properties: [`source${kind}`, `target${kind}Class`],
+  rewrite({ value, text, from, lacks }) {
+    const source = value(`source${kind}`)
+    if (!UNSORTED.test(text(`target${kind}Class`) ?? 'java.util.ArrayList'))
+      return lacks(`no 'target${kind}Class' but one that keeps the written order`)
+    return source ? { value: from([source], copy) } : lacks(`'source${kind}'`)
+  },
+})
+
+/** `a.B.c`, whether it is given whole or as a class and a member. */
+const staticName = ({ text }: Given, whole: string, member: string): string | undefined =>
+  text(whole) ?? (text('targetClass') && text(member) && `${text('targetClass')}.${text(member)}`)
+
+const fieldRetrieving: BuiltIn = {
+  properties: ['staticField', 'targetClass', 'targetObject', 'targetField'],
+  rewrite(given) {
+    const { model, value, text, from, lacks } = given
+    const [target, name = ''] = [value('targetObject'), text('targetField')]
+    const read = (it: unknown): unknown =>
+      memberOf(it, name) ??
+      (name in Object(it) ? null : refuse(undefined, `Its target has no field '${name}'.`))
+    if (target) return name ? { value: from([target], read) } : lacks("'targetField'")
+    const field = staticName(given, 'staticField', 'targetField') ?? model.name.replace(/#\d+$/, '')
+    return { value: { kind: 'constant', field, origin: model.origin } }
+  },
+}
+
+const methodInvoking: BuiltIn = {
+  properties: ['staticMethod', 'targetClass', 'targetObject', 'targetMethod', 'arguments'],
+  rewrite(given) {
+    const { value, text, from, lacks, documents } = given
+    const written = value('arguments')
+    const list = (written?.kind === 'ref' && documents.find(written.name)?.value) || written
+    const isList = list?.kind === 'list' || list?.kind === 'set'
+    const values = isList ? list.items.map((item) => item.value) : written ? [written] : []
+    const args = values.map((each) => ({ value: each }))
+    const [target, method] = [value('targetObject'), text('targetMethod')]
+    if (target?.kind === 'ref' && method)
+      return { factoryBean: target.name, factoryMethod: method, args }
+    const call = (it: unknown, ...all: unknown[]): unknown =>
+      unawaited(requiredMethod(it, method as string).apply(it, all), method as string)
+    if (target && method) return { value: from([target, ...values], call) }
+    const [, className, factoryMethod] =
+      /^(.*)\.([^.]+)$/.exec(staticName(given, 'staticMethod', 'targetMethod') ?? '') ?? []
+    return className
+      ? { className, factoryMethod, args }
+      : lacks("'staticMethod', or 'targetMethod' and a target")
+  },
+}
+
+const objectFactory: BuiltIn = {
+  properties: ['targetBeanName'],
+  rewrite({ model: { origin }, text, lacks }) {
+    const name = text('targetBeanName')
+    if (!name) return lacks("'targetBeanName'")
+    const dependency = computed('constant', [provider(key(name).of())], (get) => ({
+      getObject: () => (get as () => unknown)(),
+    }))
+    return { value: { kind: 'given', dependency, origin } }
+  },
+}
+
+const BUILT_INS = new Map<string | undefined, BuiltIn>([
+  [`${SPRING}ListFactoryBean`, collection('List', (source) => [...itemsOf(source)])],
+  [`${SPRING}SetFactoryBean`, collection('Set', (source) => new Set(itemsOf(source)))],
+  [
+    `${SPRING}MapFactoryBean`,
+    collection(
+      'Map',
+      (source: object) => new Map(source instanceof Map ? source : Object.entries(source)),
+    ),
+  ],
+  [`${SPRING}FieldRetrievingFactoryBean`, fieldRetrieving],
+  [`${SPRING}MethodInvokingFactoryBean`, methodInvoking],
+  [`${SPRING}MethodInvokingBean`, methodInvoking],
+  [`${SPRING}ObjectFactoryCreatingFactoryBean`, objectFactory],
+])
+
+export const isBuiltIn = (className: string): boolean =>
+  BUILT_INS.has(className) || isJavaLang(className) || className === PROPERTIES_FACTORY
+
+/** The merged bean as one that needs no class of Java's or Spring's. An entry of that name wins. */
+export function withoutBuiltIn(
+  written: BeanModel,
+  model: BeanModel,
+  checker: Checker,
+  values: Values,
+  documents: Documents,
+): BeanModel {
+  const { className = '', origin, properties } = model
+  if (!isBuiltIn(className) || isOffered(checker, className) || model.factoryBean) return model
+  if (isJavaLang(className)) {
+    const args = model.args.map((each) => ({ value: each.value, type: className }))
+    return { ...model, factoryMethod: model.factoryMethod ?? 'valueOf', args, isProduct: true }
+  }
+
+  const text = (name: string): string | undefined => {
+    const value = properties.get(name)
+    const given =
+      value?.kind === 'idref' ? value.name : value?.kind === 'text' ? value.text : undefined
+    return given && values.name(given, origin).trim()
+  }
+  const lacks = (what: string): Partial<BeanModel> => {
+    checker.report(origin, `It needs ${what}.`, model.name)
+    return { value: { kind: 'null', origin } }
+  }
+  const from: Given['from'] = (parts, compute) => {
+    const needs = parts.map((each) => values.dependency(each))
+    return { kind: 'given', dependency: computed('constant', needs, compute as never), origin }
+  }
+  const builtIn = BUILT_INS.get(className)
+  if (builtIn) checker.onlyProperties(model, [...builtIn.properties, 'singleton'])
+  const rewritten =
+    builtIn?.rewrite({
+      model,
+      value: (name) => properties.get(name),
+      text,
+      from,
+      lacks,
+      documents,
+    }) ??
+    documents.propertiesBeans.rewritten(written) ??
+    lacks('an id, and a place at the top of a file')
+  const scope = text('singleton') === 'false' ? 'prototype' : model.scope
+  return {
+    ...model,
+    className: undefined,
+    properties: new Map(),
+    args: [],
+    scope,
+    isProduct: true,
+    ...rewritten,
+  }
+}
