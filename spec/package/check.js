@@ -10,6 +10,8 @@ import { folderWith, listen, ROOT } from '../support/helpers.js'
 import { importReleased } from '../support/released.js'
 import { apiReport } from './api-report.js'
 import { exercise } from './every-kind.js'
+import { checkReport } from './report.js'
+import { checkToolchains } from './toolchains.js'
 import { HERE, openPage, run, serveOnBun, serveOnWorkerd, tool } from './tools.js'
 
 t.setTimeout(30 * 60_000)
@@ -76,14 +78,14 @@ for (const [source, getFolder] of Object.entries({
 
 test('publint and attw pass', async (t) => {
   t.doesNotThrow(() => run(HERE, tool('.bin/publint'), tarball, '--strict'))
-  t.doesNotThrow(() => run(HERE, tool('.bin/attw'), tarball, '--profile', 'esm-only'))
+  t.doesNotThrow(() => run(HERE, tool('.bin/attw'), tarball))
 })
 
 test("consumers' types check, and their declarations emit, on each compiler", async (t) => {
   cpSync(join(ROOT, 'node_modules/expect-type'), join(project, 'node_modules/expect-type'), {
     recursive: true,
   })
-  for (const file of ['definitions.ts', 'processors.ts', 'library.ts'])
+  for (const file of ['definitions.ts', 'processors.ts', 'library.ts', 'modules.ts'])
     cpSync(join(ROOT, 'spec/types', file), join(project, 'types', file))
   // No Node types and no skipLibCheck: the root entry point must need neither.
   const compilerOptions = {
@@ -219,48 +221,8 @@ test('Chromium, under a strict policy', async (t) => {
   )
 })
 
-test('the report can be explored at 500 beans', async (t) => {
-  const { bean, key, registry } = await import(pathToFileURL(join(ROOT, 'dist/index.js')))
-  const { graphOf, htmlReport } = await import(pathToFileURL(join(ROOT, 'dist/inspect/index.js')))
-  const odd = '</script><img src=x onerror=alert(1)>'
-  const name = (at) => (at === 77 ? odd : `service${at}`)
-  const beans = Array.from({ length: 500 }, (_, at) =>
-    bean(name(at))
-      .needs(...(at ? [at >> 1, at >> 3] : [999]).map((to) => key(name(to)).of()))
-      .value(at),
-  )
-  const { page, complaints } = await openPage(t)
-  await page.goto(
-    pathToFileURL(
-      join(folderWith(t, { 'report.html': htmlReport(graphOf(registry(beans))) }), 'report.html'),
-    ).href,
-  )
-  const view = () => page.getAttribute('#picture', 'viewBox')
-  await page.fill('#search', 'IMG')
-  await page.click('.bean:not(.dim)')
-  t.same(await page.locator('#details :is(h2, button)').allTextContents(), [
-    odd,
-    'service38',
-    'service9',
-    'service154',
-    'service155',
-  ])
-  const views = [await view()]
-  await page.mouse.wheel(0, 300)
-  await page
-    .waitForFunction(`document.getElementById('picture').getAttribute('viewBox') !== '${views[0]}'`)
-    .catch(() => {})
-  views.push(await view())
-  await page.mouse.down()
-  await page.mouse.move(100, 200, { steps: 5 })
-  await page.mouse.up()
-  views.push(await view())
-  await page.click('pre')
-  t.same(
-    [new Set(views).size, await page.textContent('#details h2'), complaints],
-    [3, 'service0', []],
-  )
-})
+checkReport(test)
+checkToolchains(test, project)
 
 test("a second copy's keys and definitions work in this one's container", async (t) => {
   const [ours, theirs] = await Promise.all(

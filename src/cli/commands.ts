@@ -5,7 +5,7 @@ import { basename } from 'node:path'
 import { envExample, listSettings, settingsSchema } from '../config/index.js'
 import { refuse } from '../errors/error.js'
 import { messageOf, renderProblems } from '../errors/render.js'
-import type { BeanDefinitionRegistry } from '../index.js'
+import { start as startContainer, type BeanDefinitionRegistry } from '../index.js'
 import {
   htmlReport,
   timedStart,
@@ -21,6 +21,7 @@ import {
 export interface Request {
   readonly file: string
   readonly registry: BeanDefinitionRegistry
+  readonly parent: BeanDefinitionRegistry | undefined
   readonly graph: Graph
   readonly bean: string
   readonly root?: string[]
@@ -42,12 +43,18 @@ const UNSEEN = 'Look-ups by name at run time cannot be seen: name such beans wit
 
 async function startOnce(
   registry: BeanDefinitionRegistry,
+  above: BeanDefinitionRegistry | undefined,
 ): Promise<{ timeline?: Timeline; error?: string }> {
   let timeline: Timeline | undefined
   try {
-    const started = await timedStart(registry)
-    timeline = started.timeline
-    await started.container.close()
+    const parent = above && (await startContainer(above))
+    try {
+      const started = await timedStart(registry, { parent })
+      timeline = started.timeline
+      await started.container.close()
+    } finally {
+      await parent?.close()
+    }
     return { timeline }
   } catch (error) {
     return { timeline, error: messageOf(error) }
@@ -150,9 +157,9 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     return { text: out === undefined ? text : `Wrote ${out}.`, json: { settings } }
   },
 
-  async report({ file, registry, graph, out = 'haricot-report.html', start }) {
+  async report({ file, registry, parent, graph, out = 'haricot-report.html', start }) {
     const { timeline, error } =
-      start && graph.problems.length === 0 ? await startOnce(registry) : {}
+      start && graph.problems.length === 0 ? await startOnce(registry, parent) : {}
     await write(out, htmlReport(graph, { title: basename(file), timeline }))
     return {
       text: `${error ? `${error}\n\n` : ''}Wrote ${out}.`,

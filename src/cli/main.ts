@@ -2,16 +2,17 @@
 import '../locations.js'
 import { parseArgs } from 'node:util'
 import { refuse } from '../errors/error.js'
-import { didYouMean, messageOf } from '../errors/render.js'
+import { didYouMean, messageOf, renderProblems } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
-import { profiles } from '../index.js'
+import { plan, profiles, type BeanDefinitionRegistry } from '../index.js'
 import { graphOf } from '../inspect/index.js'
 import { COMMANDS, writeXmlClasses, type Command } from './commands.js'
-import { loadRegistry } from './load-registry.js'
+import { loadParent, loadRegistry, ModuleFailure } from './load-registry.js'
 
 const HELP = `Usage: haricot <command> <module> [options]
 
-The module, JavaScript or TypeScript, exports a registry. No bean is built without --start.
+The module, JavaScript or TypeScript, exports a registry or a function that gives one.
+No bean is built without --start.
 
 Commands:
   check <module>        Report every wiring problem, and warn of likely slips
@@ -24,6 +25,7 @@ Commands:
 
 Options:
   --export <name>       The export to use; by default, the default or the only registry
+  --parent <module>     The registry of the parent container; module#name chooses an export
   --profile <names>     Active profiles; also sets PROFILES_ACTIVE for the module
   --root <name>         unused, why: a bean that the program gets itself; may be repeated
   --format <name>       graph: mermaid (the default) or dot
@@ -41,6 +43,7 @@ Exit code: 0 if all is well; 1 for wiring problems, unused beans or a failed sta
 
 const OPTIONS = {
   export: { type: 'string' },
+  parent: { type: 'string' },
   profile: { type: 'string', multiple: true },
   root: { type: 'string', multiple: true },
   format: { type: 'string' },
@@ -93,13 +96,23 @@ async function run(args: string[]): Promise<{ output: string; warning?: string; 
   const active = values.profile?.flatMap((each) => each.split(','))
   if (active) process.env.PROFILES_ACTIVE = active.join()
   const file = operands.at(-1) as string
-  const loaded = await loadRegistry(file, values.export)
-  const registry = active ? loaded.pipe(profiles(...active)) : loaded
-  const graph = graphOf(registry)
+  const withProfiles = (loaded: BeanDefinitionRegistry): BeanDefinitionRegistry =>
+    active ? loaded.pipe(profiles(...active)) : loaded
+  const registry = withProfiles(await loadRegistry(file, values.export))
+  const parent =
+    values.parent === undefined ? undefined : withProfiles(await loadParent(values.parent))
+  const parentPlan = parent && plan(parent)
+  if (parentPlan?._tag === 'Left') {
+    const { left: problems } = parentPlan
+    const text = renderProblems(problems, 'start the parent')
+    return { output: values.json ? JSON.stringify({ problems }, undefined, 2) : text, code: 1 }
+  }
+  const graph = graphOf(registry, { parent: parentPlan?.right })
   const { text, json, isFailure } = await command({
     ...values,
     file,
     registry,
+    parent,
     graph,
     bean: operands[0] as string,
   })
@@ -127,7 +140,7 @@ globalThis.console = new console.Console(process.stderr)
 const args = process.argv.slice(2)
 const { output, warning, code } = await run(args).catch((error: unknown) => ({
   output: args.includes('--json') ? JSON.stringify({ error: messageOf(error) }) : undefined,
-  warning: messageOf(error),
+  warning: [messageOf(error), ...(error instanceof ModuleFailure ? error.frames : [])].join('\n'),
   code: 2,
 }))
 await Promise.all([print(process.stdout, output), print(process.stderr, warning)])

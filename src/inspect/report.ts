@@ -1,9 +1,12 @@
+// The report's page. Its script draws the pictures from the data in it.
 import { allNames } from '../registry/names.js'
 import { captionOf } from './diagrams.js'
 import { isDeferred, type Graph, type GraphBean } from './graph.js'
-import { layOut, shortened, type Box } from './layout.js'
-import { SCRIPT, STYLE } from './report-assets.js'
-import type { Timeline } from './timeline.js'
+import { shortened } from './layout.js'
+import { SCRIPT } from './report-script.js'
+import { STYLE } from './report-style.js'
+import type { Timeline, Timing } from './timeline.js'
+import { viewsOf } from './views.js'
 
 /** What a report shows besides the graph. */
 export interface ReportOptions {
@@ -20,32 +23,9 @@ const milliseconds = (time: number): string => `${time.toFixed(time < 10 ? 2 : 0
 const styleOf = ({ scope = 'missing' }: GraphBean): string =>
   ['singleton', 'prototype', 'missing'].includes(scope) ? scope : 'scoped'
 
-function curve(from: Box, to: Box): string {
-  const [x1, y1, x2, y2] = [from.x + from.width / 2, from.y, to.x - to.width / 2, to.y].map(
-    Math.round,
-  ) as [number, number, number, number]
-  // An edge that points back, or passes a column, arches over the boxes in its way.
-  const [bend, lift] = x2 <= x1 ? [90, 90] : [Math.min((x2 - x1) >> 1, 60), x2 - x1 > 200 ? -40 : 0]
-  return `M${x1} ${y1}C${x1 + bend} ${y1 - lift} ${x2 - bend} ${y2 - lift} ${x2} ${y2}`
-}
-
-function picture(graph: Graph, indexOf: (name: string) => number): string {
-  const boxes = layOut(graph)
-  const boxOf = (name: string): Box => boxes[indexOf(name)] as Box
-  const edges = graph.edges.map(
-    (edge) =>
-      `<path ${classes('edge', isDeferred(edge) && 'deferred', edge.isFaulty && 'fault')} d="${curve(boxOf(edge.from), boxOf(edge.to))}"/>`,
-  )
-  const beans = graph.beans.map((bean, at) => {
-    const { x, y, width, height } = boxOf(bean.name)
-    return `<g ${classes('bean', styleOf(bean), bean.isFaulty && 'fault')} data-bean="${at}">
-<rect x="${x - width / 2}" y="${y - height / 2}" width="${width}" height="${height}" rx="6"/>
-<text x="${x}" y="${y - 2}">${escape(shortened(bean.name))}</text><text x="${x}" y="${y + 12}">${escape(shortened(captionOf(bean)))}</text></g>`
-  })
-  const arrow =
-    '<marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="#7c877f"/></marker>'
-  return `<svg id="picture" ${classes(edges.length > 200 && 'dense')}>${[arrow, ...edges, ...beans].join('\n')}</svg>`
-}
+const SLOWEST = 12
+/** In milliseconds. A quicker bean is not worth a look. */
+const NOTICEABLE = 0.1
 
 function timelineRows(
   { total, beans, criticalPath }: Timeline,
@@ -53,11 +33,18 @@ function timelineRows(
 ): string {
   const critical = new Set(criticalPath)
   const share = (time: number): string => `${((100 * time) / total).toFixed(1)}%`
-  const rows = beans.map(
-    ({ name, start, end, duration }) =>
-      `<div ${classes('row', critical.has(name) && 'critical')}><button data-bean="${indexOf(name)}">${escape(name)}</button><span><i style="margin-left:${share(start)};width:${share(end - start)}"></i></span><span>${milliseconds(duration)}</span></div>`,
-  )
-  return `<h2>Start: ${milliseconds(total)}</h2><p>The critical path is orange.</p>${rows.join('\n')}`
+  const row = ({ name, start, end, duration }: Timing): string =>
+    `<div ${classes('row', critical.has(name) && 'critical')}><button data-bean="${indexOf(name)}">${escape(name)}</button><span><i style="margin-left:${share(start)};width:${share(end - start)}"></i></span><span>${milliseconds(duration)}</span></div>`
+  const slowest = beans
+    .filter(({ duration }) => duration >= NOTICEABLE)
+    .sort((a, b) => b.duration - a.duration)
+    .slice(0, SLOWEST)
+  const lead =
+    slowest.length > 0
+      ? 'The slowest beans. The critical path is orange.'
+      : `No bean took ${NOTICEABLE} ms.`
+  return `<h2>Start: ${milliseconds(total)}</h2><p>${lead}</p>${slowest.map(row).join('\n')}
+<details><summary>All ${beans.length}, in the order of their start</summary>${beans.map(row).join('\n')}</details>`
 }
 
 /** One HTML page that works offline: the graph to explore, its problems, and the timeline if there is one. */
@@ -69,11 +56,18 @@ export function htmlReport(
   const indexOf = (name: string): number => indices.get(name) ?? 0
   const times = new Map(timeline?.beans.map(({ name, duration }) => [name, milliseconds(duration)]))
   const data = {
-    edges: graph.edges.map(({ from, to, kind }) => [indexOf(from), indexOf(to), kind]),
+    ...viewsOf(graph),
+    edges: graph.edges.map((edge) => ({
+      from: indexOf(edge.from),
+      to: indexOf(edge.to),
+      kind: edge.kind,
+      style: [isDeferred(edge) && 'deferred', edge.isFaulty && 'fault'].filter(Boolean).join(' '),
+    })),
     beans: graph.beans.map((bean) => {
       const { name, aliases, contracts, events, origin } = bean
       const facts = {
         Scope: captionOf(bean),
+        Module: bean.module,
         Aliases: aliases.join(', '),
         Provides: contracts.join(', '),
         'Listens to': events.join(', '),
@@ -83,6 +77,8 @@ export function htmlReport(
       return {
         name,
         names: allNames(bean),
+        lines: [name, captionOf(bean)].map(shortened),
+        style: styleOf(bean) + (bean.isFaulty ? ' fault' : ''),
         facts: Object.entries(facts).flatMap(([label, fact]) => (fact ? `${label}: ${fact}` : [])),
       }
     }),
@@ -93,9 +89,9 @@ export function htmlReport(
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>${escape(title)}</title><style>${STYLE}</style>
 <header><h1>${escape(title)}</h1><span>${graph.beans.filter(({ source }) => source === 'registry').length} beans</span>
-<input id="search" type="search" placeholder="Search" aria-label="Search the beans"><button id="fit">Show all</button>
-${['singleton', 'prototype', 'scoped'].map((each) => `<span class="legend ${each}">${each}</span>`).join('')}<span>Dashed: got later. Drag to pan, scroll to zoom.</span></header>
-${picture(graph, indexOf)}
+<input id="search" type="search" placeholder="Search" aria-label="Search the beans"><button id="home">Overview</button><button id="fit">Show all</button>
+${['singleton', 'prototype', 'scoped'].map((each) => `<span class="legend ${each}">${each}</span>`).join('')}<span>Click a box to open it. Drag to pan, scroll to zoom. Dashed: got later.</span></header>
+<svg id="picture"><marker id="arrow" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="8" markerHeight="8" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="#7c877f"/></marker><g id="drawing"></g></svg>
 <aside><div id="details"></div>
 <h2>${length === 0 ? 'No problems' : length === 1 ? '1 problem' : `${length} problems`}</h2>
 ${graph.problems.map(({ message, path: [name = ''] }) => `<pre${indices.has(name) ? ` data-bean="${indexOf(name)}"` : ''}>${escape(message)}</pre>`).join('\n')}
