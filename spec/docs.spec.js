@@ -1,10 +1,12 @@
 // The TypeScript blocks of a page are one program, which must compile and give the results it shows.
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import t from 'tap'
 import ts from 'typescript'
 import { compile, OPTIONS } from './support/compiler.js'
-import { folderWith, node, ROOT } from './support/helpers.js'
+import { folderWith, node, ROOT, until } from './support/helpers.js'
 
 const pages = [
   'README.md',
@@ -18,7 +20,9 @@ const pages = [
     name,
     text,
     path: join(ROOT, `${name}.ts`),
-    lines: blocks.flatMap(([, language, , code]) => (language === 'ts' ? code.split('\n') : [])),
+    lines: blocks.flatMap(([, language, file, code]) =>
+      language === 'ts' && !file ? code.split('\n') : [],
+    ),
     files: Object.fromEntries(
       blocks.flatMap(([, , file, content]) => (file ? [[file, content]] : [])),
     ),
@@ -60,6 +64,46 @@ for (const { name, lines, files } of programs)
     symlinkSync(ROOT, join(cwd, 'page/node_modules/haricot'), 'junction')
     t.same(await node(['page/main.mjs'], { cwd }), { code: 0, stdout: '', stderr: '' })
   })
+
+t.test('the tutorial works as it says', { timeout: 180_000 }, async (t) => {
+  const { files } = pages.find(({ name }) => name === 'docs/tutorial.md')
+  const inApp = Object.entries({ ...files, 'node_modules/.keep': '' }).map(([name, text]) => [
+    `app/${name}`,
+    text,
+  ])
+  const top = folderWith(t, Object.fromEntries(inApp))
+  const cwd = join(top, 'app')
+  symlinkSync(join(ROOT, 'node_modules'), join(top, 'node_modules'), 'junction')
+  symlinkSync(ROOT, join(cwd, 'node_modules/haricot'), 'junction')
+  const tsc = () => node([join(ROOT, 'node_modules/typescript/bin/tsc')], { cwd })
+  const [, mistake] = ERROR.exec(files['src/mistake.ts'])
+  const errors = (await tsc()).stdout.match(/^\S.*/gm)
+  t.same(
+    errors.map((each) => each.startsWith('src/mistake.ts') && each.includes(mistake)),
+    [true],
+  )
+
+  t.match(await node(['out/first.js'], { cwd }), { stdout: 'Good morning, Ann, from Bean Counter' })
+  t.match(await node(['out/greeting.test.js'], { cwd }), { code: 0 })
+  t.match(await node(['out/main.js'], { cwd, env: { HTTP_PORT: 'abc' } }), {
+    code: 1,
+    stderr: "'http.port'",
+  })
+
+  const service = spawn(process.execPath, ['out/main.js'], {
+    cwd,
+    env: { HTTP_PORT: '0', HTTP_HOST: '127.0.0.1' },
+  })
+  t.teardown(() => void service.kill('SIGKILL'))
+  let output = ''
+  service.stdout.on('data', (chunk) => (output += chunk))
+  await until(() => output)
+  const reply = await fetch(`http://127.0.0.1:${/\d+/.exec(output)}/Ann`)
+  t.match(await reply.text(), /, Ann, from the Bean Counter$/)
+  service.kill('SIGINT')
+  t.same(await once(service, 'close'), [0, null])
+  t.match(output, /\nsent: .*\ngoodbye\n$/)
+})
 
 t.test('each link leads somewhere', async (t) => {
   for (const { name, text } of pages)

@@ -19,6 +19,7 @@ import type { Export, Module, Need, Renamed, RenameProblems } from './types.js'
 /** A need or an export, and the key that takes its place. */
 export type Renaming = readonly [from: Key, to: Key]
 
+/** What a copy of a module has that the original has not. */
 export interface MountOptions<R> {
   /** Pairs of a need or an export and its new key. Those that are not listed keep theirs. */
   readonly rename?: R

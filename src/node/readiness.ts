@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { refuseArgument } from '../definition/key.js'
 import { bean, ownContainer, started, stopping, type Definition } from '../index.js'
 
+/** The bean that `readiness()` defines. */
 export interface Readiness {
   /** True from `started` until `stopping`. */
   readonly isReady: boolean

@@ -19,6 +19,7 @@ export interface FastifyApp {
   close(): PromiseLike<unknown>
 }
 
+/** A server of node:http, node:https or node:http2, or a Fastify instance. */
 export type Server = Closable | FastifyApp
 
 export const isFastify = (server: Server): server is FastifyApp =>
