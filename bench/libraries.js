@@ -13,10 +13,35 @@ const isScoped = (bean) => bean.scope === 'request'
 const isPlain = ({ beans }) =>
   beans.every((bean) => !bean.hooks && !bean.async && !bean.intercepted)
 
+/** Whether a peer has the bean as a promise. Only a request's beans are ever async. */
+function isPromised(name, beans) {
+  const bean = beans.find((each) => each.name === name)
+  return (
+    !!bean && isScoped(bean) && (!!bean.async || bean.needs.some((need) => isPromised(need, beans)))
+  )
+}
+
+/** The beans in their modules. Each exports only what another needs, and the root. */
+function modulesOf(beans) {
+  const moduleOf = new Map(beans.map(({ name, module }) => [name, module]))
+  const needsOf = (module) =>
+    beans
+      .filter((bean) => bean.module === module)
+      .flatMap(({ needs }) => needs)
+      .filter((need) => moduleOf.get(need) !== module)
+  const modules = [...new Set(moduleOf.values())]
+  const shared = new Set(['root', ...modules.flatMap(needsOf)])
+  return modules.map((module) => {
+    const own = beans.filter((bean) => bean.module === module).map(({ name }) => name)
+    const face = `{ needs: [${[...new Set(needsOf(module))]}], exports: [${own.filter((name) => shared.has(name))}] }`
+    return `lib.defineModule('${module}', ${face}, lib.registry(${own}))`
+  })
+}
+
 /** The expression that makes a bean. Peers have no async beans, so their promises are awaited here. */
 function make(bean, beans, need) {
   const values = bean.needs.map(need)
-  const awaits = bean.needs.map((name) => beans.some((other) => other.name === name && other.async))
+  const awaits = bean.needs.map((name) => isPromised(name, beans))
   const built = `new ${bean.name}_(${list(values.map((value, at) => (awaits[at] ? `await ${value}` : value)))})`
   if (bean.async || awaits.includes(true)) return `(async () => ${built})()`
   return bean.hooks ? `${built}.init()` : bean.intercepted ? `touch(${built})` : built
@@ -49,10 +74,7 @@ const haricot = (options, form) => ({
       (hooks ? '.init((it) => void it.init()).destroy((it) => it.dispose())' : '')
     const named = (test) => list(beans.filter(test).map((bean) => bean.name))
     const names = (inParent) => named((bean) => !!bean.inParent === inParent)
-    // The singletons are one module's exports. The other keeps all but its root private.
-    const [shared, rest] = [true, false].map((is) => named((bean) => !!bean.inModule === is))
-    const modules = `lib.defineModule('shared', { exports: [${shared}] }, lib.registry(${shared})),
-      lib.defineModule('rest', { needs: [${shared}], exports: [root] }, lib.registry(${rest}))`
+    const items = beans[0].module ? modulesOf(beans) : names(false)
     const via = { provider: 'provider', proxy: 'scopedProxy' }[kind]
     const holder = via ? `, lib.bean('holder').needs(lib.${via}(root)).factory((it) => it)` : ''
     const pipe = beans.some((bean) => bean.intercepted)
@@ -62,7 +84,7 @@ const haricot = (options, form) => ({
       ? `lib.startSync(lib.registry(${names(true)}), ${options})`
       : 'undefined'
     return `${lines(beans, define)}
-      const c = lib.startSync(lib.registry([${shared ? modules : names(false)}${holder}])${pipe}, { ...${options}, parent: ${parent} })`
+      const c = lib.startSync(lib.registry([${items}${holder}])${pipe}, { ...${options}, parent: ${parent} })`
   },
   key: (name) => name,
   get: (from, key, isAsync) => `${from}.${isAsync ? 'getAsync' : 'get'}(${key})`,
@@ -75,10 +97,19 @@ const haricot = (options, form) => ({
   },
 })
 
+const withoutModules = (library) => ({
+  ...library,
+  wire: (beans, scenario) =>
+    library.wire(
+      beans.map((bean) => ({ ...bean, module: undefined })),
+      scenario,
+    ),
+})
+
+/** The first release has no modules, so it gets the same beans in one registry. */
 const released = (options, form) => ({
-  ...haricot(options, form),
+  ...withoutModules(haricot(options, form)),
   load: async () => ({ ...(await importReleased()), ...(await importReleased('node')) }),
-  supports: ({ beans }) => !beans.some((bean) => bean.inModule),
 })
 
 /** Prototype graphs, read from XML. */
@@ -91,7 +122,7 @@ const fromXml = {
   supports: (scenario) =>
     scenario.kind === 'get' &&
     isPlain(scenario) &&
-    !scenario.beans.some((bean) => bean.inParent || bean.inModule),
+    !scenario.beans.some((bean) => bean.inParent || bean.module),
   isAsync: true,
   wire(beans) {
     const xml = beans.map(
@@ -262,8 +293,6 @@ function inversify(form, jitless) {
   }
 }
 
-const flat = haricot('{}', 'class')
-
 /** By `column:variant`. */
 export const LIBRARIES = {
   'Haricot:class': haricot('{}', 'class'),
@@ -273,17 +302,6 @@ export const LIBRARIES = {
   'Haricot, from XML': fromXml,
   'Haricot 0.1:class': released('{}', 'class'),
   'Haricot 0.1:factory': released('{}', 'factory'),
-  'Haricot 0.1, compile off:class': released('{ compile: false }', 'class'),
-  'Haricot 0.1, compile off:factory': released('{ compile: false }', 'factory'),
-  'Haricot, without modules': {
-    ...flat,
-    supports: ({ beans }) => beans.some((bean) => bean.inModule),
-    wire: (beans, scenario) =>
-      flat.wire(
-        beans.map((bean) => ({ ...bean, inModule: false })),
-        scenario,
-      ),
-  },
   'by hand': byHand,
   'Inversify:class': inversify('class', false),
   'Inversify:factory': inversify('factory', false),

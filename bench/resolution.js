@@ -4,15 +4,16 @@ import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
 import { canRun, LIBRARIES } from './libraries.js'
 import { SCENARIOS } from './scenarios.js'
-import { figure, HERE, judged, median, table } from './tools.js'
+import { BUN, figure, HERE, judged, median, NODE_24, table, versionOf } from './tools.js'
 
 const columnOf = (name) => name.split(':')[0]
 const isPeer = (column) => !/^(Haricot|by hand)/.test(column)
 
 /** A process that is warm and waiting. `ask` gives its next sample, or nothing if its stack overflowed. */
-async function spawn(name, title) {
+async function spawn(name, title, execPath) {
   const child = fork('measure.js', [name, title], {
     cwd: HERE,
+    execPath,
     execArgv: ['--expose-gc'],
     silent: true,
   })
@@ -30,7 +31,7 @@ async function spawn(name, title) {
  * The processes take turns, a few milliseconds each, so that a change in the machine's speed meets
  * them all alike. A column's time is its best variant's median over all rounds.
  */
-async function measure(title, libraries, rounds) {
+async function measure(title, libraries, rounds, execPath) {
   const { kind, versus } = SCENARIOS[title]
   const isStart = kind === 'start'
   const samples = new Map(
@@ -40,7 +41,7 @@ async function measure(title, libraries, rounds) {
   let running = [...samples.keys()]
   for (let round = 0; round < (isStart ? 4 * rounds - 1 : rounds); round++) {
     const workers = []
-    for (const name of running) workers.push(await spawn(name, title))
+    for (const name of running) workers.push(await spawn(name, title, execPath))
     for (let turn = isStart ? 1 : 21; turn > 0; turn--)
       for (const { name, ask } of workers) samples.get(name).push(await ask())
     await Promise.all(workers.map(({ stop }) => stop()))
@@ -65,15 +66,39 @@ function fastest(row, allows) {
   return times.length > 0 ? Math.min(...times.map(([, time]) => time)) : undefined
 }
 
-export async function resolution({ scenario = '', library = '', rounds = 3 }) {
+async function measureAll({ scenario = '', library = '', rounds = 3, execPath }) {
   const libraries = Object.keys(LIBRARIES).filter((name) => new RegExp(library).test(name))
-  const columns = [...new Set(libraries.map(columnOf))]
   const rows = new Map()
   for (const title of Object.keys(SCENARIOS))
     if (new RegExp(scenario).test(title))
-      rows.set(title, await measure(title, libraries, Number(rounds)))
+      rows.set(title, await measure(title, libraries, Number(rounds), execPath))
+  return { rows, columns: [...new Set(libraries.map(columnOf))] }
+}
+
+/** On other runtimes: one round, without the starts, against the peers that are ever the fastest on Node 20. */
+export async function runtimes({ scenario = '^(?!.* start |first )' }) {
+  const library = '^(Haricot:|Haricot 0.1:|InferDI|Inversify:|ditox|typed-inject)'
+  const measured = []
+  for (const execPath of [NODE_24, BUN])
+    measured.push((await measureAll({ scenario, library, rounds: 1, execPath })).rows)
+  const cells = (row) =>
+    [row.Haricot, row.Haricot / fastest(row, () => true), row.Haricot / row['Haricot 0.1']].map(
+      (each) => judged(each),
+    )
+  const heads = (runtime) => [`${runtime}: ns`, 'of the fastest peer', 'of the first release']
+  return table(
+    ['', ...heads(`Node ${versionOf(NODE_24)}`), ...heads(`Bun ${versionOf(BUN)}`)],
+    [...measured[0].keys()].map((title) => [
+      title,
+      ...measured.flatMap((rows) => cells(rows.get(title))),
+    ]),
+  )
+}
+
+export async function resolution(options) {
+  const { rows, columns } = await measureAll(options)
   const results = [...rows].map(([title, row]) => {
-    const { kind, peer, hand, versus } = SCENARIOS[title]
+    const { kind, peer, hand, versus, released = 1.1 } = SCENARIOS[title]
     const unit = kind === 'start' ? 1e6 : 1
     const best = fastest(row, (column) => column === (versus ?? column))
     const times = columns.map((column) => figure(row[column] && row[column] / unit))
@@ -84,7 +109,7 @@ export async function resolution({ scenario = '', library = '', rounds = 3 }) {
         row['Haricot, compile off'] / fastest(row, (column) => column !== 'Inversify'),
         kind === 'start' ? undefined : peer && 1,
       ),
-      judged(row.Haricot / (row['Haricot 0.1'] ?? row['Haricot, without modules']), 1.1),
+      judged(row.Haricot / row['Haricot 0.1'], released),
     ]
     return { title, times, ratios, share: row.Haricot / best }
   })

@@ -1,4 +1,4 @@
-// npm run bench -- [resolution] [growth] [footprint] [web] [--scenario regex] [--library regex] [--rounds n] [--write]
+// npm run bench -- [resolution] [runtimes] [growth] [footprint] [web] [--scenario regex] [--library regex] [--rounds n] [--write]
 import { readFileSync, writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
@@ -6,7 +6,7 @@ import { releasedFolder } from '../spec/support/released.js'
 import { chart } from './chart.js'
 import { footprint } from './footprint.js'
 import { growth } from './growth.js'
-import { resolution } from './resolution.js'
+import { resolution, runtimes } from './resolution.js'
 import { web } from './web.js'
 
 const { values, positionals } = parseArgs({
@@ -34,6 +34,7 @@ const SECTIONS = {
     if (options.write) writeFileSync(at('../docs/performance.svg'), chart(shares))
     return text
   },
+  runtimes: (options) => (releasedFolder(), runtimes(options)),
   growth,
   footprint,
   web,

@@ -26,6 +26,31 @@ const rotation = times(64, (at) => singleton(`s${at}`))
 const wide = times(10, (at) => prototype(`p${at}`))
 const roots = times(200, (at) => prototype(`root${at}`, ['s', `p${at}`]))
 
+/**
+ * 300 beans in 20 modules. A request builds 15 scoped ones: a handler of five services, over six
+ * repositories that share an async transaction. Its connection and its log have hooks.
+ */
+function service() {
+  const singletons = times(285, (at) =>
+    singleton(`s${at}`, at % 15 ? [`s${at - 1}`] : [], { module: `part${Math.floor(at / 15)}` }),
+  )
+  const exported = (part) => `s${15 * part + 14}`
+  const ofRequest = [
+    scoped('log', [exported(0)], { hooks: true }),
+    scoped('connection', [exported(1)], { hooks: true }),
+    scoped('transaction', ['connection'], { async: true }),
+    ...times(6, (at) => scoped(`repository${at}`, ['transaction', exported(2 + at)])),
+    ...times(5, (at) =>
+      scoped(`service${at}`, [`repository${at}`, `repository${at + 1}`, 'log', exported(8 + at)]),
+    ),
+    scoped(
+      'root',
+      times(5, (at) => `service${at}`),
+    ),
+  ]
+  return [...singletons, ...ofRequest.map((bean) => ({ ...bean, module: 'web' }))]
+}
+
 function coldStart(count, more) {
   const needs = (at) => [...new Set(at ? [at >> 1, at >> 2, at >> 3] : [])].map((n) => `s${n}`)
   const beans = times(count, (at) => singleton(`s${at}`, needs(at)))
@@ -38,8 +63,8 @@ const firstStart = (count, peer) =>
 
 /**
  * `kind` is the operation: `get` a root, open a `request` and get it there, call a `provider`, call
- * through a `proxy`, or `start`. `peer` and `hand` are the targets: the most that Haricot may take,
- * as a share of the fastest peer's time and of hand-written code's.
+ * through a `proxy`, or `start`. `peer`, `hand` and `released` are the targets: the most that Haricot may
+ * take, as a share of the fastest peer's time, of hand-written code's and of the first release's.
  */
 export const SCENARIOS = {
   'one singleton': { beans: [singleton('root')], peer: 0.8 },
@@ -54,13 +79,27 @@ export const SCENARIOS = {
   },
   '10 wide': { beans: [...wide, prototype('root', names(wide))], peer: 0.25, hand: 1.5 },
   request: { kind: 'request', beans: request(), peer: 0.2 },
-  'request with init and destroy': { kind: 'request', beans: request({ hooks: true }), peer: 1 },
-  'request with an async bean': { kind: 'request', beans: request({}, { async: true }), peer: 1 },
+  'request with init and destroy': {
+    kind: 'request',
+    beans: request({ hooks: true }),
+    peer: 1,
+    released: 0.7,
+  },
+  'request with an async bean': {
+    kind: 'request',
+    beans: request({}, { async: true }),
+    peer: 1,
+    released: 0.65,
+  },
+  'request in a service of 300 beans': { kind: 'request', beans: service(), peer: 0.4 },
   'complex with an interceptor': { beans: complex({ intercepted: true }), peer: 1 },
   'complex in a child container': { beans: complex({}, { inParent: true }), peer: 1 },
-  'complex through modules': { beans: complex({}, { inModule: true }), peer: 0.25 },
+  'complex through modules': {
+    beans: complex({ module: 'rest' }, { module: 'shared' }),
+    peer: 0.25,
+  },
   provider: { kind: 'provider', beans: pair, peer: 1 },
-  'scoped proxy': { kind: 'proxy', beans: [scoped('root')] },
+  'scoped proxy': { kind: 'proxy', beans: [scoped('root')], released: 0.7 },
   '200 hot roots': {
     beans: [singleton('s'), ...times(200, (at) => prototype(`p${at}`)), ...roots],
     roots: names(roots),

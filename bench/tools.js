@@ -24,3 +24,11 @@ export const table = (head, rows) =>
   [head, head.map((_, at) => (at ? '--:' : '---')), ...rows]
     .map((row) => `| ${row.join(' | ')} |`)
     .join('\n')
+
+/** The package checks install these. */
+export const [NODE_24, BUN] = ['node-24/bin/node', '.bin/bun'].map((path) =>
+  fileURLToPath(new URL(`../spec/package/node_modules/${path}`, import.meta.url)),
+)
+
+export const versionOf = (execPath) =>
+  execFileSync(execPath, ['--version'], { encoding: 'utf8' }).trim().replace('v', '')

@@ -2,7 +2,7 @@
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
 import autocannon from 'autocannon'
-import { figure, HERE, judged, median, table } from './tools.js'
+import { figure, HERE, judged, median, NODE_24, table, versionOf } from './tools.js'
 
 const SERVERS = {
   bare: 'bare Fastify',
@@ -11,8 +11,8 @@ const SERVERS = {
   awilix: '@fastify/awilix',
 }
 
-async function serve(name) {
-  const child = fork('web-server.js', [name], { cwd: HERE, execArgv: ['--expose-gc'] })
+async function serve(name, execPath) {
+  const child = fork('web-server.js', [name], { cwd: HERE, execPath, execArgv: ['--expose-gc'] })
   const [port] = await once(child, 'message')
   return {
     stop: () => child.disconnect(),
@@ -36,9 +36,12 @@ async function serve(name) {
   }
 }
 
-export async function web({ rounds }) {
+export const web = async ({ rounds }) =>
+  `${await webOn(process.execPath, rounds)}\n\n${await webOn(NODE_24, rounds)}`
+
+async function webOn(execPath, rounds) {
   const servers = []
-  for (const name of Object.keys(SERVERS)) servers.push(await serve(name))
+  for (const name of Object.keys(SERVERS)) servers.push(await serve(name, execPath))
   try {
     for (const server of servers) await server.load(30_000)
     // The servers take turns, and each is compared with bare Fastify in the same turn.
@@ -65,7 +68,10 @@ export async function web({ rounds }) {
       ),
     ])
     return [
-      table(['', 'requests a second', 'share of bare', 'share of awilix'], rows),
+      table(
+        [`Node ${versionOf(execPath)}`, 'requests a second', 'share of bare', 'share of awilix'],
+        rows,
+      ),
       `AsyncLocalStorage costs ${figure(100 * (1 - share(1, 2)))}% of the throughput. Over 200,000 further requests the heap goes from ${figure(before)} to ${figure(after)} MB: a ratio of ${judged(after / before, 1.05)}.`,
     ].join('\n\n')
   } finally {

@@ -40,6 +40,7 @@ function addStates(container: Root, states: NodeState[]): void {
       jobs: 0,
       timesBuilt: 0,
       build: undefined,
+      firstNeeds: undefined,
     })
   }
 }

@@ -1,6 +1,6 @@
 // The ways in: what `get`, `getAsync` and a provider do once they know the bean. The `asker` is the
 // container, scope or handle that was called, or the one that owns the provider's holder.
-import type { Node } from '../plan/node.js'
+import { EMPTY, type Node } from '../plan/node.js'
 import {
   beginPrototype,
   findAwaited,
@@ -13,7 +13,8 @@ import { buildFor, getShared } from './build.js'
 import { callStack, enterPrototype, leavePrototype } from './call-stack.js'
 import { asOwner, scopeFor, scopeToEnter } from './current-scope.js'
 import { addToPath, closed, CreationFailure, toError } from './failure.js'
-import { BUILT, statusIn } from './slots.js'
+import { beginNeeds, firstNeedsIn, isQuiet, type Waiting } from './needs-first.js'
+import { BUILT, findOwner, statusIn } from './slots.js'
 import {
   CLOSED,
   FAST_PATH,
@@ -84,6 +85,40 @@ function getPrototype(state: NodeState, asker: Owner, scope: Owner, args: Argume
       : buildFor(owner, state, scope, args)
   } finally {
     leavePrototype(state, before)
+  }
+}
+
+/** The scope of a scoped bean that a caller wants, unless that caller is itself creating a bean. */
+function ownerForCaller(state: NodeState, asker: Owner, providerJob?: Job): Owner | undefined {
+  const { node } = state
+  const isCreating = callStack.job ?? callStack.lazyCreation ?? providerJob?.hasEnded === false
+  if (!state.mayAwait || !node.lifetime || node.isSingleton || isCreating) return undefined
+  return findOwner(state, scopeFor(state, asker))
+}
+
+/** What `getAsync` does. `deliver` makes its result of the bean, which spares the caller a promise. */
+export async function awaitBean<T>(
+  state: NodeState,
+  asker: Owner,
+  args: Arguments,
+  deliver: (box: Box) => T,
+  providerJob?: Job,
+): Promise<T> {
+  let waiting: Waiting | undefined
+  try {
+    const owner = ownerForCaller(state, asker, providerJob)
+    const needs = owner ? firstNeedsIn(state, owner) : EMPTY
+    if (!owner || needs.length === 0)
+      return deliver(await getBeanAsync(state, asker, args, providerJob))
+    waiting = beginNeeds(needs, owner)
+    if (waiting) await waiting.done
+    waiting = undefined
+    if (owner.status !== OPEN) throw closed(state.node)
+    return deliver(
+      isQuiet(owner) ? { value: getShared(state, owner) } : await getSharedAsync(state, owner),
+    )
+  } catch (failure) {
+    throw toError(waiting?.path.length ? addToPath(waiting.path, failure) : failure)
   }
 }
 

@@ -8,7 +8,7 @@ import { append } from './chain.js'
 import { close, closeAfter, detach, markClosed } from './close.js'
 import { scopeFor } from './current-scope.js'
 import { toError } from './failure.js'
-import { getBean, getBeanAsync } from './get.js'
+import { awaitBean, getBean, getBeanAsync } from './get.js'
 import {
   argumentsFor,
   checkResult,
@@ -79,15 +79,16 @@ export class RunningScope implements Owner {
     return value !== undefined ? value : getBean(entry.state, this)
   }
 
-  async getAsync(query: Query, ...args: unknown[]): Promise<unknown> {
-    const state = this.find(query)
-    const { node } = state
+  getAsync(query: Query, ...args: unknown[]): Promise<unknown> {
     try {
-      const box = await getBeanAsync(state, this, argumentsFor(node, args))
-      checkResult(box.value, node, query, args)
-      return unbox(node.name, box)
-    } catch (failure) {
-      throw toError(failure)
+      const state = this.find(query)
+      const { node } = state
+      return awaitBean(state, this, argumentsFor(node, args), (box) => {
+        checkResult(box.value, node, query, args)
+        return unbox(node.name, box)
+      })
+    } catch (error) {
+      return Promise.reject(error as Error)
     }
   }
 

@@ -6,8 +6,7 @@ import { findAwaited, type Box, type Job } from './build-async.js'
 import { callStack, type LazyCreation } from './call-stack.js'
 import { beginClose } from './close.js'
 import { asOwner, scopeFor } from './current-scope.js'
-import { toError } from './failure.js'
-import { getBean, getBeanAsync } from './get.js'
+import { awaitBean, getBean } from './get.js'
 import { openHandle } from './scope.js'
 import { holdEvent } from './singletons.js'
 import { BUILT, findOwner, statusOf } from './slots.js'
@@ -64,12 +63,8 @@ export class HolderSite implements Site {
     return getBean(this.stateOf(target), this.owner, args)
   }
 
-  async getAsync(target: Link, args?: Arguments): Promise<Box> {
-    try {
-      return await getBeanAsync(this.stateOf(target), this.owner, args, this.job)
-    } catch (failure) {
-      throw toError(failure)
-    }
+  getAsync(target: Link, args?: Arguments): Promise<Box> {
+    return awaitBean(this.stateOf(target), this.owner, args, (box) => box, this.job)
   }
 
   awaits(target: Link): boolean {

@@ -42,6 +42,14 @@ export interface NodeState {
   timesBuilt: number
   /** How it is built, once that is settled: generated code, or the walker. */
   build: Build | undefined
+  /** See needs-first.ts. Undefined until it is first asked for asynchronously. */
+  firstNeeds: readonly FirstNeed[] | undefined
+}
+
+/** A shared bean that another needs, and the way to it from that other. */
+export interface FirstNeed {
+  readonly state: NodeState
+  readonly path: readonly Node[]
 }
 
 /** An instance that must be destroyed, with its needs, for the destroy hooks that have some. */
