@@ -84,6 +84,9 @@ t.test('the tutorial works as it says', { timeout: 180_000 }, async (t) => {
   )
 
   t.match(await node(['out/first.js'], { cwd }), { stdout: 'Good morning, Ann, from Bean Counter' })
+  t.match(await node([join(ROOT, 'dist/cli/main.js'), 'check', 'src/configured.ts'], { cwd }), {
+    code: 0,
+  })
   t.match(await node(['out/greeting.test.js'], { cwd }), { code: 0 })
   t.match(await node(['out/main.js'], { cwd, env: { HTTP_PORT: 'abc' } }), {
     code: 1,

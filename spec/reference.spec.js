@@ -19,9 +19,19 @@ const program = ts.createProgram(
 )
 const checker = program.getTypeChecker()
 
-/** The comments of all its overloads. */
-const commentOf = (symbol) =>
-  ts.displayPartsToString(symbol.getDocumentationComment(checker)).replace(/\s+/g, ' ').trim()
+/** Of several overloads, the comment of the first that is meant for people. */
+function commentOf({ declarations = [] }) {
+  const comments = declarations
+    .flatMap((each) => ts.getJSDocCommentsAndTags(each).filter(ts.isJSDoc))
+    .map(({ comment }) => ts.getTextOfJSDocComment(comment)?.replace(/\s+/g, ' ') ?? '')
+  return comments.find((each) => !each.startsWith('For the compiler only')) ?? ''
+}
+
+/** The fields of a definition are listed once, under DefinitionRecord. */
+const isListedUnder = (owner, { declarations = [] }) =>
+  declarations.every(
+    ({ parent }) => parent.name?.text !== 'DefinitionRecord' || owner.name === 'DefinitionRecord',
+  )
 
 const isOurs = ({ declarations = [] }) =>
   declarations.some((each) => !each.getSourceFile().fileName.includes('node_modules'))
@@ -30,7 +40,9 @@ function membersOf(symbol) {
   if (!(symbol.flags & (ts.SymbolFlags.Interface | ts.SymbolFlags.Class))) return []
   return checker
     .getPropertiesOfType(checker.getDeclaredTypeOfSymbol(symbol))
-    .filter((member) => /^[a-z]/.test(member.name) && isOurs(member))
+    .filter(
+      (member) => /^[a-z]/.test(member.name) && isOurs(member) && isListedUnder(symbol, member),
+    )
 }
 
 function describe(name, symbol) {

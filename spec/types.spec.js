@@ -62,7 +62,7 @@ t.test('checking a registry grows linearly', async (t) => {
     return program.getInstantiationCount()
   }
   const [half, whole] = [instantiations(500), instantiations(1000)]
-  t.ok(whole <= 500_000, `1,000 beans take ${whole} instantiations`)
+  t.ok(whole <= 280_000, `1,000 beans take ${whole} instantiations`)
   t.ok(whole <= 2.05 * half, `500 take ${half}`)
 })
 

@@ -64,6 +64,18 @@ t.test('the list is the same before and after the settings are bound', async (t)
   ])
 })
 
+t.test('no secret is listed, as a type or within a default', async (t) => {
+  const codec = z.object({
+    password: z.literal('hunter2'),
+    users: z.array(z.unknown()).default([{ pin: 'hunter3' }]),
+  })
+  const app = registry(reading('it', c.properties('a', codec)))
+  t.notMatch(
+    JSON.stringify([c.listSettings(app, { secrets: [/pin/] }), c.settingsSchema(app)]),
+    'hunter',
+  )
+})
+
 t.test('each library gives the same list', async (t) => {
   for (const { text, number, list, object } of Object.values(LIBRARIES)) {
     const codec = object(

@@ -44,6 +44,27 @@ for (const [name, library] of Object.entries(LIBRARIES))
       ['a: false', ssl, { A_VERIFY: 'on' }, { verify: true }],
       ['a: [1]', union(list(number), record(text)), {}, [1]],
       ['a: { 0: p, 404: q }', union(list(text), record(text)), {}, { 0: 'p', 404: 'q' }],
+      ['a: { v1: [p, q], v1.1: [r] }', record(list(text)), {}, { v1: ['p', 'q'], 'v1.1': ['r'] }],
+      [
+        'a: { x.y: { p: 1 }, x: { y.p: 2 } }',
+        record(record(number)),
+        {},
+        { 'x.y': { p: 1 }, x: { 'y.p': 2 } },
+      ],
+      [
+        'a: { "/[id].json": 1, "[a-z].*": 2 }',
+        record(number),
+        {},
+        { '/[id].json': 1, '[a-z].*': 2 },
+      ],
+      ['a: [007, 1.10, 5]', list(union(number, text)), {}, ['007', '1.10', 5]],
+      [
+        'a.pool.size: 1',
+        object({ pool: record(text), poolName: text }),
+        { A_POOL_NAME: 'n' },
+        { pool: { size: '1' }, poolName: 'n' },
+      ],
+      ['a: { n: , s: }', object({}, { n: number, s: text }), {}, { s: '' }],
       ['a: p', union(list(text), text), {}, 'p'],
       ['a: off', union(boolean, literal('off')), {}, 'off'],
       ['a: [x]', list(text), { A: '["p,q", 1.10, "$${r}"]' }, ['p,q', '1.10', '${r}']],
@@ -90,6 +111,8 @@ t.test('a fallback or a coercion never replaces a valid value', async (t) => {
     ['9000', z.number().catch(80), 9000],
     ['9000', mini.catch(mini.number(), 80), 9000],
     ['9000', v.fallback(v.number(), 80), 9000],
+    ['9000', v.fallback(v.pipe(v.unknown(), v.number()), 80), 9000],
+    ['', z.email().default('a@example.com'), 'a@example.com'],
     ['x', z.number().catch(80), 80],
     ['false', z.coerce.boolean(), false],
     ['off', z.coerce.boolean().default(true), false],
@@ -163,6 +186,15 @@ t.test('a message is about the setting that is wrong, and hides only secrets', a
     [v.object({ token: loud }), 'Invalid email'],
     [z.object({ token: json }), 'its codec threw an error'],
     [telling, "'a.n' is not valid: it clashes with …"],
+    [
+      z
+        .object({ token: z.string(), n: z.number() })
+        .refine(() => false, {
+          path: ['n'],
+          error: ({ input }) => JSON.stringify(input).toUpperCase(),
+        }),
+      'its schema refuses it',
+    ],
     [io.type({ token: io.number }), 'expected a number'],
   ]) {
     const found = await reasons('{ token: hunter2-and-much-more-besides, n: 1 }', codec)

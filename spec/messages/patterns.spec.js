@@ -42,6 +42,8 @@ t.test('a pattern that is not supported is refused, with its code', async (t) =>
 
 t.test("ICU's syntax and Java's mix, and text stays text", async (t) => {
   for (const [pattern, args, result] of [
+    [`<a onclick="f('{0}')">x</a>`, ['u'], `<a onclick="f('u')">x</a>`],
+    ['{0,number,integer} {0,number,Percent}', [2.5], '2 250%'],
     ['{0} {1}', [false, true], 'false true'],
     ['{on, select, false {off} other {on}}', { on: false }, 'off'],
     ['{n, plural, one {#} other {# for {sum,number,0.00}}}', { n: 1 }, '1'],

@@ -64,6 +64,7 @@ spring.config.import: ['more.conf[.properties]', 'optional:none.yaml', 'optional
     const { get, profiles } = await loadEnvironment('conf/app.yaml', { cwd, env: {}, ...options })
     return [profiles, ...[...'abcde'].map(get)]
   }
+  t.same((await read({ springBoot: true, profiles: ['prod'] }))[0], ['prod', 'eu'])
   t.same(await read(), [[], 'app', 'app', undefined, undefined, undefined])
   t.same(await read({ springBoot: true }), [['prod', 'eu'], 'app', 'more', 'eu', 'mounted', 'prod'])
   t.same(await read({ springBoot: true, env: { SPRING_PROFILES_ACTIVE: 'dev' } }), [

@@ -104,6 +104,44 @@ t.test("text takes the type of a codec, a base class's codec, or an argument's t
   t.match(await faults(`<bean class="Plain">${args(['int', '1.5'])}</bean>`), ['not of type int'])
 })
 
+t.test('what was right as text, or in its written order, stays so', async (t) => {
+  class Parsing {
+    static NO = 'false'
+    on = true
+    hosts = []
+    copied = []
+    strict = true
+    setOn(text) {
+      this.on = text !== 'false'
+    }
+    setHosts(text) {
+      this.hosts = [text]
+    }
+    setCopied(list) {
+      this.copied = [...list]
+    }
+    setStrict(flag) {
+      this.strict = Boolean(flag)
+    }
+  }
+  const classes = {
+    Parsing: { class: Parsing, properties: { z: io.boolean } },
+    Point: { class: Plain, args: { x: io.number, y: io.number } },
+  }
+  const body =
+    '<bean id="it" class="Parsing" p:on="false" p:hosts="a" p:copied="ab" p:strict="false" p:Bucket="b" p:z="#{T(Parsing).NO}"/>'
+  t.strictSame(
+    { ...(await it(body, { classes })) },
+    { on: false, hosts: ['a'], copied: ['ab'], strict: false, Bucket: 'b', bucket: 'b', z: false },
+  )
+  const point =
+    '<bean id="it" class="Point"><constructor-arg value="1"/><constructor-arg type="int" value="2"/></bean>'
+  t.strictSame((await it(point, { classes })).args, [1, 2])
+  const arrays = `<bean id="it" class="Plain"><constructor-arg type="long" value="9223372036854775807"/>
+    <constructor-arg type="boolean[]"><array><value>false</value></array></constructor-arg></bean>`
+  t.strictSame((await it(arrays)).args, ['9223372036854775807', [false]])
+})
+
 t.test('a callback that is recognised by name can be switched off', async (t) => {
   const log = []
   class Entity {

@@ -152,7 +152,7 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
         ? envExample(registry, { envPrefix }).trimEnd()
         : format === 'schema'
           ? JSON.stringify(settingsSchema(registry), undefined, 2)
-          : table([['Setting', 'Variable', 'Type', 'Default', 'Is', 'Read by'], ...rows])
+          : table([['Setting', 'Variable', 'Type', 'Default', 'Notes', 'Read by'], ...rows])
     if (out !== undefined) await write(out, `${text}\n`)
     return { text: out === undefined ? text : `Wrote ${out}.`, json: { settings } }
   },

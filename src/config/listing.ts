@@ -82,17 +82,17 @@ export const usesIn = ({ definitions, declarations }: BeanDefinitionRegistry<unk
 export const MAX_LISTED_DEPTH = 12
 
 /** Its type in words, or undefined if it is made of further settings. */
-function typeOf(shape: Shape, depth = 0): string | undefined {
+function typeOf(shape: Shape, isSecret: boolean, depth = 0): string | undefined {
   const { structure, label } = shape
   if (depth > MAX_LISTED_DEPTH) return undefined
-  const ofPart = (part: Shape): string | undefined => typeOf(part, depth + 1)
+  const ofPart = (part: Shape): string | undefined => typeOf(part, isSecret, depth + 1)
   switch (structure.kind) {
     case 'object':
       return undefined
     case 'optional':
       return ofPart(structure.shape)
     case 'literal':
-      return structure.values.map(String).join(' | ')
+      return isSecret ? 'a fixed value' : structure.values.map(String).join(' | ')
     case 'unknown':
       return label ?? 'unknown'
     case 'list': {
@@ -123,11 +123,16 @@ interface Leaf {
 const memberOf = (value: unknown, name: string): unknown =>
   value === undefined || value === null ? undefined : Reflect.get(Object(value) as object, name)
 
-function leavesOf(shape: Shape, at: Omit<Leaf, 'type'>, around: readonly unknown[]): Leaf[] {
+function leavesOf(
+  shape: Shape,
+  at: Omit<Leaf, 'type'>,
+  around: readonly unknown[],
+  isSecret: (name: string) => boolean,
+): Leaf[] {
   const { structure } = shape
   if (around.includes(structure) || around.length > 2 * MAX_LISTED_DEPTH) return []
   const below = (part: Shape, changes: Partial<Leaf>): Leaf[] =>
-    leavesOf(part, { ...at, ...changes }, [...around, structure])
+    leavesOf(part, { ...at, ...changes }, [...around, structure], isSecret)
   const repeated = (part: Shape | undefined, name: string): Leaf[] =>
     part ? below(part, { name, isRequired: false, fallback: undefined }) : []
   if (structure.kind === 'optional')
@@ -135,7 +140,7 @@ function leavesOf(shape: Shape, at: Omit<Leaf, 'type'>, around: readonly unknown
       isRequired: false,
       fallback: at.fallback ?? structure.fallback?.(),
     })
-  const type = typeOf(shape)
+  const type = typeOf(shape, isSecret(at.name))
   if (type !== undefined) return [{ ...at, type, isRequired: at.isRequired && !mayBeAbsent(shape) }]
   if (structure.kind === 'object')
     return [
@@ -157,12 +162,12 @@ function leavesOf(shape: Shape, at: Omit<Leaf, 'type'>, around: readonly unknown
   return structure.options.flatMap((option) => below(option, { isRequired }))
 }
 
-function written(value: unknown): string | undefined {
+function written(value: unknown, isSecret: (name: string) => boolean): string | undefined {
   if (value === undefined || typeof value === 'function') return undefined
   if (value === null) return ''
   if (typeof value !== 'object') return (value as string | number | bigint | boolean).toString()
   const json = JSON.stringify(value, (name, each: unknown) =>
-    isSecretName(name, []) ? HIDDEN : typeof each === 'bigint' ? String(each) : each,
+    isSecret(name) ? HIDDEN : typeof each === 'bigint' ? String(each) : each,
   )
   return json.startsWith('"') ? (JSON.parse(json) as string) : json
 }
@@ -176,17 +181,20 @@ export function listSettings(
   const applied = uses.find(({ settings }) => settings)?.settings
   const prefix =
     envPrefix === undefined ? (applied?.variablePrefix ?? '') : variablePrefix(envPrefix)
+  const isMarked = (name: string): boolean =>
+    isSecretName(name, secrets) || !!applied?.holdsSecret(name)
   const listed = new Map<string, ListedSetting>()
   for (const { bean, name: top, shape } of uses)
-    for (const leaf of leavesOf(shape, { name: top, isRequired: true, fallback: undefined }, [])) {
+    for (const leaf of leavesOf(
+      shape,
+      { name: top, isRequired: true, fallback: undefined },
+      [],
+      isMarked,
+    )) {
       const other = listed.get(canonical(leaf.name))
       const { name } = other ?? leaf
-      const text = other?.default ?? written(leaf.fallback)
-      const isSecret =
-        !!other?.isSecret ||
-        isSecretName(name, secrets) ||
-        !!applied?.holdsSecret(name) ||
-        hasCredentials(text ?? '')
+      const text = other?.default ?? written(leaf.fallback, isMarked)
+      const isSecret = !!other?.isSecret || isMarked(name) || hasCredentials(text ?? '')
       listed.set(canonical(name), {
         name,
         variable: variableFor(name, prefix),

@@ -1,5 +1,5 @@
 // How the name of a setting may be spelled.
-import { KEY_DOT } from './source.js'
+import { KEY_BRACKET, KEY_DOT } from './source.js'
 
 /** One spelling for `poolSize`, `pool-size` and `pool_size`, and for `hosts[0]` and `hosts.0`. */
 export const canonical = (name: string): string =>
@@ -39,7 +39,7 @@ const DOT = /[.\uffff]/
 const PART = /\[([^[\]]+)\](?=$|[.[\uffff])|(?:[^.[\uffff]|\[(?![^[\]]+\](?:$|[.[\uffff])))*/y
 
 export function segmentsOf(path: string): Segment[] {
-  if (!path.includes('[') && !path.includes(KEY_DOT))
+  if (!path.includes('[') && !path.includes(KEY_DOT) && !path.includes(KEY_BRACKET))
     return path.split('.').map((text) => ({ text }))
   const segments: Segment[] = []
   for (let at = 0, followsDot = true; ;) {
@@ -49,7 +49,11 @@ export function segmentsOf(path: string): Segment[] {
     const texts = inBrackets?.split(DOT) ?? [whole]
     for (const [place, text] of texts.entries()) {
       const joinsNext = place < texts.length - 1 || path[at] === KEY_DOT
-      segments.push({ text, joinsNext, opensBracket: place === 0 && !followsDot })
+      segments.push({
+        text: text.replaceAll(KEY_BRACKET, '['),
+        joinsNext,
+        opensBracket: place === 0 && !followsDot,
+      })
     }
     if (at >= path.length) return segments
     followsDot = path[at] !== '['

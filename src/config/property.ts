@@ -114,7 +114,7 @@ function unappliedProfiles(
   return [{ kind: 'problem', problem, lacksProfiles: true }]
 }
 
-/** Fills each `property` and `properties`, and settles each `propertyIs`. Failures wait for `plan`. */
+/** Gives a registry its settings. A setting that is absent or wrong is reported when the registry starts. */
 export function placeholders(environment: Environment): PostProcessor {
   const settings = settingsOf(environment)
   return ({ definitions, declarations }) => {

@@ -19,6 +19,7 @@ export class Reading implements Reader {
   private readonly values = new Map<Setting, { name: string; value: Resolved | undefined }>()
   /** Names that already have a problem. */
   private readonly failed = new Set<string>()
+  private secrets: string[] | undefined
   private maskSecrets: ((message: string) => string) | undefined
 
   constructor(settings: Settings, asked = new Set<string>()) {
@@ -69,12 +70,14 @@ export class Reading implements Reader {
   /** What a codec said, without the value or any secret. Undefined if it may still give one away. */
   private quote(place: Place, { message, isThrown }: Complaint): string | undefined {
     if (message === undefined) return undefined
-    this.maskSecrets ??= masking(this.secretsAmong([...this.values.keys()]))
+    const all = (this.secrets ??= this.secretsAmong([...this.values.keys()]))
+    this.maskSecrets ??= masking(all)
     const masked = this.maskSecrets(masking([place.text ?? ''])(message)).replace(/\.$/, '')
-    const secrets = this.secretsAmong(place.allSettings)
-    if (secrets.length === 0) return masked
-    const safe = withoutReceived(masked)
-    return isThrown || secrets.some((each) => sharesPartOf(each, safe)) ? undefined : safe
+    const own = this.secretsAmong(place.allSettings)
+    const safe = own.length > 0 ? withoutReceived(masked) : masked
+    // A message may quote a secret in another case, in part, or with escapes.
+    const leaksOwn = own.some((each) => isThrown || sharesPartOf(each, safe, 4))
+    return leaksOwn || sharesPartOf(all.join('\0'), safe, 7) ? undefined : safe
   }
 
   private secretsAmong(settings: readonly Setting[]): string[] {

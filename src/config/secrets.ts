@@ -61,10 +61,10 @@ export function masking(texts: readonly string[]): (message: string) => string {
 export const withoutReceived = (message: string): string =>
   message.replace(/(?:,|:| but)? \(?(?:received|was)\b.*/is, '')
 
-/** Whether four characters in a row are the same, in any case. */
-export function sharesPartOf(secret: string, message: string): boolean {
+/** Whether that many characters in a row are the same, in any case. */
+export function sharesPartOf(secret: string, message: string, length: number): boolean {
   const [hidden, shown] = [secret.toLowerCase(), message.toLowerCase()]
-  for (let at = 0; at + 4 <= shown.length; at++)
-    if (hidden.includes(shown.slice(at, at + 4))) return true
+  for (let at = 0; at + length <= shown.length; at++)
+    if (hidden.includes(shown.slice(at, at + length))) return true
   return false
 }

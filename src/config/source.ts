@@ -7,7 +7,7 @@ export interface Setting {
   readonly text: string
   /** Such as `app.yaml:12`. */
   readonly origin: string
-  /** The name with `KEY_DOT` for each dot that was written inside a key of nested data. */
+  /** The name with a mark for each dot or bracket that was written inside a key of nested data. */
   readonly path?: string | undefined
   /** Its placeholders are text, or have a shell's operators. By default they are Spring's. */
   readonly syntax?: 'literal' | 'shell' | undefined
@@ -33,16 +33,24 @@ export const memberName = (parent: string, member: string | number): string =>
       ? member
       : `${parent}.${member}`
 
-/** Unicode keeps this character for a program's inner use. */
+// Unicode keeps these two characters for a program's inner use.
 export const KEY_DOT = '\uffff'
+export const KEY_BRACKET = '\ufffe'
+
+/** A bracket is text, unless it holds an index or, as in Spring, the whole key. */
+const marked = (key: string): string =>
+  (key.includes('[') && !/^\[[^[\]]+\]$/.test(key)
+    ? key.replace(/\[(?!\d+\])/g, KEY_BRACKET)
+    : key
+  ).replaceAll('.', KEY_DOT)
 
 /** The path of a member of nested data. It remembers that `a.b: 1` is one key, and not two. */
 export const memberPath = (parent: string, member: string | number): string =>
-  memberName(parent, typeof member === 'string' ? member.replaceAll('.', KEY_DOT) : member)
+  memberName(parent, typeof member === 'string' ? marked(member) : member)
 
 export const settingAt = (path: string, text: string, origin: string): Setting =>
-  path.includes(KEY_DOT)
-    ? { name: path.replaceAll(KEY_DOT, '.'), text, origin, path }
+  path.includes(KEY_DOT) || path.includes(KEY_BRACKET)
+    ? { name: path.replaceAll(KEY_DOT, '.').replaceAll(KEY_BRACKET, '['), text, origin, path }
     : { name: path, text, origin }
 
 /** Turns nested data into dotted names. `null`, `[]` and `{}` become empty text. */

@@ -2,6 +2,7 @@
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import { listSettings, MAX_LISTED_DEPTH, usesIn, type ListingOptions } from './listing.js'
 import { segmentsOf } from './names.js'
+import { isSecretName } from './secrets.js'
 import type { Shape } from './shapes/shape.js'
 
 const onOneLine = (text: string): string => text.replace(/[\n\r\u2028\u2029]+/g, ' ')
@@ -48,9 +49,9 @@ const NUMBER_AS_TEXT: Schema = { type: 'string', pattern: '^\\s*[-+.\\d]' }
 const BOOLEAN_AS_TEXT: Schema = { enum: ['true', 'false', 'yes', 'no', 'on', 'off', 1, 0] }
 
 /** Nothing is required, since a variable or another file may give it. */
-function schemaOf({ structure, label }: Shape, around: readonly unknown[]): Schema {
+function schemaOf({ structure, label }: Shape, name: string, around: readonly unknown[]): Schema {
   if (around.includes(structure) || around.length > 2 * MAX_LISTED_DEPTH) return {}
-  const ofPart = (part: Shape): Schema => schemaOf(part, [...around, structure])
+  const ofPart = (part: Shape): Schema => schemaOf(part, name, [...around, structure])
   switch (structure.kind) {
     case 'text':
       return { type: ['string', 'number', 'boolean', 'null'] }
@@ -60,6 +61,7 @@ function schemaOf({ structure, label }: Shape, around: readonly unknown[]): Sche
     case 'boolean':
       return { anyOf: [{ type: 'boolean' }, BOOLEAN_AS_TEXT, PLACEHOLDER] }
     case 'literal': {
+      if (isSecretName(name, [])) return {}
       const values = structure.values.filter((each) => each !== undefined)
       const plain = values.map((each) => (typeof each === 'bigint' ? Number(each) : each))
       return { anyOf: [...(plain.length > 0 ? [{ enum: plain }] : []), PLACEHOLDER] }
@@ -78,7 +80,9 @@ function schemaOf({ structure, label }: Shape, around: readonly unknown[]): Sche
       }
     }
     case 'object': {
-      const members = [...structure.members].map(([name, each]) => [name, ofPart(each)] as const)
+      const members = [...structure.members].map(
+        ([member, each]) => [member, schemaOf(each, member, [...around, structure])] as const,
+      )
       const rest = structure.rest && { anyOf: [ofPart(structure.rest), { type: 'object' }] }
       return {
         type: ['object', 'null'],
@@ -91,7 +95,7 @@ function schemaOf({ structure, label }: Shape, around: readonly unknown[]): Sche
   }
 }
 
-/** A JSON Schema with which an editor completes and checks `app.yaml`. It holds no value. */
+/** A JSON Schema with which an editor completes and checks `app.yaml`. It holds no default and no secret. */
 export function settingsSchema(registry: BeanDefinitionRegistry<unknown>): Record<string, unknown> {
   const root: Schema = { type: 'object' }
   const memberOf = (parent: Schema, name: string): Schema => {
@@ -101,7 +105,7 @@ export function settingsSchema(registry: BeanDefinitionRegistry<unknown>): Recor
   for (const { name, shape } of usesIn(registry)) {
     const path = name === '' ? [] : segmentsOf(name)
     const at = path.reduce((parent, { text }) => memberOf(parent, text), root)
-    at.allOf = [...(at.allOf ?? []), schemaOf(shape, [])]
+    at.allOf = [...(at.allOf ?? []), schemaOf(shape, name, [])]
   }
   const schema = { $schema: 'http://json-schema.org/draft-07/schema#', ...root }
   return JSON.parse(JSON.stringify(schema)) as Record<string, unknown>

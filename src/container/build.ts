@@ -5,9 +5,9 @@ import { EMPTY, type Node, type Step } from '../plan/node.js'
 import { callStack } from './call-stack.js'
 import { asOwner, isCurrent } from './current-scope.js'
 import { rollBack } from './destroy.js'
-import { addToPath, circular, closed, notSupplied, type CreationFailure } from './failure.js'
+import { addToPath, circular, notSupplied, type CreationFailure } from './failure.js'
 import { generate } from './generate.js'
-import { afterStep, callStep, construct, handToOwner, noteCreated } from './lifecycle.js'
+import { afterStep, callStep, construct, handToOpenOwner, noteCreated } from './lifecycle.js'
 import { beginSingleton, deliverUnawaited } from './singletons.js'
 import {
   BUILDING,
@@ -21,14 +21,7 @@ import {
   storeShared,
   SUPPLIED,
 } from './slots.js'
-import {
-  CLOSED,
-  OPEN,
-  type Arguments,
-  type CreatedInstances,
-  type NodeState,
-  type Owner,
-} from './state.js'
+import { OPEN, type Arguments, type CreatedInstances, type NodeState, type Owner } from './state.js'
 
 type Created = CreatedInstances | undefined
 
@@ -124,8 +117,7 @@ export function buildFor(
   const first = createdInstances.length
   try {
     const value = build(state, scope, createdInstances, args)
-    if (owner?.status === CLOSED) throw closed(state.node)
-    handToOwner(createdInstances, first, owner)
+    handToOpenOwner(createdInstances, first, owner, state.node)
     return value
   } catch (failure) {
     rollBack(createdInstances.splice(first), scope, failure as CreationFailure)

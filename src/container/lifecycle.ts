@@ -1,7 +1,14 @@
 // The steps of one instance's creation, as the walker, generated code and async jobs all take them.
 import { refuse } from '../errors/error.js'
 import type { Node, Step } from '../plan/node.js'
-import type { Arguments, CreatedInstances, NodeState, Owner } from './state.js'
+import { closed } from './failure.js'
+import {
+  CLOSED,
+  type Arguments,
+  type CreatedInstances,
+  type NodeState,
+  type Owner,
+} from './state.js'
 import { ignore } from './work.js'
 
 /** Calls the factory. `values` are those of all the node's needs. */
@@ -58,4 +65,15 @@ export function handToOwner(
     for (let at = first; at < created.length; at++) owner.owned.push(created[at] as never)
   }
   while (created.length > first) created.pop()
+}
+
+/** The same after a synchronous build, whose factory may have closed the owner. */
+export function handToOpenOwner(
+  created: CreatedInstances,
+  first: number,
+  owner: Owner | undefined,
+  node: Node,
+): void {
+  if (owner?.status === CLOSED) throw closed(node)
+  handToOwner(created, first, owner)
 }

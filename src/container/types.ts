@@ -177,7 +177,7 @@ export interface Container<W = Wiring> extends BeanFactory<W> {
   /**
    * Tells providers and scoped proxies how to find the current scope; `runInScope` calls it.
    * `enter` makes a scope current, which the container does while it makes or destroys that scope's
-   * beans. For a singleton it passes itself, which stands for no scope.
+   * beans. While it makes a singleton, it calls `enter` with the container, and no scope should then be current.
    */
   findScopesWith(find: () => Scope | undefined, enter?: <T>(scope: Scope, fn: () => T) => T): void
   /** Lets a plan or a container be a parent. Its contents are not public. */

@@ -264,7 +264,7 @@ export const adopt = (definition: DefinitionRecord): DefinitionRecord =>
     ? definition
     : (new Bean(definition as Fields) as unknown as DefinitionRecord)
 
-/** Begins the definition of a bean that has the key's name and type. */
+/** Begins a definition. Given a key, the bean has that key's name and type. */
 export function bean<N extends string, T>(key: Key<T, N>): Builder<N, T, 'singleton', never, []>
 /** Begins a definition. Only inner beans and templates can do without a name. */
 export function bean<N extends string = ''>(name?: N): Builder<N, unknown, 'singleton', never, []>

@@ -69,7 +69,7 @@ export interface Steps<
   order(rank: number): this
   /** Counts only while the condition holds. Several must all hold. */
   when<C = never>(condition: Condition<C>): BuilderOrDefinition<N, T, S, X | C, I, A>
-  /** A copy under another name, without the aliases and `primary`: this one is its template. */
+  /** A copy of the definition under another name. The copy has no aliases, and is not primary. */
   named<N2 extends string>(
     name: N2,
   ): BuilderOrDefinition<N2, T, S, Exclude<X, { readonly alias: true }>, I, A>

@@ -116,7 +116,7 @@ export const ownName: Injection<string, never> = /* @__PURE__ */ injection({
   },
 })
 
-/** For an inner bean, the name of the bean that it is in: for a logger that knows its user, say. */
+/** For an inner bean, the name of the bean that holds it. A logger can use it as its label. */
 export const consumerName: Injection<string, never> = /* @__PURE__ */ injection({
   kind: 'consumerName',
   link: (linker) => {

@@ -7,7 +7,7 @@ import type { When } from './wiring.js'
 /** What holds where no `profiles` was applied. */
 export const NO_PROFILES: Circumstances = { profiles: [] }
 
-/** Holds if any of the profiles is active. `!name` negates; `default` is active when none is. */
+/** A condition for `.when()`: any of these profiles is active. `!name` negates; `default` is active when none is. */
 export function profile<P extends string>(...names: [P, ...P[]]): Condition<When<P>> {
   names.forEach(checkProfile)
   return {
@@ -33,8 +33,8 @@ export function checkProfile(name: string): string {
 }
 
 /**
- * Holds if no other bean provides the key: by default, the definition's own name or any of its
- * contracts. It makes a definition a library's default.
+ * A condition for `.when()`: no other bean provides the key. Without a key, it checks the definition's
+ * own name and all that it provides. A library uses it for a bean that applications may replace.
  */
 export function notProvided(key?: Key): Condition<When<true>> {
   const names = key && [nameOf(key)]

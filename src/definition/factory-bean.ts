@@ -20,7 +20,7 @@ export const ownFactory: Injection<unknown, never> = /* @__PURE__ */ injection({
 })
 
 /**
- * Turns the definition of a factory object into that of its product, which takes over the name.
+ * Takes the definition of an object with a `getObject` method, and defines what that makes: its product.
  * The product is shared and made at first use; `.scoped('prototype')` makes one for each use.
  */
 export function factoryBean<N extends string, F extends FactoryBean, S extends string, X>(factory: {
@@ -53,6 +53,6 @@ export type FactoryOf<K> = K extends { readonly '~wiring': { readonly facts: inf
   ? Extract<X, { readonly factory: unknown }>['factory']
   : FactoryBean<K extends Key<infer T> ? T : unknown>
 
-/** The key of the factory object behind a `factoryBean`. Its name is `&name`. */
+/** For a bean from `factoryBean`, the key of the object that makes it. */
 export const factoryOf = <K extends Key>(product: K): Key<FactoryOf<K>, `&${K['name']}`> =>
   key(`&${nameOf(product)}` as `&${K['name']}`).of()

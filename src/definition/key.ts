@@ -55,7 +55,7 @@ export const typeToCheck = (
 ): RuntimeType | undefined =>
   kind === 'key' && type && !isSubtype(declared, type) ? type : undefined
 
-/** Declares a contract: `key('clock').of<Clock>()`. */
+/** A name and a type for a bean, with no word on how it is made: `key('clock').of<Clock>()`. */
 export const key = <N extends string>(name: N): KeyBuilder<N> => ({
   of: <T>(type?: RuntimeType<T>) =>
     // The `~` fields of every record here exist only in the types.

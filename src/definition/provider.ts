@@ -44,7 +44,7 @@ export type NamedOr<A extends readonly unknown[], Own> = [A] extends [never]
 export type Later<X> =
   X extends Needs<infer N, infer T, 'held' | 'deferred'> ? Needs<N, T, 'deferred'> : never
 
-/** A function that works the dependency out anew each time, as in `provider(all(key))`. */
+/** A function that gets a bean each time it is called. With `provider(all(key))`, it gets the group. */
 export function provider<T, X>(dependency: Injection<T, X>): Injection<() => T, Later<X>>
 /**
  * A function that gets the bean: a new prototype each time, or the current scope's instance. A plain

@@ -44,7 +44,7 @@ export interface Wiring<
   readonly facts: X
 }
 
-/** A scope that the registry declares. It looks like a bean that no key can name. */
+/** How a registry's type notes a scope from `scope(name)`. You need it only to write that type out. */
 export type DeclaresScope<S extends string> = Wiring<`scope(${S})`, never, 'prototype', never>
 
 /** `N`, unless it is only known at run time, like `string`. */

@@ -3,7 +3,7 @@ import type { IncomingMessage } from 'node:http'
 import { bean, type Definition, type Supply } from '../index.js'
 import { tell, type KeyedScopes } from './keyed-scopes.js'
 
-/** A longer scope to open a request's scope in. A request without an id goes without. */
+/** A scope around each request's, such as a session. A request that has no id is in no such scope. */
 export interface OuterScope<R> {
   readonly scopes: KeyedScopes
   readonly id: (request: R) => string | null | undefined

@@ -12,10 +12,15 @@ export interface Locales {
   readonly language: string
 }
 
+/** Java and ICU round a tie to even. */
+const FORMATS = {
+  number: { integer: { maximumFractionDigits: 0, roundingMode: 'halfEven' } },
+} as const
+
 const MAX_CHOICE_DEPTH = 100
 
 /** What ICU's library knows by name. */
-const STYLES = /^(?:::.*|integer|currency|percent|short|medium|long|full|)$/s
+const STYLES = /^(?:::.*|integer|currency|percent|short|medium|long|full|)$/is
 const JAVA_ARGUMENT = /\{\s*([^\s{},]+)\s*,\s*(choice|date|time|number)\s*,/y
 const PLAIN_ARGUMENT = /\{(\d+)\}/y
 
@@ -24,9 +29,11 @@ const asInJava = (value: unknown, locale: string): string =>
     ? value.toLocaleString(locale)
     : String(value)
 
-/** The apostrophes around an attribute's value are text. */
+/** The apostrophes around and within an attribute's value are text. */
 const withPlainAttributes = (text: string): string =>
-  text.replace(/<[a-z][^<>]*>/gi, (tag) => tag.replace(/(=\s*)'([^']+)'(?!')/g, "$1''$2''"))
+  text.replace(/<[a-z][^<>]*>/gi, (tag) =>
+    tag.replace(/=\s*(?:"[^"]*"|'[^']+'(?!'))/g, (value) => value.replace(/''?/g, "''")),
+  )
 
 /** The index of the first of the `marks` that is outside quotes and braces. */
 function indexOfMark(text: string, from: number, marks: string): number {
@@ -116,8 +123,9 @@ function withoutJava(
     const [head = '', name = '', type] = JAVA_ARGUMENT.exec(text) ?? []
     const end = type ? indexOfMark(text, at + head.length, '}') : -1
     const pattern = text.slice(at + head.length, end)
-    if (end < 0 || (type !== 'choice' && STYLES.test(pattern.trim())))
-      return [text[at] as string, 1]
+    if (end < 0) return [text[at] as string, 1]
+    if (type !== 'choice' && STYLES.test(pattern.trim()))
+      return [head + (pattern.includes('::') ? pattern : pattern.toLowerCase()), end - at]
     const format =
       type === 'choice'
         ? choice(pattern, locales, depth)
@@ -138,7 +146,7 @@ function quoteAt(text: string, at: number): [icu: string, length: number] {
 export function compile(text: string, locales: Locales, depth = 0): Compiled {
   const { locale, language } = locales
   const [icu, taken] = withoutJava(depth === 0 ? withPlainAttributes(text) : text, locales, depth)
-  const message = new IntlMessageFormat(icu, locale, undefined, {
+  const message = new IntlMessageFormat(icu, locale, FORMATS, {
     ignoreTag: true,
     formatters: {
       getNumberFormat: (all, rules) =>

@@ -7,7 +7,7 @@ import type { Findings, Messages, Present, Blame, Firm } from '../registry/check
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import type { Names, ScopeOf, Table } from '../registry/table.js'
 
-/** In a module's type: an export of the scope `S`, or a need that may have so short a scope. */
+/** In a module's type: an export that has the scope `S`, or a need that a bean of that scope may meet. */
 export interface Scoped<K extends Key, S extends string> {
   readonly '~key': K
   readonly '~scope': S

@@ -20,10 +20,11 @@ export interface LoadOptions extends EnvironmentOptions, FileOptions {
 const IMPORT = 'spring.config.import'
 
 /** Spring Boot's `include`, then `active` or `default`, each followed by the members of its `group`. */
-function springProfiles(environment: Environment): string[] {
+function springProfiles(environment: Environment, given: LoadOptions['profiles']): string[] {
   const listed = (name: string): string[] =>
     listedIn(settingsOf(environment), `spring.profiles.${name}`)
-  const active = environment.profiles.length > 0 ? environment.profiles : listed('active')
+  const active =
+    given ?? (environment.profiles.length > 0 ? environment.profiles : listed('active'))
   const chosen = [...listed('include'), ...active]
   const waiting = (chosen.length > 0 ? chosen : listed('default')).reverse()
   const profiles = new Set<string>()
@@ -36,7 +37,9 @@ function springProfiles(environment: Environment): string[] {
 
 /** Once the profiles are known, it is too late to choose them. */
 function checkChoosesNoProfile({ settings }: Source, { springBoot }: LoadOptions): void {
-  const choice = springBoot ? /^(?:spring\.)?profiles\.(?:active|default)\b/ : /^profiles\.active\b/
+  const choice = springBoot
+    ? /^(?:spring\.)?profiles\.(?:active|default|include|group)\b/
+    : /^profiles\.active\b/
   const found = settings.find(({ name }) => choice.test(canonical(name)))
   if (found)
     refuse(
@@ -92,7 +95,11 @@ class Pass {
         for (const { resource, documents } of await this.files.at(location, profile, importer)) {
           if (resource && depth > 0 && this.imported.has(resource.description)) continue
           if (resource) this.imported.add(resource.description)
-          for (const document of documents) await this.addDocument(document, resource, depth)
+          for (const document of documents) {
+            if (profile !== undefined && this.options.springBoot)
+              checkChoosesNoProfile(document, this.options)
+            await this.addDocument(document, resource, depth)
+          }
         }
   }
 
@@ -128,7 +135,7 @@ export async function loadEnvironment(
 
   const first = await new Pass(files, options, variables).addAll(all)
   const base = first.environment()
-  const profiles = options.springBoot && !options.profiles ? springProfiles(base) : base.profiles
+  const profiles = options.springBoot ? springProfiles(base, options.profiles) : base.profiles
   const second = await new Pass(files, options, variables, profiles).addAll(all)
   files.attempts.conclude('load the settings')
   const isSame = second.sources.length === first.sources.length && profiles === base.profiles

@@ -33,7 +33,7 @@ export interface Interceptor<D extends readonly Dependency[] = []> {
   readonly async?: boolean
 }
 
-/** The needs `X` of a post-processor, under a name that no bean can be asked for by. */
+/** How a registry's type notes what a post-processor needs. You need it only to write that type out. */
 export type Requiring<Name extends string, X> = [X] extends [never]
   ? never
   : Wiring<`${Name}()`, never, 'prototype', X>
@@ -59,7 +59,7 @@ function checkReplacement(instance: unknown, result: unknown): unknown {
 const replacement = (instance: unknown, result: unknown): unknown =>
   result === undefined || result === instance ? result : checkReplacement(instance, result)
 
-/** Folds the hooks into each matching definition of the registry. */
+/** A post-processor that runs your hooks when each bean that `where` chooses is made or destroyed. */
 export function intercept<const D extends readonly Dependency[] = []>(
   interceptor: Interceptor<D>,
 ): Extension<Requiring<'intercept', FactsOf<D[number]>>> {

@@ -116,7 +116,7 @@ export interface Override<O> {
   readonly '~overrides'?: O
 }
 
-/** Replaces beans, as for a test. The originals never run. A contract stands for the bean that it would give. */
+/** Replaces the beans that have these definitions' names or keys, as for a test. The originals never run. */
 export function override<
   const D extends readonly (DefinitionRecord & {
     readonly '~wiring': Wiring

@@ -27,7 +27,7 @@ export interface ProfileChoice<P extends string> {
   <W>(registry: BeanDefinitionRegistry<W>): BeanDefinitionRegistry<InProfiles<W, P>>
 }
 
-/** Makes these profiles the active ones. Without it, `default` is. */
+/** A post-processor that makes these profiles active. Without it, only the profile `default` is. */
 export function profiles<const P extends readonly string[]>(
   ...active: P
 ): ProfileChoice<Active<P>> {

@@ -107,8 +107,11 @@ export type InProfiles<W, P extends string> =
       : never
     : W
 
+/** The facts of all the beans. They are `unknown` if those of one bean are. */
+export type FactsIn<W> = W['facts' & keyof W]
+
 /** The beans that a start keeps: where no profiles were chosen, `default` is active. */
-export type Started<W> = [Extract<(W & Wiring)['facts'], When<string>>] extends [never]
+export type Started<W> = [Extract<FactsIn<W>, When<string>>] extends [never]
   ? W
   : InProfiles<W, 'default'>
 
@@ -147,18 +150,47 @@ export type Unshadowed<P, N> = P extends infer B extends Wiring
     : B
   : never
 
+/** The beans with a need of one of those names, or with one of those scopes. */
+export type Suspects<W, N, S> = [N | S] extends [never]
+  ? never
+  : W extends Wiring
+    ? [
+        (Extract<W['facts'], Needs<string, unknown, NeedMode>>['needs'] & N) | (W['scope'] & S),
+      ] extends [never]
+      ? never
+      : W
+    : never
+
+/** All the needs are looked up at once, so that only the few suspects need a look of their own. */
+export type Blamed<W, Known, AllNames, Parent, ParentNames, Scopes> = Faulty<
+  Suspects<
+    W,
+    unknown extends FactsIn<W>
+      ? string
+      : Findings<FactsIn<W>, Known, AllNames, Parent, ParentNames>['name'],
+    Exclude<W['scope' & keyof W], Scopes>
+  >,
+  Known,
+  AllNames,
+  Parent,
+  ParentNames,
+  Scopes
+>
+
 /** A message for each wiring mistake in a registry `W` with a parent `P`. */
-export type Problems<W, P = never> = Present<
-  Faulty<
+export type Problems<W, P = never> =
+  Blamed<
     W,
     Table<Visible<W, P>>,
     Names<W | P>,
     Table<P>,
     Names<P>,
     'singleton' | 'prototype' | ScopeNames<W | P>
-  >,
-  Names<Firm<W | P>>
->
+  > extends infer All
+    ? All extends unknown
+      ? Present<All, Names<Firm<W | P>>>
+      : never
+    : never
 
 /** The registry, if it is wired correctly; otherwise what is wrong with it. */
 export type Checked<W, P = never> = Unless<

@@ -6,7 +6,11 @@ export type FurtherOffers<X, S extends string> =
   X extends Provides<infer N, infer T> ? Wiring<N, T, S, never> : never
 
 /** Every bean, under each of its names. */
-export type Offers<W> = W extends Wiring ? W | FurtherOffers<W['facts'], W['scope']> : never
+export type Offers<W> = W extends Wiring
+  ? W['facts'] extends { readonly needs: string }
+    ? W
+    : W | FurtherOffers<W['facts'], W['scope']>
+  : never
 
 /** The beans by name. Names that are only known at run time are left out. */
 export type Table<W> = Fixed<{ [O in Offers<W> as Literal<O['name']>]: O }>

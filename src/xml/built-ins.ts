@@ -1,5 +1,6 @@
 // The classes of Java and Spring that need no entry. A bean of one is rewritten as what it stands for.
 import { memberOf } from '../config/assign.js'
+import { booleanOf } from '../config/text.js'
 import { computed } from '../definition/combinators.js'
 import { refuse } from '../errors/error.js'
 import { key, provider } from '../index.js'
@@ -68,7 +69,13 @@ const methodInvoking: BuiltIn = {
   rewrite(given) {
     const { value, text, from, lacks, documents } = given
     const written = value('arguments')
-    const list = (written?.kind === 'ref' && documents.find(written.name)?.value) || written
+    const holder =
+      written?.kind === 'ref'
+        ? documents.find(written.name)
+        : written?.kind === 'bean'
+          ? written.bean
+          : undefined
+    const list = holder?.value ?? holder?.properties.get('sourceList') ?? written
     const isList = list?.kind === 'list' || list?.kind === 'set'
     const values = isList ? list.items.map((item) => item.value) : written ? [written] : []
     const args = values.map((each) => ({ value: each }))
@@ -128,6 +135,8 @@ export function withoutBuiltIn(
   const { className = '', origin, properties } = model
   if (!isBuiltIn(className) || isOffered(checker, className) || model.factoryBean) return model
   if (isJavaLang(className)) {
+    if (model.args.length > 1)
+      checker.report(origin, `A ${className} takes one argument here.`, model.name)
     const args = model.args.map((each) => ({ value: each.value, type: className }))
     return { ...model, factoryMethod: model.factoryMethod ?? 'valueOf', args, isProduct: true }
   }
@@ -159,7 +168,7 @@ export function withoutBuiltIn(
     }) ??
     documents.propertiesBeans.rewritten(written) ??
     lacks('an id, and a place at the top of a file')
-  const scope = text('singleton') === 'false' ? 'prototype' : model.scope
+  const scope = booleanOf(text('singleton') ?? '') === false ? 'prototype' : model.scope
   return {
     ...model,
     className: undefined,

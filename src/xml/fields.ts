@@ -30,15 +30,24 @@ function refuseText(name: string, current: unknown): never {
   )
 }
 
-/** A setter may parse the text itself. It shows that by failing on the typed value, or by losing a `true`. */
-function callSetter(holder: object, name: string, text: string, value: unknown): void {
+/** Whether a setter took the text for the typed value: it kept it, found `false` true, or spread its letters. */
+function wasMisled(held: unknown, text: string, value: unknown): boolean {
+  if (held === text) return true
+  if (typeof value === 'boolean') return held === true && !value
+  return (
+    Array.isArray(held) && held.length > 1 && held.length === text.length && held.join('') === text
+  )
+}
+
+/** A setter may parse the text itself, so it gets that first. False if it turns out to want the typed value. */
+function takesText(holder: object, name: string, text: string, value: unknown): boolean {
   try {
-    write(holder, name, value)
-    if (value !== true || heldBy(holder, name) === true) return
+    write(holder, name, text)
+    return !wasMisled(heldBy(holder, name), text, value)
   } catch (error) {
-    if (!(error instanceof TypeError)) throw error
+    if (error instanceof TypeError && value !== undefined) return false
+    throw error
   }
-  write(holder, name, text)
 }
 
 /** With `isTyped` the value needs no conversion, and with `isListed` the entry has this very spelling. */
@@ -46,14 +55,14 @@ export const assigner =
   (isTyped: boolean, isListed: boolean): typeof write =>
   (holder, written, given) => {
     const name = isListed ? written : fieldName(holder, written)
+    const hasSetter =
+      !!memberOf(holder, accessor('set', name)) || (name in holder && !Object.hasOwn(holder, name))
+    // Nothing tells which spelling the class reads, so it gets both.
+    if (name !== written && !isTyped && !hasSetter && !(name in holder))
+      write(holder, written, given)
     const current = isTyped ? undefined : heldBy(holder, name)
     const value = converted(current, given)
     if (value === given) return write(holder, name, given)
-    const hasSetter = !!memberOf(holder, accessor('set', name)) || !Object.hasOwn(holder, name)
-    if (value !== undefined)
-      return hasSetter && typeof given === 'string'
-        ? callSetter(holder, name, given, value)
-        : write(holder, name, value)
-    if (hasSetter) write(holder, name, given)
-    if (!hasSetter || heldBy(holder, name) === given) refuseText(name, current)
+    if (hasSetter && typeof given === 'string' && takesText(holder, name, given, value)) return
+    write(holder, name, value ?? refuseText(name, current))
   }

@@ -30,24 +30,28 @@ function dependencyFor(values: Values, value: Value, name: string, slot: Slot): 
   return codec ? values.decoded(value, name, codec) : values.dependency(value)
 }
 
-/** The argument's `type` applies to its text. */
-const typed = ({ type, value }: Argument): Value =>
-  value.kind === 'text' && value.type === undefined ? { ...value, type } : value
+/** A whole number that no `number` can hold. It stays text. */
+const isTooLong = (text: string): boolean =>
+  /^\s*-?\d+\s*$/.test(text) && !Number.isSafeInteger(Number(text))
 
-/** The first free place whose codec takes what the Java type is. */
-function placeFor(
-  type: string | undefined,
-  slots: readonly Slot[],
-  placed: readonly unknown[],
-): number {
-  const kind = javaType(type)?.kind
-  return slots.findIndex((slot, at) => {
-    const codec = codecOf(slot)
-    return !!kind && !!codec && !placed[at] && kindOf(codec) === kind
-  })
+/** The argument's `type` applies to its text, and that of an array to its elements'. */
+function typed({ type, value }: Argument): Value {
+  if (value.kind === 'text')
+    return value.type === undefined && !isTooLong(value.text) ? { ...value, type } : value
+  if (value.kind !== 'list' || !type?.endsWith('[]')) return value
+  const items = value.items.map((item) => ({
+    value: typed({ type: type.slice(0, -2), value: item.value }),
+  }))
+  return { ...value, items }
 }
 
-/** Indexed and named arguments take their places, then typed ones, and the rest fill the gaps in order. */
+/** Whether the place has a codec for what the Java type is. */
+function takes(slot: Slot, type: string | undefined): boolean {
+  const codec = codecOf(slot)
+  return !!codec && kindOf(codec) === javaType(type)?.kind
+}
+
+/** Indexed and named arguments take their places, then typed ones that are out of order, and the rest fill the gaps in order. */
 export function argumentsOf(
   model: BeanModel,
   signature: Signature | undefined,
@@ -82,8 +86,14 @@ export function argumentsOf(
     0,
     model.autowire === 'constructor' ? undefined : model.args.length,
   )
+  const free = reachable.filter((_, at) => !placed[at])
+  const isInOrder = unplaced.every(
+    ({ type }, at) => !javaType(type) || !codecOf(free[at]) || takes(free[at], type),
+  )
   for (const argument of unplaced) {
-    const at = placeFor(argument.type, reachable, placed)
+    const at = isInOrder
+      ? -1
+      : reachable.findIndex((slot, at) => !placed[at] && takes(slot, argument.type))
     if (at < 0) loose.push(typed(argument))
     else placed[at] = typed(argument)
   }

@@ -1,4 +1,5 @@
 // Turns the values that a file gives into dependencies.
+import { asTypeOf } from '../config/assign.js'
 import { bind } from '../config/bind.js'
 import { Layer } from '../config/layer.js'
 import { Reading } from '../config/reading.js'
@@ -8,6 +9,7 @@ import type { Shape } from '../config/shapes/shape.js'
 import { sourceOf } from '../config/source.js'
 import { computed } from '../definition/combinators.js'
 import { injection } from '../definition/dependency.js'
+import { refuse } from '../errors/error.js'
 import { messageOf, renderProblems } from '../errors/render.js'
 import {
   inherited,
@@ -150,8 +152,7 @@ export class Values {
       return new Map(items.map((item) => [dataOf(item.key as Value), dataOf(item.value)]))
     }
     if (!isLiteral(value) || value.kind === 'null') {
-      const dependency = this.dependency(value)
-      return kindOf(decoder) === 'list' ? computed('collection', [dependency], asList) : dependency
+      return this.conforming(this.dependency(value), name, kindOf(decoder))
     }
     const layer = new Layer(sourceOf(new Map([[name, dataOf(value)]]), ''))
     if (texts.some(({ text }) => text === UNRESOLVED)) return constant(null)
@@ -172,6 +173,18 @@ export class Values {
       )
     // An object is decoded anew for each bean, so that two prototypes never share one.
     return typeof result === 'object' ? computed('constant', [], () => read()) : constant(result)
+  }
+
+  /** A bean or a constant is not decoded. But it may be one value for a list, or text for a number or a boolean. */
+  private conforming(dependency: Dependency, name: string, kind: string): Dependency {
+    if (kind === 'list') return computed('collection', [dependency], asList)
+    if (kind !== 'number' && kind !== 'boolean') return dependency
+    return computed('constant', [dependency], (value) =>
+      typeof value !== 'string'
+        ? value
+        : (asTypeOf(kind === 'number' ? 0 : false, value) ??
+          refuse(undefined, `The value of '${name}' is text, and no ${kind}. Refer to a ${kind}.`)),
+    )
   }
 
   /** In groups, since a function takes only so many arguments. */

@@ -1,4 +1,5 @@
 // Builds a decoder's input from the settings, once, by its shape.
+import { indexBy } from '../../registry/names.js'
 import { canonical, isIndex, isNumbered, segmentsOf, type Segment } from '../names.js'
 import type { Place } from '../place.js'
 import { ANYTHING, type ListShape, type ObjectShape, type Shape } from '../shapes/shape.js'
@@ -19,6 +20,31 @@ function besides(members: ObjectShape['members'], place: Place): Place {
   )
 }
 
+const longerNames = /* @__PURE__ */ new WeakMap<object, (name: string) => readonly string[]>()
+
+/** The member's place. `POOL_NAME` lies below `pool`, but is meant for a sibling `poolName` if there is one. */
+function withoutSiblings(name: string, members: ObjectShape['members'], place: Place): Place {
+  const member = place.member(name)
+  if (!member.branches.some((each) => each.isVariables && each.members.size > 0)) return member
+  if (!longerNames.has(members)) longerNames.set(members, indexBy(members.keys(), beginningsOf))
+  const siblings = longerNames.get(members)?.(canonical(name)) ?? []
+  const theirs = new Set(siblings.flatMap((each) => place.member(each).allSettings))
+  return theirs.size > 0 ? member.filter(({ setting }) => !theirs.has(setting)) : member
+}
+
+/** `max` and `max-pool`, for `maxPoolSize`. */
+const beginningsOf = (name: string): string[] =>
+  [...canonical(name).matchAll(/-/g)].map(({ index, input }) => input.slice(0, index))
+
+/** `PORT=` leaves an optional setting out, unless its codec has a use for empty text. */
+function optionalInput(shape: Shape, place: Place, build: Build): Input {
+  const input = build(shape, place, false)
+  const isBlank = !place.hasMembers && place.text === ''
+  const isUseless =
+    isBlank && (!fitsThroughout(input) || !!shape.check?.(input.value).complaints.length)
+  return isUseless ? { place, value: undefined } : input
+}
+
 const isWrittenAsList = ({ branches }: Place): boolean =>
   branches.some(({ members, depth }) => {
     const first = members.get('0')?.entries[0]?.segments[depth]
@@ -37,7 +63,8 @@ function objectInput(
   const parts = rest
     ? entriesOf(isRecord ? place : besides(members, place), rest, build, isRecord)
     : new Map<string, Input>()
-  for (const [name, shape] of members) parts.set(name, build(shape, place.member(name), true))
+  for (const [name, shape] of members)
+    parts.set(name, build(shape, withoutSiblings(name, members, place), true))
 
   const input = { place, value: objectFrom(parts), parts, declared: [...members.keys()] }
   if (text === '') return { ...fromText(place, input.value, 'stretch'), ...input }
@@ -78,7 +105,7 @@ function byStructure(shape: Shape, place: Place, isRequired: boolean, build: Bui
   const { structure, check } = shape
   switch (structure.kind) {
     case 'optional':
-      return build(structure.shape, place, false)
+      return optionalInput(structure.shape, place, build)
     case 'object':
       return objectInput(structure, place, isRequired, build)
     case 'list':

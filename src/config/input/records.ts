@@ -1,7 +1,7 @@
 // The entries of a record. A key may have dots, so the shape of the values decides where it ends:
 // `level.com.shop=debug` has the key `com.shop`, and so has `pool.com.shop.size=5`.
 import { addTo } from '../../registry/names.js'
-import { isInCapitals } from '../branch.js'
+import { isInCapitals, type Branch, type Entry } from '../branch.js'
 import { keyOf, type Segment } from '../names.js'
 import type { Place } from '../place.js'
 import type { Shape } from '../shapes/shape.js'
@@ -27,6 +27,17 @@ function settingsBelow({ branches }: Place): Below[] {
         return { setting, segments: rest.map(({ text }) => ({ text: text.toLowerCase() })) }
       }),
     )
+}
+
+/** Where a source has `a.b` as one key, what it has below a key `a` is another entry's. */
+function asWritten(place: Place, key: readonly Segment[]): Place {
+  if (key.length < 2 || !key[0]?.joinsNext) return place
+  const isOneKey = ({ segments }: Entry, { depth }: Branch): boolean =>
+    segments.slice(depth - key.length, depth - 1).every(({ joinsNext }) => joinsNext)
+  const having = new Set(
+    place.branches.filter((branch) => branch.entries.some((entry) => isOneKey(entry, branch))),
+  )
+  return place.filter((entry, branch) => !having.has(branch) || isOneKey(entry, branch))
 }
 
 const TEXT_ONLY = ['text', 'number', 'bigint', 'boolean', 'literal']
@@ -85,7 +96,11 @@ class Entries {
     const key = keyOf(segments)
     let known = this.tried.get(key)
     if (!known) {
-      const input = this.build(this.values, this.narrowed(this.place.entry(key, segments)), true)
+      const input = this.build(
+        this.values,
+        this.narrowed(asWritten(this.place.entry(key, segments), segments)),
+        true,
+      )
       known = { input, used: new Set(usedBy(input)) }
       this.tried.set(key, known)
     }

@@ -47,8 +47,12 @@ export function scalar(shape: ScalarShape, place: Place): Input {
   }
   const value = READ[shape.kind](text)
   if (value !== undefined) {
-    const isDigit = shape.kind === 'boolean' && numberOf(text) !== undefined
-    return fromText(place, value, isDigit ? 'stretch' : 'fits')
+    // Where text would do too, 007 and 1.10 are better off as that.
+    const isUnlikely =
+      shape.kind === 'boolean'
+        ? numberOf(text) !== undefined
+        : shape.kind !== 'text' && String(value) !== text.trim()
+    return fromText(place, value, isUnlikely ? 'stretch' : 'fits')
   }
   const expected = refusalOf(shape, text)
   const refusals = expected === undefined ? undefined : [[place, { path: [], expected }] as const]

@@ -5,7 +5,9 @@ import { checkWith, type StandardSchema } from './standard.js'
 
 /** The fields that a schema has, by its `type`. */
 export interface ValibotSchema extends StandardSchema {
+  readonly kind: string
   readonly type: string
+  readonly pipe?: readonly ValibotSchema[]
   readonly literal: unknown
   readonly options: readonly ValibotSchema[]
   readonly entries: Readonly<Record<string, ValibotSchema>>
@@ -79,6 +81,11 @@ function structureOf(schema: ValibotSchema): Structure {
     case 'non_nullable':
     case 'non_nullish':
       return valibotShape(schema.wrapped).structure
+    case 'unknown':
+    case 'any': {
+      const next = schema.pipe?.[1]
+      return next?.kind === 'schema' ? valibotShape(next).structure : BY_TRIAL
+    }
     case 'lazy':
       // One that looks at the input has no shape until it has one.
       return schema.getter.length === 0 ? valibotShape(schema.getter()).structure : BY_TRIAL
