@@ -1,5 +1,14 @@
 // The stages, from left to right. Each may import only those before it.
-const stages = ['errors', 'definition', 'registry', 'processors', 'modules', 'plan', 'container', 'events']
+const stages = [
+  'errors',
+  'definition',
+  'registry',
+  'processors',
+  'modules',
+  'plan',
+  'container',
+  'events',
+]
 const core = `^src/(${stages.join('|')})/`
 
 // What each module beside the stages may import from the others.

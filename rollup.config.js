@@ -31,7 +31,7 @@ const output = {
 }
 
 const copyLibraries = () => [
-  nodeResolve(),
+  nodeResolve({ ignoreSideEffectsForRoot: true }),
   commonjs(),
   {
     name: 'no-own-url',

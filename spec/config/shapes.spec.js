@@ -187,12 +187,10 @@ t.test('a message is about the setting that is wrong, and hides only secrets', a
     [z.object({ token: json }), 'its codec threw an error'],
     [telling, "'a.n' is not valid: it clashes with …"],
     [
-      z
-        .object({ token: z.string(), n: z.number() })
-        .refine(() => false, {
-          path: ['n'],
-          error: ({ input }) => JSON.stringify(input).toUpperCase(),
-        }),
+      z.object({ token: z.string(), n: z.number() }).refine(() => false, {
+        path: ['n'],
+        error: ({ input }) => JSON.stringify(input).toUpperCase(),
+      }),
       'its schema refuses it',
     ],
     [io.type({ token: io.number }), 'expected a number'],

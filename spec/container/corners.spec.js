@@ -1,4 +1,5 @@
 // Small promises that no larger scenario depends on.
+import { inspect } from 'node:util'
 import * as h from 'haricot'
 import { bean, key, registry, start, startSync } from 'haricot'
 import { runInScope, withScope } from 'haricot/node'
@@ -106,5 +107,115 @@ t.test(
     class Db {}
     t.match(thrown(() => startSync(registry(bean(key('db').of(Db)).value(1)))).message, "'db'")
     t.equal(startSync(registry(bean(bean('db').construct(Db)).value(1))).get('db'), 1)
+  },
+)
+
+t.test('a scoped bean can ask how its scope ended', async (t) => {
+  const seen = []
+  const tx = bean('tx')
+    .needs(h.scopeOutcome)
+    .factory((outcome) => outcome)
+    .destroy((outcome) => seen.push(outcome().status))
+    .scoped('request')
+  await withScope(startSync(registry(tx)), 'request', (scope) => void scope.get(tx))
+  t.same(seen, ['succeeded'])
+})
+
+t.test(
+  'a scoped proxy forwards a delete, and shows a function field as that function',
+  async (t) => {
+    const helper = Object.assign(function helper() {}, { version: 1 })
+    const it = bean('it')
+      .factory(() => ({ gone: 1, helper }))
+      .scoped('request')
+    const holder = bean('holder')
+      .needs(h.scopedProxy(it))
+      .factory((proxy) => ({ proxy }))
+    const container = startSync(registry(it, holder))
+    const request = container.openScope('request')
+    const { proxy } = container.get(holder)
+    runInScope(request, () => {
+      delete proxy.gone
+      t.equal(inspect(proxy.helper), inspect(helper))
+    })
+    t.same(Object.keys(request.get(it)), ['helper'])
+  },
+)
+
+t.test('wrong arguments to when and defineModule say what was wanted', async (t) => {
+  t.match(thrown(() => bean('a').when('prod')).message, 'a condition, such as profile(name)')
+  t.match(
+    thrown(() => h.defineModule('m', { needs: [undefined] }, registry())).message,
+    'a key, or optional or all of one',
+  )
+  t.equal(bean().name, '')
+})
+
+t.test('a plan stands in for a parent container', async (t) => {
+  const db = bean('db').value(1)
+  const child = registry(bean('user').needs(db).value(2))
+  t.equal(h.plan(child, { parent: h.plan(registry(db)).right })._tag, 'Right')
+})
+
+t.test("a parent's beans are not stopped under a child that is still closing", async (t) => {
+  const log = []
+  const slow = gate()
+  const parent = await start(
+    registry(
+      bean('queue')
+        .value(1)
+        .onStop(() => log.push('parent stopped')),
+    ),
+  )
+  const child = await start(
+    registry(
+      bean('a')
+        .value(1)
+        .destroy(() => slow.then(() => log.push('child closed'))),
+    ),
+    { parent },
+  )
+  const closes = [child.close(), parent.close()]
+  await tick()
+  slow.open()
+  await Promise.all(closes)
+  t.same(log, ['child closed', 'parent stopped'])
+})
+
+t.test(
+  'beans that only wait for an async one are built once, in order, and fail with their path',
+  async (t) => {
+    const log = []
+    let opening = gate()
+    const scoped = (name, ...needs) =>
+      bean(name)
+        .needs(...needs)
+        .factory(() => (log.push(name), {}))
+        .scoped('request')
+    const tx = bean('tx')
+      .asyncFactory(() => (log.push('tx'), opening))
+      .scoped('request')
+    const [span, repo] = [scoped('span'), scoped('repo', tx)]
+    const handler = scoped('handler', span, h.struct({ repo }), scoped('after'))
+    const container = startSync(registry(tx, span, repo, scoped('after'), handler))
+
+    const request = container.openScope('request')
+    const both = Promise.all([request.getAsync(handler), request.getAsync(handler)])
+    t.same(log, ['span', 'tx', 'after'])
+    opening.open()
+    t.equal(...(await both))
+    t.same(log.slice(3), ['repo', 'handler'])
+
+    opening = gate()
+    const failing = rejection(container.openScope('request').getAsync(handler))
+    opening.fail(new Error('down'))
+    t.same((await failing).path, ['handler', 'repo', 'tx'])
+
+    opening = gate()
+    const left = container.openScope('request')
+    const [late, closed] = [rejection(left.getAsync(handler)), left.close()]
+    opening.open()
+    await closed
+    t.equal((await late).problems[0]._tag, 'Closed')
   },
 )

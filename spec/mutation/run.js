@@ -84,7 +84,7 @@ const run = (cwd, args, timeout) =>
 const mutants = await allMutants()
 const rankOf = ({ title }) => createHash('sha256').update(`${values.seed} ${title}`).digest('hex')
 const sample = mutants
-  .filter(({ fileName }) => new RegExp(values.only).test(fileName))
+  .filter(({ title }) => new RegExp(values.only).test(title))
   .map((each) => [rankOf(each), each])
   .sort(([a], [b]) => a.localeCompare(b))
   .slice(0, Number(values.count))

@@ -225,6 +225,8 @@ async function program(beans, { after = '', options = '{}' } = {}) {
     const say = (text) => () => console.log(text)
     const never = () => new Promise(() => {})
     const db = bean('db').factory(() => setInterval(() => {}, 1000)).onStop(say('stopped')).destroy(say('destroyed'))
+    const listeners = () => ['SIGTERM', 'uncaughtException'].map((name) => process.listenerCount(name))
+    const before = listeners()
     const container = await run(h.registry(db, ${beans}), ${options})
     console.log('running')
     ${after}`
@@ -291,7 +293,7 @@ t.test('run prints a crash, closes in order within the timeout, and exits with 1
 
 t.test('after its container is closed, run leaves the process alone', async (t) => {
   const after = `const timer = container.get(db); await container.close(); clearInterval(timer)
-    console.log(['SIGTERM', 'uncaughtException'].map((name) => process.listenerCount(name)).join(''))`
+    console.log(listeners().map((count, at) => count - before[at]).join(''))`
   t.same(await program('[]', { after }), [0, 'running,stopped,destroyed,00', ''])
 })
 

@@ -118,7 +118,7 @@ export async function timedStart<W, P = never>(
   }
   const recording = mapEach<W>(app, (each) => rewrite(each, { definition }))
   const began = performance.now()
-  const container = await start<W, P>(recording as Checked<W, P>, options)
+  const container = await start<W, P>(recording, options)
   const total = performance.now() - began
   isOn = false
   const beans = [...timings.values()].sort((a, b) => a.start - b.start)

@@ -54,7 +54,7 @@ function propertyValues(
     if (tokens.has(given as object)) return given as Value
     return {
       kind: 'given',
-      dependency: isKey(given as never) ? (given as never) : constant(given),
+      dependency: isKey(given) ? given : constant(given),
       origin,
     }
   }

@@ -31,13 +31,13 @@ const BEFORE = 'postProcessBeforeInitialization'
 const AFTER = 'postProcessAfterInitialization'
 
 /** The instance's method, which may have come from a proxy or a field. */
-export function methodOn(instance: unknown, name: string): Method | undefined {
+function methodOn(instance: unknown, name: string): Method | undefined {
   const member = memberOf(instance, name)
   return typeof member === 'function' ? (member as Method) : undefined
 }
 
 /** Whether the entry leaves the callback switched on. */
-export const isOn = (signature: Signature | undefined, name: string): boolean =>
+const isOn = (signature: Signature | undefined, name: string): boolean =>
   signature?.callbacks?.[name as Callback] !== false
 
 /** Whether a class has the callback. */
