@@ -94,6 +94,7 @@ function noteAsked(
   seen: Set<unknown>,
 ): void {
   reading.noteAsked(place.name)
+  if (!parts && branches.length === 0) return
   const isNew = parts && !seen.has(parts)
   seen.add(parts)
   for (const each of [...(isNew ? parts.values() : []), ...branches]) noteAsked(reading, each, seen)

@@ -23,11 +23,11 @@ const NO_MEMBERS: ReadonlyMap<string, Branch> = new Map()
 
 export class Branch {
   readonly standing: Standing
-  readonly entries: readonly Entry[]
+  readonly entries: Entry[]
   /** How many segments of each entry lead here. */
   readonly depth: number
   /** The setting that has this very name. */
-  readonly own: Setting | undefined
+  own: Setting | undefined
   private bySpelling: ReadonlyMap<string, Branch> | undefined
   private byCanonical: Map<string, Branch[]> | undefined
 
@@ -42,7 +42,7 @@ export class Branch {
     return new Branch({ kind, rank }, entries, 0)
   }
 
-  constructor(standing: Standing, entries: readonly Entry[], depth: number) {
+  constructor(standing: Standing, entries: Entry[], depth: number) {
     this.standing = standing
     this.entries = entries
     this.depth = depth
@@ -90,20 +90,28 @@ export class Branch {
       variable
         .split('_')
         .reduce<Branch | undefined>((branch, word) => branch?.members.get(word), this)
-    const capitals = [...variableNames(name), name.toUpperCase()].map(follow)
+    const isOneWord = /^[a-z\d]+$/.test(name)
+    const capitals = isOneWord
+      ? [this.members.get(name.toUpperCase())]
+      : [...variableNames(name), name.toUpperCase()].map(follow)
     return [...new Set([this.members.get(name), ...capitals])].filter((each) => !!each)
   }
 
   private split(): ReadonlyMap<string, Branch> {
     if (this.own && this.entries.length === 1) return NO_MEMBERS
-    const groups = new Map<string, Entry[]>()
-    for (const entry of this.entries) {
-      const next = entry.segments[this.depth]
-      if (next) addTo(groups, next.text, entry)
-    }
     const members = new Map<string, Branch>()
-    for (const [spelling, entries] of groups)
-      members.set(spelling, new Branch(this.standing, entries, this.depth + 1))
+    for (const entry of this.entries) {
+      const spelling = entry.segments[this.depth]?.text
+      if (spelling === undefined) continue
+      const member = members.get(spelling)
+      if (member) member.add(entry)
+      else members.set(spelling, new Branch(this.standing, [entry], this.depth + 1))
+    }
     return members
+  }
+
+  private add(entry: Entry): void {
+    this.entries.push(entry)
+    if (entry.segments.length === this.depth) this.own = entry.setting
   }
 }

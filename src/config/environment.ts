@@ -5,7 +5,7 @@ import { checkLists } from '../errors/options.js'
 import { Layer } from './layer.js'
 import { variablePrefix } from './names.js'
 import type { PlaceholderSyntax } from './placeholder.js'
-import { Reading } from './reading.js'
+import { Reading, treesOf } from './reading.js'
 import { HIDDEN } from './secrets.js'
 import { Settings } from './settings.js'
 import { sourceOf, variablesOf, withoutPrefix, type Source } from './source.js'
@@ -61,11 +61,10 @@ function applyPrefix(source: Source, prefix: string): Source {
 
 /** The items of a setting that is a list of texts. With a `rank`, only that layer counts. */
 export function listedIn(settings: Settings, name: string, rank?: number): string[] {
-  const reading = new Reading(settings)
-  const place = reading
-    .at(name)
-    .filter((_, { standing }) => (rank ?? standing.rank) === standing.rank)
-  const { places = [], fault } = place.elements() ?? {}
+  const beginning = new RegExp(`^${name.split('.')[0]}`, 'i')
+  const trees = treesOf(settings, (each) => beginning.test(each.name))
+  const reading = new Reading(settings, rank === undefined ? trees : trees.slice(rank, rank + 1))
+  const { places = [], fault } = reading.at(name).elements() ?? {}
   const texts = places.flatMap(({ text }) => text || [])
   if (fault) reading.report(...fault)
   if (reading.problems.length > 0) throw new HaricotError(reading.problems)

@@ -63,9 +63,11 @@ export class Place {
 
   /** Its own setting in each source, whether that wins or not. */
   get ownSettings(): Setting[] {
-    return this.branches.flatMap(({ entries, depth }) =>
-      entries.filter(({ segments }) => segments.length === depth).map(({ setting }) => setting),
-    )
+    const found: Setting[] = []
+    for (const { entries, depth } of this.branches)
+      for (const { setting, segments } of entries)
+        if (segments.length === depth) found.push(setting)
+    return found
   }
 
   get allSettings(): Setting[] {
@@ -159,13 +161,13 @@ export class Place {
   private follow(segments: readonly Segment[], isKey: boolean): readonly Branch[] {
     let { branches } = this
     for (const { text } of segments) {
-      const isExact =
-        isKey && branches.some((each) => !each.isVariables && each.spellingsOf(text).length > 1)
-      const [only] = branches
-      branches =
-        only && branches.length === 1
-          ? only.member(text, isExact)
-          : branches.flatMap((each) => each.member(text, isExact))
+      const [only, another] = branches
+      if (only && !another) branches = only.member(text, isKey && only.members.has(text))
+      else {
+        const isExact =
+          isKey && branches.some((each) => !each.isVariables && each.spellingsOf(text).length > 1)
+        branches = branches.flatMap((each) => each.member(text, isExact))
+      }
     }
     return branches
   }

@@ -11,7 +11,7 @@ import { rewrite, sift } from '../registry/traverse.js'
 import { bind } from './bind.js'
 import { settingsOf, type Environment } from './environment.js'
 import { nearMisses } from './near-misses.js'
-import { Reading } from './reading.js'
+import { Reading, treesOf } from './reading.js'
 import type { Settings } from './settings.js'
 import type { Decoder } from './shapes/shape-of.js'
 import { booleanOf } from './text.js'
@@ -113,30 +113,48 @@ function unappliedProfiles(
   return [{ kind: 'problem', problem, lacksProfiles: true }]
 }
 
+/** The value stays in this closure, where printing a definition cannot show it. */
+function filled(
+  value: unknown,
+  problems: readonly WiringProblem[],
+  use: Binding['use'] | undefined,
+  settings: Settings,
+): Injection {
+  const link = (linker: Linker): Link => {
+    for (const problem of problems) linker.report({ ...problem, path: [linker.holder.name] })
+    return linker.combine('property', [], () => value)
+  }
+  const fields = { kind: 'property', link, use: use && (() => ({ ...use(), settings })) }
+  return injection(fields)
+}
+
+function withSettings(
+  definitions: readonly DefinitionRecord[],
+  settings: Settings,
+): DefinitionRecord[] {
+  const trees = treesOf(settings)
+  const asked = new Set<string>()
+  const readings: Reading[] = []
+  const known = new Map<Injection, Injection>()
+  const dependency = (each: Injection): Injection => {
+    const { bind: bindTo, use } = each as Partial<Binding>
+    if (bindTo && !known.has(each)) {
+      const reading = new Reading(settings, trees, asked)
+      readings.push(reading)
+      known.set(each, filled(bindTo(reading), reading.problems, use, settings))
+    }
+    return known.get(each) ?? each
+  }
+  const result = definitions.map((each) => rewrite(each, { dependency }))
+  const slipsOf = nearMisses(asked)
+  for (const reading of readings) for (const slip of slipsOf(reading)) reading.problems.push(slip)
+  return result
+}
+
 /** Gives a registry its settings. A setting that is absent or wrong is reported when the registry starts. */
 export function placeholders(environment: Environment): PostProcessor {
   const settings = settingsOf(environment)
   return ({ definitions, declarations }) => {
-    const asked = new Set<string>()
-    const slipsOf = nearMisses(asked)
-    const filled = new Map<Injection, Injection>()
-    const fill = (dependency: Injection): Injection => {
-      const { bind: bindTo, use } = dependency as Partial<Binding>
-      if (!bindTo) return dependency
-      const reading = new Reading(settings, asked)
-      const value = bindTo(reading)
-      // The value stays in this closure, where printing a definition cannot show it.
-      const link = (linker: Linker): Link => {
-        for (const problem of [...reading.problems, ...slipsOf(reading)])
-          linker.report({ ...problem, path: [linker.holder.name] })
-        return linker.combine('property', [], () => value)
-      }
-      const fields = { kind: 'property', link, use: use && (() => ({ ...use(), settings })) }
-      return injection(fields)
-    }
-    const dependency = (each: Injection): Injection =>
-      filled.get(each) ?? (filled.set(each, fill(each)).get(each) as Injection)
-
     const added: Declaration[] = []
     const kept = definitions.flatMap((definition) => {
       let origin: string | undefined
@@ -157,9 +175,10 @@ export function placeholders(environment: Environment): PostProcessor {
         return []
       }
     })
-    return assemble(
-      kept.map((each) => rewrite(each, { dependency })),
-      [...declarations, ...added, ...unappliedProfiles(kept, environment)],
-    )
+    return assemble(withSettings(kept, settings), [
+      ...declarations,
+      ...added,
+      ...unappliedProfiles(kept, environment),
+    ])
   }
 }

@@ -1,12 +1,19 @@
 // One binding's walk over the settings. It collects what goes wrong, and never prints a value.
 import type { HaricotError } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
+import { Branch } from './branch.js'
 import { canonical } from './names.js'
 import { Place, type Reader } from './place.js'
 import { masking, sharesPartOf, withoutReceived } from './secrets.js'
 import type { Resolved, Settings } from './settings.js'
 import type { Complaint } from './shapes/shape.js'
 import type { Setting } from './source.js'
+
+/** The layers as trees, of the settings that pass the test. They are large, so no environment keeps them. */
+export const treesOf = ({ layers }: Settings, keeps?: (setting: Setting) => boolean): Branch[] =>
+  layers.map(({ source: { kind, settings } }, rank) =>
+    Branch.of({ kind, settings: keeps ? settings.filter(keeps) : settings }, rank),
+  )
 
 export class Reading implements Reader {
   readonly problems: WiringProblem[] = []
@@ -15,6 +22,7 @@ export class Reading implements Reader {
   /** The canonical names that it has asked for. */
   private readonly asked: Set<string>
   private readonly settings: Settings
+  private readonly trees: readonly Branch[]
   /** What it has read, and under which name. */
   private readonly values = new Map<Setting, { name: string; value: Resolved | undefined }>()
   /** Names that already have a problem. */
@@ -22,7 +30,8 @@ export class Reading implements Reader {
   private secrets: string[] | undefined
   private maskSecrets: ((message: string) => string) | undefined
 
-  constructor(settings: Settings, asked = new Set<string>()) {
+  constructor(settings: Settings, trees = treesOf(settings), asked = new Set<string>()) {
+    this.trees = trees
     this.asked = asked
     this.settings = settings
   }
@@ -32,8 +41,7 @@ export class Reading implements Reader {
   }
 
   at(name: string): Place {
-    const roots = this.settings.layers.map((layer, rank) => layer.root(rank, name))
-    const root = new Place(this, '', roots)
+    const root = new Place(this, '', this.trees)
     return name === '' ? root : root.member(name)
   }
 

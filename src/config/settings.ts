@@ -113,7 +113,7 @@ export class Settings {
     const within = [...chain, setting]
     if (chain.includes(setting)) this.failCycle(within)
     const { text, isSecret } =
-      setting.syntax === 'literal'
+      setting.syntax === 'literal' || !setting.text.includes(this.syntax.prefix ?? '${')
         ? { text: setting.text, isSecret: false }
         : this.expand(setting.text, within, depth)
     const isMarked = !!setting.isSecret || this.isSecretName(setting.name)

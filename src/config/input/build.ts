@@ -132,5 +132,5 @@ export function inputFor(shape: Shape, place: Place, isRequired: boolean, depth 
   const input = byStructure(shape, place, isRequired, build)
   const isLeftOut = input.value === undefined && (!isRequired || mayBeAbsent(shape))
   if (isLeftOut) return { place, value: undefined, declared: input.declared }
-  return { ...input, shape: shape.check ? shape : input.shape }
+  return shape.check ? Object.assign(input, { shape }) : input
 }

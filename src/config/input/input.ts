@@ -52,17 +52,17 @@ export const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value)
 
 /** The parts that are present, as an object. */
-export const objectFrom = (parts: ReadonlyMap<string, Input>): object =>
-  Object.fromEntries(
-    [...parts]
-      .filter(([, { value }]) => value !== undefined)
-      .map(([key, { value }]) => [key, value]),
-  )
+export function objectFrom(parts: ReadonlyMap<string, Input>): object {
+  const present: [string, unknown][] = []
+  for (const [key, { value }] of parts) if (value !== undefined) present.push([key, value])
+  return Object.fromEntries(present)
+}
 
 /** An input that is made of the place's own text. */
 export const fromText = (place: Place, value: unknown, fit: Fit = 'fits'): Input => ({
   place,
   value,
+  shape: undefined,
   fit,
   used: place.ownSettings,
   rank: place.winner?.standing.rank,

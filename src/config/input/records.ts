@@ -77,10 +77,20 @@ class Entries {
   /** Takes the shortest key that accounts for the setting. */
   takeShortest(below: Below): boolean {
     const { length } = below.segments
-    if (TEXT_ONLY.includes(this.values.structure.kind)) return this.take(below, length)
+    if (TEXT_ONLY.includes(this.values.structure.kind)) return this.takeText(below)
     for (let end = 1; end < Math.min(length, MAX_NESTING); end++)
       if (this.take(below, end)) return true
     return this.take(below, length, (input) => !isWrong(input) && input.fit !== 'stretch')
+  }
+
+  /** A value that is one text has only one possible key, so there is no attempt to remember. */
+  private takeText({ setting, segments }: Below): boolean {
+    const key = keyOf(segments)
+    const input = this.build(this.values, this.place.entry(key, segments), true)
+    if (!input.used?.includes(setting)) return false
+    this.found.set(key, input)
+    for (const each of input.used) this.used.add(each)
+    return true
   }
 
   /** Takes its whole name, unless it is a member that the object of another entry does not declare. */
