@@ -219,3 +219,24 @@ t.test(
     t.equal((await late).problems[0]._tag, 'Closed')
   },
 )
+
+t.test('disposing of a handle destroys its prototype', async (t) => {
+  const log = []
+  const it = bean('it')
+    .value(1)
+    .scoped('prototype')
+    .destroy(() => log.push('destroyed'))
+  const handle = await startSync(registry(it)).acquire(it)
+  await handle[Symbol.asyncDispose]()
+  t.same(log, ['destroyed'])
+})
+
+t.test('iterating a scoped proxy outside its scope says so', async (t) => {
+  const list = bean('list')
+    .factory(() => [1])
+    .scoped('request')
+  const holder = bean('holder')
+    .needs(h.scopedProxy(list))
+    .factory((proxy) => () => [...proxy])
+  t.equal(thrown(startSync(registry(list, holder)).get(holder)).problems[0]._tag, 'ScopeNotActive')
+})

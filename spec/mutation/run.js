@@ -68,8 +68,11 @@ function sandbox() {
   cpSync(join(ROOT, 'spec'), join(folder, 'spec'), { recursive: true, filter })
   cpSync(join(ROOT, 'package.json'), join(folder, 'package.json'))
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction')
+  // The skeleton's spec needs declarations, which this copy lacks.
   const isSlow = (name) => /laws|random|scopes/.test(name)
-  const specs = filesIn('spec', SPECS, '.spec.js').sort((a, b) => isSlow(a) - isSlow(b))
+  const specs = filesIn('spec', SPECS, '.spec.js')
+    .filter((name) => !/skeleton/.test(name))
+    .sort((a, b) => isSlow(a) - isSlow(b))
   writeFileSync(join(folder, 'all.js'), specs.map((name) => `import './spec/${name}'`).join('\n'))
   return folder
 }

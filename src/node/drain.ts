@@ -41,14 +41,18 @@ export async function awaitJobs(jobs: ReadonlySet<Task>, timeout: number): Promi
 /** For each server that has begun to drain, the end of that. */
 export const drains = /* @__PURE__ */ new WeakMap<Server, Promise<unknown>>()
 
-/** Stops the servers accepting, and waits for their connections and for the container's requests. */
+/**
+ * Stops the servers accepting, and waits for their connections and for the container's requests. A caller
+ * with a timer of its own gives `slack`, so that its timer is sure to come first.
+ */
 export function drain(
   container: Container,
   servers: readonly Server[],
   timeout: number,
+  slack = 0,
 ): Promise<Problem[]> {
   const fresh = servers.filter((server) => !drains.has(server) || isListening(server))
-  const draining = drainNow(container, fresh, timeout)
+  const draining = drainNow(container, fresh, timeout, slack)
   for (const server of fresh) drains.set(server, draining)
   return draining
 }
@@ -57,6 +61,7 @@ async function drainNow(
   container: Container,
   servers: readonly Server[],
   timeout: number,
+  slack: number,
 ): Promise<Problem[]> {
   const { requests } = activityOf(container)
   const problems: Problem[] = []
@@ -82,7 +87,7 @@ async function drainNow(
     for (const request of requests) request.endIfAbandoned?.(waited, timeout)
     return requests.size === 0 && draining.every((server) => server.hasClosed)
   }
-  const isInTime = await pollUntil(isDrained, timeout)
+  const isInTime = await pollUntil(isDrained, timeout + slack)
   const scoped = describeAll(requests)
   const unscoped = draining.flatMap((server) => server.end()).filter((it) => !scoped.includes(it))
   if (!isInTime) problems.push(cutOff('Requests', timeout, [...scoped, ...unscoped]))

@@ -80,7 +80,9 @@ class Listener implements Listening {
     const [server, container] = [this.#server, this.#container]
     const begun = drains.get(server)
     if (begun) return void (await begun)
-    const problems = await drain(container, [server], closeTimeoutOf(container) ?? DEFAULT_TIMEOUT)
+    const timeout = closeTimeoutOf(container)
+    const slack = timeout === undefined ? 0 : DEFAULT_TIMEOUT
+    const problems = await drain(container, [server], timeout ?? DEFAULT_TIMEOUT, slack)
     if (problems.length > 0) throw new HaricotError(problems)
   }
 
