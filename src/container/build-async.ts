@@ -9,7 +9,8 @@ import { append, remove } from './chain.js'
 import { asOwner, isCurrent } from './current-scope.js'
 import { rollBack } from './destroy.js'
 import { addToPath, circular, closed, notSupplied, type CreationFailure } from './failure.js'
-import { afterStep, callStep, construct, handToOwner, noteCreated } from './lifecycle.js'
+import { afterStep, callStep, construct } from './lifecycle.js'
+import { handToOwner, newCreated, noteCreated } from './owned.js'
 import { beginSingleton, deliverHeld, deliverUnawaited } from './singletons.js'
 import {
   BUILT,
@@ -40,7 +41,7 @@ export interface Box {
 export class Job implements Pending {
   readonly state: NodeState
   readonly scope: Owner
-  readonly created: CreatedInstances = []
+  readonly created: CreatedInstances = newCreated(this)
   readonly lazyCreation = callStack.lazyCreation
   readonly depth = callStack.depth
   /** The jobs that cannot finish before this one. */
@@ -65,7 +66,6 @@ export class Job implements Pending {
     this.owner = owner
     this.scopeStatusAtFirst = scope.status
     this.waiters = waiter ? [waiter] : EMPTY
-    this.created.job = this
     scope.pending = append<Pending>(scope.pending, this)
     if (node.lifetime) setStatus(scope.slots, node.slot, this)
     state.jobs++
@@ -88,7 +88,7 @@ export class Job implements Pending {
   }
 
   succeed(value: unknown): void {
-    handToOwner(this.created, 0, this.owner)
+    handToOwner(this.created, undefined, this.owner)
     if (this.state.node.lifetime) storeShared(this.state, this.scope.slots, value)
     this.end()
   }
@@ -323,7 +323,7 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
 
 /** Whether nothing in the node is left to await, from that scope. */
 export const isSettled = (state: NodeState, scope: Owner): boolean =>
-  !state.mayAwait || statusOf(state, scope) === BUILT
+  state.mayAwait === false || statusOf(state, scope) === BUILT
 
 /** The path to a bean that must be awaited before the node can be had, if there is one. */
 export function findAwaited(top: NodeState, scope: Owner): Node[] | undefined {

@@ -7,7 +7,8 @@ import { asOwner, isCurrent } from './current-scope.js'
 import { rollBack } from './destroy.js'
 import { addToPath, circular, notSupplied, type CreationFailure } from './failure.js'
 import { generate } from './generate.js'
-import { afterStep, callStep, construct, handToOpenOwner, noteCreated } from './lifecycle.js'
+import { afterStep, callStep, construct } from './lifecycle.js'
+import { handToOpenOwner, newCreated, noteCreated } from './owned.js'
 import { beginSingleton, deliverUnawaited } from './singletons.js'
 import {
   BUILDING,
@@ -42,7 +43,7 @@ export function getShared(state: NodeState, from: Owner): unknown {
   const status = statusIn(owner.slots, node.slot)
   if (status === BUILT) return owner.slots[node.slot]
   if (status !== undefined || node.form === 'supplied') return getUnusual(state, owner, status)
-  return node.isSingleton ? buildSingleton(state) : buildShared(state, owner)
+  return node.isSingleton === true ? buildSingleton(state) : buildShared(state, owner)
 }
 
 function getUnusual(state: NodeState, owner: Owner, status: unknown): unknown {
@@ -93,18 +94,16 @@ function fillSlot(state: NodeState, owner: Owner, args: Arguments): unknown {
   if (owner.status !== OPEN) checkMayBuild(node, owner)
   setStatus(slots, node.slot, BUILDING)
   try {
-    const instance = node.needsOwner
-      ? buildFor(owner, state, owner, args)
-      : build(state, owner, undefined, args)
+    const instance =
+      node.needsOwner === true
+        ? buildFor(owner, state, owner, args)
+        : build(state, owner, undefined, args)
     return storeShared(state, slots, instance)
   } catch (failure) {
     release(slots, node.slot)
     throw failure
   }
 }
-
-/** What the synchronous builds under way have created. Each takes its own off the end when it ends. */
-const createdInstances: CreatedInstances = []
 
 /** Builds a bean with its prototypes, and hands them all to the owner, or none if one fails. */
 export function buildFor(
@@ -114,13 +113,13 @@ export function buildFor(
   args: Arguments,
 ): unknown {
   if (!state.node.needsOwner) return build(state, scope, undefined, args)
-  const first = createdInstances.length
+  const created = newCreated()
   try {
-    const value = build(state, scope, createdInstances, args)
-    handToOpenOwner(createdInstances, first, owner, state.node)
+    const value = build(state, scope, created, args)
+    handToOpenOwner(created, undefined, owner, state.node)
     return value
   } catch (failure) {
-    rollBack(createdInstances.splice(first), scope, failure as CreationFailure)
+    rollBack(created, scope, failure as CreationFailure)
     throw failure
   }
 }

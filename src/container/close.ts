@@ -6,7 +6,7 @@ import { publishClosing, withParents, type Report } from './announce.js'
 import { remove } from './chain.js'
 import { asOwner, isCurrent, scopeToEnter } from './current-scope.js'
 import { sortDependenciesFirst } from './destroy-order.js'
-import { isAtLastHook, runDestroyHook } from './destroy.js'
+import { afterNextHook, runDestroyHook } from './destroy.js'
 import { NO_CACHE } from './lookup.js'
 import { publishStopping, runStopHooks } from './running.js'
 import {
@@ -15,6 +15,7 @@ import {
   isContainer,
   OPEN,
   type Closing,
+  type Owned,
   type Owner,
   type Pending,
   type Root,
@@ -57,26 +58,36 @@ function nextWaitWhileOpen(owner: Owner, { notices }: Closing): Work | undefined
 
 const isChildClose = ({ role }: Pending): boolean => role !== undefined
 
+const hasOthersToWaitFor = (owner: Owner): boolean =>
+  owner.lastChild !== undefined || owner.pending !== undefined
+
+/** Closes its children, and gives the pending work, if there is any. */
+function waitForOthers(owner: Owner, closing: Closing): Work | undefined {
+  closing.mayBuild = true
+  while (owner.lastChild) beginClose(owner.lastChild, closing.failures)
+  if (!owner.pending) return undefined
+  // While it only waits for builds, no more may begin, or a timer could keep it waiting for ever.
+  closing.mayBuild = pendingOf(owner).some(isChildClose)
+  return takePending(owner)
+}
+
 /** Carries the close on, up to the next thing that must be awaited. */
 function nextWait(owner: Owner, closing: Closing): Work | undefined {
-  const { failures } = closing
   let wait = owner.status === OPEN ? nextWaitWhileOpen(owner, closing) : undefined
-  if (!wait) stopServing(owner)
+  if (wait !== undefined) return wait
+  closing.mayBuild = true
+  stopServing(owner)
   // A destroy hook may open a child, begin a job or build a bean, so each round looks again.
-  while (!wait) {
-    const { lastChild, pending, owned = EMPTY } = owner
-    // While it only waits for builds, no more may begin, or a timer could keep it waiting for ever.
-    closing.mayBuild = !!lastChild || !pending || pendingOf(owner).some(isChildClose)
-    if (lastChild) beginClose(lastChild, failures)
-    else if (pending) wait = takePending(owner)
-    else if (owned.length > 0) {
-      if (owned.length > closing.sorted) sortDependenciesFirst(owner, owned)
-      closing.sorted = owned.length - (isAtLastHook(owned) ? 1 : 0)
-      wait = runDestroyHook(owned, failures)
+  while (wait === undefined) {
+    if (hasOthersToWaitFor(owner)) wait = waitForOthers(owner, closing)
+    else if (owner.owned !== undefined) {
+      if (owner.owned !== closing.sorted) sortDependenciesFirst(owner, owner)
+      closing.sorted = afterNextHook(owner.owned)
+      wait = runDestroyHook(owner, closing.failures)
     } else break
   }
-  if (wait) return wait
-  if (isContainer(owner)) failures.push(...owner.lateFailures)
+  if (wait !== undefined) return wait
+  if (isContainer(owner)) closing.failures.push(...owner.lateFailures)
   markClosed(owner)
   return undefined
 }
@@ -115,7 +126,7 @@ export function beginClose(owner: Owner, failures: Problem[], timeout?: number):
       timeout,
       notices: isContainer(owner) ? noticesOf(owner, failures) : undefined,
       mayBuild: true,
-      sorted: 0,
+      sorted: undefined,
       work: undefined,
       result: undefined,
     }

@@ -24,6 +24,7 @@ export function scopeFor(state: NodeState, asker: Owner): Owner {
   const { scopes } = state.node
   if (asker === asker.container)
     return scopes.length === 0 ? asker : currentWithin(state.container, scopes, asker)
+  if (scopes.length === 1 && scopes[0] === asker.name) return asker
   if (reachesAll(asker, scopes)) return asker
   const named = withoutHandles(asker)
   return currentWithin(isContainer(named) ? state.container : named, scopes, asker)
@@ -36,6 +37,7 @@ export function scopeFor(state: NodeState, asker: Owner): Owner {
 function currentWithin(boundary: Owner, scopes: readonly string[], otherwise: Owner): Owner {
   const current = boundary.container.finder?.find()
   if (current === undefined || current === boundary) return otherwise
+  if (current.parent === boundary) return current
   let nearest: Owner | undefined
   for (let each: Owner | undefined = current; each !== undefined; each = each.parent) {
     if (each === boundary) return nearest ?? current

@@ -1,7 +1,8 @@
 // The order of destruction: dependents first by the plan's graph, and otherwise the youngest first.
 import { components, reach } from '../plan/graph.js'
 import { EMPTY, type Node } from '../plan/node.js'
-import { isContainer, type Owned, type Owner, type Root } from './state.js'
+import { keepInOrder, ownedBy } from './owned.js'
+import { isContainer, type Keeper, type Owned, type Owner, type Root } from './state.js'
 
 const beanOf = ({ node }: Owned): Node => node.partOf ?? node
 
@@ -71,18 +72,20 @@ function sortedByGraph(
 }
 
 /**
- * Sorts the instances so that each comes after all that it depends on. The order of creation does
- * that for what a bean holds, but not for what it gets later. In a cycle, events give way first.
+ * The instances, each after all that it depends on. The order of creation does that for what a bean
+ * holds, but not for what it gets later. In a cycle, events give way first.
  */
-export function sortDependenciesFirst(owner: Owner, owned: Owned[]): void {
-  if (owned.length > 1 && owned.some(dependsOnLater)) reorder(owner, owned)
-}
-
-function reorder(owner: Owner, owned: Owned[]): void {
-  const sorted = sortedByGraph(owned, edgesFor(owner, allEdges), (instances, cycle) => {
+export function inDependencyOrder(owner: Owner, owned: readonly Owned[]): Iterable<Owned> {
+  return sortedByGraph(owned, edgesFor(owner, allEdges), (instances, cycle) => {
     const edges = edgesFor(owner, edgesWithoutEvents)
     return sortedByGraph(instances, (node) => edges(node).filter((each) => cycle.has(each)))
   })
-  owned.length = 0
-  for (const each of sorted) owned.push(each)
+}
+
+/** Gives the keeper's instances that order, if they may lack it. */
+export function sortDependenciesFirst(owner: Owner, keeper: Keeper): void {
+  if (keeper.owned?.older === undefined) return
+  let each: Owned | undefined = keeper.owned
+  while (each !== undefined && !dependsOnLater(each)) each = each.older
+  if (each !== undefined) keepInOrder(keeper, inDependencyOrder(owner, ownedBy(keeper)))
 }

@@ -5,7 +5,7 @@ import type { Node, Step } from '../plan/node.js'
 import { sortDependenciesFirst } from './destroy-order.js'
 import type { CreationFailure } from './failure.js'
 import { callStep } from './lifecycle.js'
-import type { Owned, Owner, Work } from './state.js'
+import type { Keeper, Owned, Owner, Work } from './state.js'
 import { addPending, seriesOf } from './work.js'
 
 const failed = ({ name, definition }: Node, cause: unknown): Problem => ({
@@ -20,19 +20,17 @@ const awaiting = (result: unknown, node: Node, failures: Problem[]): Work => ({
   giveUp: () => [node.name],
 })
 
-/** Whether the next hook to run is the last of the last instance, which then leaves the list. */
-export function isAtLastHook(owned: readonly Owned[]): boolean {
-  const { node, nextDestroyStep } = owned[owned.length - 1] as Owned
-  return nextDestroyStep === node.destroySteps.length - 1
-}
+/** The youngest instance that has a hook left, once this one's next hook has begun. */
+export const afterNextHook = (owned: Owned): Owned | undefined =>
+  owned.nextDestroyStep === owned.node.destroySteps.length - 1 ? owned.older : owned
 
-/** Runs the next hook of the last instance in the list. It is work if it must be awaited. */
-export function runDestroyHook(owned: Owned[], failures: Problem[]): Work | undefined {
-  const last = owned[owned.length - 1] as Owned
-  const { node, instance, values } = last
-  const step = node.destroySteps[last.nextDestroyStep] as Step
-  if (isAtLastHook(owned)) owned.pop()
-  last.nextDestroyStep++
+/** Runs the next hook of the youngest instance. It is work if it must be awaited. */
+export function runDestroyHook(keeper: Keeper, failures: Problem[]): Work | undefined {
+  const youngest = keeper.owned as Owned
+  const { node, instance, values } = youngest
+  const step = node.destroySteps[youngest.nextDestroyStep] as Step
+  keeper.owned = afterNextHook(youngest)
+  youngest.nextDestroyStep++
   try {
     const result = callStep(step, instance, values)
     if (result !== instance && isThenable(result)) return awaiting(result, node, failures)
@@ -44,14 +42,14 @@ export function runDestroyHook(owned: Owned[], failures: Problem[]): Work | unde
 
 /** Destroys what was created for a bean that then failed. The owner's close waits for that. */
 export function rollBack(
-  created: Owned[],
+  created: Keeper,
   owner: Owner,
   { suppressed }: CreationFailure,
 ): Work | undefined {
   const failures = owner.closing?.failures ?? suppressed
   const nextWait = (): Work | undefined => {
     let wait: Work | undefined
-    while (!wait && created.length > 0) wait = runDestroyHook(created, failures)
+    while (!wait && created.owned) wait = runDestroyHook(created, failures)
     return wait
   }
   sortDependenciesFirst(owner, created)

@@ -4,7 +4,8 @@
 // does. Every value reaches it as a parameter, so no text of a user's is ever in it.
 import { canBuildWithin, EMPTY, type Node } from '../plan/node.js'
 import { addToPath } from './failure.js'
-import { afterStep, construct, handToOpenOwner, noteCreated } from './lifecycle.js'
+import { afterStep, construct } from './lifecycle.js'
+import { handToOpenOwner, noteCreated } from './owned.js'
 import { claim, release, store } from './slots.js'
 import type { Build, NodeState, Owner } from './state.js'
 
@@ -57,9 +58,9 @@ export function generate(top: NodeState, walker: Walker): Build | undefined {
 
     const bean = declare(path, 'undefined')
     lines.push(`if(${call(claim, 'scope', 'slots', node.slot)}){`)
-    const first = node.needsOwner ? declare([...path, node], 'created.length') : undefined
+    const kept = node.needsOwner ? declare([...path, node], 'created.owned') : undefined
     const built = writeBean(state, [...path, node])
-    if (first) lines.push(`${call(handToOpenOwner, 'created', first, 'scope', constant(node))};`)
+    if (kept) lines.push(`${call(handToOpenOwner, 'created', kept, 'scope', constant(node))};`)
     lines.push(`${bean}=${call(store, 'slots', node.slot, built)}}else ${bean}=${getShared()};`)
     return bean
   }

@@ -1,20 +1,11 @@
-// The ways in: what `get`, `getAsync` and a provider do once they know the bean. The `asker` is the
-// container, scope or handle that was called, or the one that owns the provider's holder.
-import { EMPTY, type Node } from '../plan/node.js'
-import {
-  beginPrototype,
-  findAwaited,
-  getSharedAsync,
-  isSettled,
-  type Box,
-  type Job,
-} from './build-async.js'
+// What `get` and a provider do once they know the bean. The `asker` is the container, scope or handle
+// that was called, or the one that owns the provider's holder.
+import type { Node } from '../plan/node.js'
+import { findAwaited, isSettled } from './build-async.js'
 import { buildFor, getShared } from './build.js'
 import { callStack, enterPrototype, leavePrototype } from './call-stack.js'
 import { asOwner, scopeFor, scopeToEnter } from './current-scope.js'
 import { addToPath, closed, CreationFailure, toError } from './failure.js'
-import { beginNeeds, firstNeedsIn, isQuiet, type Waiting } from './needs-first.js'
-import { BUILT, findOwner, statusIn } from './slots.js'
 import {
   CLOSED,
   FAST_PATH,
@@ -27,11 +18,14 @@ import {
 } from './state.js'
 
 /** Who destroys a prototype that is built in the scope. A container leaves that to the caller. */
-const prototypeOwner = ({ node }: NodeState, asker: Owner, scope: Owner): Owner | undefined =>
-  !isContainer(asker) || node.definition.isTracked ? scope : undefined
+export const prototypeOwner = (
+  { node }: NodeState,
+  asker: Owner,
+  scope: Owner,
+): Owner | undefined => (!isContainer(asker) || node.definition.isTracked ? scope : undefined)
 
 /** What to make current for a prototype. One that is left to the caller is built where the caller is. */
-function toEnterFor({ node }: NodeState, asker: Owner, scope: Owner): Owner | undefined {
+export function toEnterFor({ node }: NodeState, asker: Owner, scope: Owner): Owner | undefined {
   if (!isContainer(asker)) return scopeToEnter(scope)
   return node.definition.isTracked && node.needsOwner ? scope : undefined
 }
@@ -63,13 +57,11 @@ function getWithChecks(state: NodeState, asker: Owner, args: Arguments): unknown
   try {
     const scope = scopeFor(state, asker)
     if (scope.status === CLOSED) throw closed(node)
-    // A scoped bean that exists, as at most calls through a proxy. It saves them a fifth of their time.
-    const isOwner =
-      node.lifetime !== undefined && !node.isSingleton && scope.name === node.lifetime.name
-    if (isOwner && statusIn(scope.slots, node.slot) === BUILT) return scope.slots[node.slot]
     // An async bean that the scope already has is the usual case, and needs no search.
     if (!isSettled(state, scope)) checkSynchronous(state, scope)
-    return node.lifetime ? getShared(state, scope) : getPrototype(state, asker, scope, args)
+    return node.lifetime !== undefined
+      ? getShared(state, scope)
+      : getPrototype(state, asker, scope, args)
   } catch (failure) {
     throw toError(failure)
   }
@@ -86,59 +78,4 @@ function getPrototype(state: NodeState, asker: Owner, scope: Owner, args: Argume
   } finally {
     leavePrototype(state, before)
   }
-}
-
-/** The scope of a scoped bean that a caller wants, unless that caller is itself creating a bean. */
-function ownerForCaller(state: NodeState, asker: Owner, providerJob?: Job): Owner | undefined {
-  const { node } = state
-  const isCreating = callStack.job ?? callStack.lazyCreation ?? providerJob?.hasEnded === false
-  if (!state.mayAwait || !node.lifetime || node.isSingleton || isCreating) return undefined
-  return findOwner(state, scopeFor(state, asker))
-}
-
-/** What `getAsync` does. `deliver` makes its result of the bean, which spares the caller a promise. */
-export async function awaitBean<T>(
-  state: NodeState,
-  asker: Owner,
-  args: Arguments,
-  deliver: (box: Box) => T,
-  providerJob?: Job,
-): Promise<T> {
-  let waiting: Waiting | undefined
-  try {
-    const owner = ownerForCaller(state, asker, providerJob)
-    const needs = owner ? firstNeedsIn(state, owner) : EMPTY
-    if (!owner || needs.length === 0)
-      return deliver(await getBeanAsync(state, asker, args, providerJob))
-    waiting = beginNeeds(needs, owner)
-    if (waiting) await waiting.done
-    waiting = undefined
-    if (owner.status !== OPEN) throw closed(state.node)
-    return deliver(
-      isQuiet(owner) ? { value: getShared(state, owner) } : await getSharedAsync(state, owner),
-    )
-  } catch (failure) {
-    throw toError(waiting?.path.length ? addToPath(waiting.path, failure) : failure)
-  }
-}
-
-/** `providerJob` made the caller's provider. What is thrown may still be a `CreationFailure`. */
-export function getBeanAsync(
-  state: NodeState,
-  asker: Owner,
-  args?: Arguments,
-  providerJob?: Job,
-): Box | Promise<Box> {
-  const { node } = state
-  // A lazy singleton's creation may end with events to await, even if it awaits nothing itself.
-  if (!state.mayAwait && !node.isSingleton) return { value: getBean(state, asker, args) }
-  const scope = scopeFor(state, asker)
-  if (scope.status === CLOSED) throw closed(node)
-  const waiter = (callStack.job as Job | undefined) ?? providerJob
-  if (node.lifetime) return getSharedAsync(state, scope, waiter)
-  const owner = prototypeOwner(state, asker, scope)
-  const toEnter = toEnterFor(state, asker, scope)
-  return toEnter
-    ? asOwner(toEnter, beginPrototype, state, scope, owner, waiter, args)
-    : beginPrototype(state, scope, owner, waiter, args)
 }

@@ -1,14 +1,7 @@
 // The steps of one instance's creation, as the walker, generated code and async jobs all take them.
 import { refuse } from '../errors/error.js'
-import type { Node, Step } from '../plan/node.js'
-import { closed } from './failure.js'
-import {
-  CLOSED,
-  type Arguments,
-  type CreatedInstances,
-  type NodeState,
-  type Owner,
-} from './state.js'
+import type { Step } from '../plan/node.js'
+import type { Arguments, CreatedInstances, NodeState, Owner } from './state.js'
 import { ignore } from './work.js'
 
 /** Calls the factory. `values` are those of all the node's needs. */
@@ -24,16 +17,6 @@ export function construct(
   const own = to - from === values.length ? values : values.slice(from, to)
   const all = args ? [...own, ...args] : own
   return form === 'class' ? new create(...all) : create(...all)
-}
-
-/** An instance is owned from its construction on, so that a failing init does not leak it. */
-export function noteCreated(
-  node: Node,
-  instance: unknown,
-  values: readonly unknown[],
-  created: CreatedInstances | undefined,
-): void {
-  if (node.destroySteps.length > 0) created?.push({ node, instance, values, nextDestroyStep: 0 })
 }
 
 export const callStep = (
@@ -52,28 +35,4 @@ function afterOtherResult({ phase, isAsync }: Step, instance: unknown, result: u
     refuse(undefined, `Its ${phase} hook returned a promise that nothing awaits. Use asyncInit.`)
   }
   return phase === 'beforeInit' || phase === 'afterInit' ? result : instance
-}
-
-/** Moves the instances from `first` on to the owner. Without one, they are the caller's. */
-export function handToOwner(
-  created: CreatedInstances,
-  first: number,
-  owner: Owner | undefined,
-): void {
-  if (owner !== undefined && created.length > first) {
-    owner.owned ??= []
-    for (let at = first; at < created.length; at++) owner.owned.push(created[at] as never)
-  }
-  while (created.length > first) created.pop()
-}
-
-/** The same after a synchronous build, whose factory may have closed the owner. */
-export function handToOpenOwner(
-  created: CreatedInstances,
-  first: number,
-  owner: Owner | undefined,
-  node: Node,
-): void {
-  if (owner?.status === CLOSED) throw closed(node)
-  handToOwner(created, first, owner)
 }

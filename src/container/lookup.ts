@@ -46,6 +46,12 @@ export const newCache = (beans: number): CacheEntry[] =>
 /** Takes the place of a closing scope's cache, which spares `get` a check. */
 export const NO_CACHE: CacheEntry[] = /* @__PURE__ */ new Array<CacheEntry>(1).fill(MISS)
 
+/** Sorting out what has no `id` keeps the engine's view of that simple, which is a fifth of a `get`. */
+export const entryFor = (cache: CacheEntry[], query: Query): CacheEntry =>
+  typeof query === 'string' || query == null
+    ? MISS
+    : (cache[(query as Key).id & (cache.length - 1)] as CacheEntry)
+
 export function remember(cache: CacheEntry[], key: Key, state: NodeState): void {
   cache[key.id & (cache.length - 1)] = { key, state, value: state.value }
 }

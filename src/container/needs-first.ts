@@ -34,10 +34,11 @@ function firstNeedsOf(top: NodeState): FirstNeed[] {
 export const isQuiet = (owner: Owner): boolean =>
   owner.status === OPEN && owner.pending === undefined
 
-/** Those of a scoped bean that is yet to be built in its owner, or none if it must have a job. */
-export function firstNeedsIn(state: NodeState, owner: Owner): readonly FirstNeed[] {
-  const needs = (state.firstNeeds ??= firstNeedsOf(state))
-  return isQuiet(owner) && statusIn(owner.slots, state.node.slot) === undefined ? needs : EMPTY
+/** Those of a scoped bean that is yet to be built in its owner. Undefined if it must have a job. */
+export function firstNeedsIn(state: NodeState, owner: Owner): readonly FirstNeed[] | undefined {
+  state.firstNeeds ??= firstNeedsOf(state)
+  const isUntouched = statusIn(owner.slots, state.node.slot) === undefined
+  return state.firstNeeds.length > 0 && isUntouched && isQuiet(owner) ? state.firstNeeds : undefined
 }
 
 /** What there is to wait for, and the beans that its failure fails too. */
@@ -46,9 +47,12 @@ export interface Waiting {
   readonly path: readonly Node[]
 }
 
-const withPath = ({ done, path }: Waiting): Promise<unknown> =>
-  done.catch((failure) => {
-    throw path.length > 0 ? addToPath(path, failure) : failure
+export const failureOf = ({ path }: Waiting, thrown: unknown): unknown =>
+  path.length > 0 ? addToPath(path, thrown) : thrown
+
+const withPath = (waiting: Waiting): Promise<unknown> =>
+  waiting.done.catch((thrown) => {
+    throw failureOf(waiting, thrown)
   })
 
 export function beginNeeds(needs: readonly FirstNeed[], owner: Owner): Waiting | undefined {

@@ -6,7 +6,8 @@ import { components } from '../plan/graph.js'
 import type { Node } from '../plan/node.js'
 import { addTo } from '../registry/names.js'
 import { announce, childContainers, type Report } from './announce.js'
-import { edgesBelow, sortDependenciesFirst } from './destroy-order.js'
+import { edgesBelow, inDependencyOrder } from './destroy-order.js'
+import { ownedBy } from './owned.js'
 import type { Root, RunningBean, Work } from './state.js'
 import { addPending, latch, takeKeepingOpen } from './work.js'
 
@@ -69,10 +70,9 @@ function stop(bean: RunningBean, report: Report): Wait {
 }
 
 function runningBeans(container: Root): RunningBean[] {
-  const owned = container.owned?.slice() ?? []
+  const owned = ownedBy(container)
   if (!owned.some(({ node }) => node.definition.runHooks)) return []
-  sortDependenciesFirst(container, owned)
-  return owned.flatMap(({ node, instance }, place) => {
+  return [...inDependencyOrder(container, owned)].flatMap(({ node, instance }, place) => {
     const { runHooks: hooks } = node.definition
     // In a setter cycle, a wrapper's undoing is owned apart from the bean.
     if (!hooks || node.destroySteps.at(-1)?.phase !== 'destroy') return []

@@ -3,15 +3,18 @@ import { isKey, refuseArgument, type Key } from '../definition/key.js'
 import { unbox } from '../definition/provider.js'
 import { raise, refuse } from '../errors/error.js'
 import { unknownScope } from '../plan/lifetimes.js'
-import { EMPTY, viewOf, type Lifetime } from '../plan/node.js'
+import { EMPTY, viewOf, type Lifetime, type Node } from '../plan/node.js'
+import type { Box } from './build-async.js'
 import { append } from './chain.js'
 import { close, closeAfter, detach, markClosed } from './close.js'
 import { scopeFor } from './current-scope.js'
 import { toError } from './failure.js'
-import { awaitBean, getBean, getBeanAsync } from './get.js'
+import { awaitBean, getBeanAsync } from './get-async.js'
+import { getBean } from './get.js'
 import {
   argumentsFor,
   checkResult,
+  entryFor,
   isDirect,
   lookUp,
   nameIn,
@@ -30,6 +33,8 @@ import {
 import { receive } from './supply.js'
 import type { CloseOptions, Handle, Supply } from './types.js'
 import { DONE } from './work.js'
+
+const unboxed = (box: Box, { name }: Node): unknown => unbox(name, box)
 
 export class RunningScope implements Owner {
   readonly name: string | undefined
@@ -58,8 +63,8 @@ export class RunningScope implements Owner {
     this.parent = parent
     this.container = container ?? (this as Owner as Root)
     this.cache = cache
-    this.slots = lifetime ? lifetime.emptySlots.slice() : EMPTY
-    if (parent) parent.lastChild = append<Owner>(parent.lastChild, this)
+    this.slots = lifetime !== undefined ? new Array<unknown>(lifetime.size) : EMPTY
+    if (parent !== undefined) parent.lastChild = append<Owner>(parent.lastChild, this)
   }
 
   get signal(): AbortSignal {
@@ -70,26 +75,17 @@ export class RunningScope implements Owner {
   }
 
   get(query: Query, ...args: unknown[]): unknown {
-    // Sorting these out first keeps the engine's view of `id` simple, which is a fifth of the time.
-    if (typeof query === 'string' || query == null) return this.lookUpAndGet(query, ...args)
-    const { cache } = this
-    const entry = cache[(query as Key).id & (cache.length - 1)] as CacheEntry
+    const entry = entryFor(this.cache, query)
     if (entry.key !== query) return this.lookUpAndGet(query, ...args)
     const { value } = entry
     return value !== undefined ? value : getBean(entry.state, this)
   }
 
   getAsync(query: Query, ...args: unknown[]): Promise<unknown> {
-    try {
-      const state = this.find(query)
-      const { node } = state
-      return awaitBean(state, this, argumentsFor(node, args), (box) => {
-        checkResult(box.value, node, query, args)
-        return unbox(node.name, box)
-      })
-    } catch (error) {
-      return Promise.reject(error as Error)
-    }
+    const entry = entryFor(this.cache, query)
+    if (entry.key === query && entry.state.mayAwait)
+      return awaitBean(entry.state, this, undefined, unboxed)
+    return this.lookUpAndAwait(query, args)
   }
 
   resolver(query: Query): (...args: unknown[]) => unknown {
@@ -137,8 +133,8 @@ export class RunningScope implements Owner {
 
   close(options?: CloseOptions): Promise<void> {
     if (options && this.status === OPEN && !this.closing) this.outcome = options.outcome
-    const hasWork = this.owned || this.lastChild || this.pending || this.controller
-    if (hasWork || this.status !== OPEN || this.closing || isContainer(this))
+    const hasWork = this.owned ?? this.lastChild ?? this.pending ?? this.controller ?? this.closing
+    if (hasWork !== undefined || this.status !== OPEN || isContainer(this))
       return close(this, checkTimeout(options?.timeout))
     // Most requests end this way, with nothing to destroy, wait for or tell.
     markClosed(this)
@@ -185,6 +181,21 @@ export class RunningScope implements Owner {
     const mayRemember = node.isSingleton || isDirect(node, query)
     if (mayRemember && this.status === OPEN && isKey(query)) remember(this.cache, query, state)
     return value
+  }
+
+  private lookUpAndAwait(query: Query, args: unknown[]): Promise<unknown> {
+    try {
+      const state = this.find(query)
+      const { node } = state
+      if (!node.isSingleton && isKey(query) && isDirect(node, query))
+        remember(this.cache, query, state)
+      return awaitBean(state, this, argumentsFor(node, args), (box) => {
+        checkResult(box.value, node, query, args)
+        return unboxed(box, node)
+      })
+    } catch (error) {
+      return Promise.reject(error as Error)
+    }
   }
 }
 

@@ -5,12 +5,14 @@
 import { search } from '../plan/graph.js'
 import type { Node } from '../plan/node.js'
 import { closed, scopeNotActive } from './failure.js'
+import { ownedBy } from './owned.js'
 import { CLOSED, OPEN, stateOf, type NodeState, type Owner } from './state.js'
 
-export const BUILDING = 1
-export const BUILT = 2
+// Symbols, which the engine compares without a call, whatever else a status may be.
+export const BUILDING = /* @__PURE__ */ Symbol('building')
+export const BUILT = /* @__PURE__ */ Symbol('built')
 /** The first place holds what was given to `openScope`, whose hooks have not run. */
-export const SUPPLIED = 3
+export const SUPPLIED = /* @__PURE__ */ Symbol('supplied')
 
 export const statusIn = (slots: unknown[], slot: number): unknown => slots[slot + 1]
 
@@ -55,7 +57,7 @@ export function scopeNamed(name: string | undefined, from: Owner): Owner | undef
 
 /** The owner of a shared bean, if one is open. */
 export const findOwner = ({ node, container }: NodeState, from: Owner): Owner | undefined =>
-  node.isSingleton ? container : scopeNamed(node.lifetime?.name, from)
+  node.isSingleton === true ? container : scopeNamed(node.lifetime?.name, from)
 
 export function ownerOf(state: NodeState, from: Owner): Owner {
   const owner = findOwner(state, from)
@@ -77,7 +79,7 @@ export function checkMayBuild(node: Node, owner: Owner): void {
 }
 
 function holdsDestroyed(holder: Node, owner: Owner): boolean {
-  const alive = new Set(owner.owned?.map(({ node }) => node.partOf ?? node))
+  const alive = new Set(ownedBy(owner).map(({ node }) => node.partOf ?? node))
   const isDestroyed = (node: Node): boolean => {
     const state = stateOf(owner.container, node)
     const isBuiltHere = statusOf(state, owner) === BUILT && findOwner(state, owner) === owner

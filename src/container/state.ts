@@ -58,10 +58,19 @@ export interface Owned {
   readonly instance: unknown
   readonly values: readonly unknown[]
   nextDestroyStep: number
+  older: Owned | undefined
+}
+
+/** What keeps instances to destroy. See owned.ts. */
+export interface Keeper {
+  /** The youngest of them. */
+  owned: Owned | undefined
 }
 
 /** What has been created so far for one bean, and the asynchronous job that is creating it, if any. */
-export type CreatedInstances = Owned[] & { job?: unknown }
+export interface CreatedInstances extends Keeper {
+  readonly job: unknown
+}
 
 /** Something to wait for. It never fails: whoever made it collects its failures. */
 export interface Work {
@@ -87,15 +96,15 @@ export interface Closing {
   notices: Iterator<Work> | undefined
   /** Whether destroy hooks are running, which may be the first to use a bean. */
   mayBuild: boolean
-  /** How many owned instances are in the order of destruction. Any more were built meanwhile. */
-  sorted: number
+  /** The next instance in the order of destruction. Any that is younger was built meanwhile. */
+  sorted: Owned | undefined
   work: Work | undefined
   /** What the first call of `close` gave. */
   result: Promise<void> | undefined
 }
 
 /** Where instances live and what destroys them: a container, a scope or an acquired handle. */
-export interface Owner extends Chained<Owner> {
+export interface Owner extends Keeper, Chained<Owner> {
   /** Its lifetime's name. A handle has none. */
   readonly name: string | undefined
   readonly parent: Owner | undefined
@@ -105,8 +114,6 @@ export interface Owner extends Chained<Owner> {
   slots: unknown[]
   /** See lookup.ts. A container shares it with its open scopes. */
   cache: CacheEntry[]
-  /** In order of creation. */
-  owned: Owned[] | undefined
   /** The latest of the work that a close would wait for. */
   pending: Pending | undefined
   /** The youngest of its open children. */

@@ -8,9 +8,9 @@ import { EMPTY, namesOf, type Lifetime, type Node } from './node.js'
 type Lifetimes = ReadonlyMap<string, Lifetime>
 
 const BUILT_IN: Lifetime[] = [
-  { name: 'singleton', outlivedBy: new Set(), emptySlots: EMPTY },
-  { name: 'session', outlivedBy: new Set(), emptySlots: EMPTY },
-  { name: 'request', outlivedBy: new Set(['session']), emptySlots: EMPTY },
+  { name: 'singleton', outlivedBy: new Set(), size: 0 },
+  { name: 'session', outlivedBy: new Set(), size: 0 },
+  { name: 'request', outlivedBy: new Set(['session']), size: 0 },
 ]
 
 export const unknownScope = (
@@ -36,11 +36,11 @@ export function lifetimesOf(
   problems: WiringProblem[],
 ): Lifetimes {
   const lifetimes = new Map<string, Lifetime & { outlivedBy: Set<string> }>()
-  for (const { name, outlivedBy, emptySlots } of parent?.values() ?? BUILT_IN)
+  for (const { name, outlivedBy, size } of parent?.values() ?? BUILT_IN)
     lifetimes.set(name, {
       name,
       outlivedBy: new Set(outlivedBy),
-      emptySlots: (name === 'singleton' ? EMPTY : emptySlots).slice(),
+      size: name === 'singleton' ? 0 : size,
     })
 
   const scopes = declarations.filter((each) => each.kind === 'scope')
@@ -54,8 +54,7 @@ function declare(
   problems: WiringProblem[],
 ): void {
   for (const { name } of scopes)
-    if (!lifetimes.has(name))
-      lifetimes.set(name, { name, outlivedBy: new Set(), emptySlots: EMPTY.slice() })
+    if (!lifetimes.has(name)) lifetimes.set(name, { name, outlivedBy: new Set(), size: 0 })
   for (const { name, inside, around } of scopes) {
     for (const outer of inside) lifetimes.get(name)?.outlivedBy.add(outer)
     for (const inner of around) lifetimes.get(inner)?.outlivedBy.add(name)

@@ -22,8 +22,8 @@ export interface Lifetime {
   readonly name: string
   /** The names of all the lifetimes that outlive it. */
   readonly outlivedBy: ReadonlySet<string>
-  /** What a new scope copies: two places for each bean, for the instance and for its status. */
-  readonly emptySlots: readonly undefined[]
+  /** How many places a scope has: two for each bean, for the instance and for its status. */
+  readonly size: number
 }
 
 /**

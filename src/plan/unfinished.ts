@@ -60,11 +60,11 @@ export const newNode = (
 
 /** Makes the node shared within each scope of the lifetime. */
 export function share(node: UnfinishedNode, lifetime: Lifetime): void {
-  const slots = lifetime.emptySlots as undefined[]
+  const unfinished: { size: number } = lifetime
   node.lifetime = lifetime
   node.isSingleton = lifetime.name === 'singleton'
-  node.slot = slots.length
-  slots.push(undefined, undefined)
+  node.slot = lifetime.size
+  unfinished.size += 2
 }
 
 /** Adds a node that no name leads to. */
