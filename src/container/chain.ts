@@ -21,3 +21,9 @@ export function remove<T extends Chained<T>>(youngest: T | undefined, item: T): 
   item.older = item.younger = undefined
   return youngest === item ? older : youngest
 }
+
+export function oldestFirst<T extends Pick<Chained<T>, 'older'>>(youngest: T | undefined): T[] {
+  const all: T[] = []
+  for (let each = youngest; each; each = each.older) all.push(each)
+  return all.reverse()
+}

@@ -2,6 +2,7 @@
 //
 // They are a linked list, known by its youngest item, so that handing them over copies nothing.
 import type { Node } from '../plan/node.js'
+import { oldestFirst } from './chain.js'
 import { closed } from './failure.js'
 import { CLOSED, type CreatedInstances, type Keeper, type Owned, type Owner } from './state.js'
 
@@ -45,11 +46,7 @@ export function handToOpenOwner(
 }
 
 /** All that it keeps, oldest first. */
-export function ownedBy({ owned }: Keeper): Owned[] {
-  const all: Owned[] = []
-  for (let each = owned; each; each = each.older) all.push(each)
-  return all.reverse()
-}
+export const ownedBy = ({ owned }: Keeper): Owned[] => oldestFirst(owned)
 
 /** Gives the instances this order, as if they had been created in it. */
 export function keepInOrder(keeper: Keeper, instances: Iterable<Owned>): void {

@@ -2,7 +2,7 @@
 import type { RunHook, ScopeOutcome } from '../definition/record.js'
 import type { Problem } from '../errors/problem.js'
 import type { LinkedPlan, Node } from '../plan/node.js'
-import type { Chained } from './chain.js'
+import { oldestFirst, type Chained } from './chain.js'
 
 // The status of an owner.
 export const OPEN = 0
@@ -184,8 +184,4 @@ export const stateOf = ({ states }: Root, { level, index }: Node): NodeState =>
   (states[level] as NodeState[])[index] as NodeState
 
 /** The open scopes, handles and containers directly within it, youngest first. */
-export function childrenOf(owner: Owner): Owner[] {
-  const children: Owner[] = []
-  for (let child = owner.lastChild; child; child = child.older) children.push(child)
-  return children
-}
+export const childrenOf = ({ lastChild }: Owner): Owner[] => oldestFirst(lastChild).reverse()

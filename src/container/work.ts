@@ -1,7 +1,7 @@
 // Waiting: for one piece of work, for a series of them, and within a time limit.
 import type { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
-import { append, remove } from './chain.js'
+import { append, oldestFirst, remove } from './chain.js'
 import type { Owner, Pending, Work } from './state.js'
 
 export const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve()
@@ -47,11 +47,7 @@ export function addPending(
 }
 
 /** All that the owner is waiting for, oldest first. */
-export function pendingOf(owner: Owner): Pending[] {
-  const all: Pending[] = []
-  for (let each = owner.pending; each; each = each.older) all.push(each)
-  return all.reverse()
-}
+export const pendingOf = ({ pending }: Owner): Pending[] => oldestFirst(pending)
 
 /** Takes some of the owner's pending work over, as one piece. */
 export function takePending(owner: Owner, taken = pendingOf(owner)): Work {

@@ -1,9 +1,10 @@
 // The one mechanism under all adapters: a request's scope stays open while anything holds it.
 import { refuse } from '../errors/error.js'
 import type { Container, Scope, ScopeOutcome } from '../index.js'
-import { activityOf, type Activity, type Task } from '../node/activity.js'
+import { activityOf, type Listing, type Task, type Tasks } from '../node/activity.js'
 import { runInScope } from '../node/current-scope.js'
 import { describeRequest } from '../node/draining-server.js'
+import { hasClosedCleanly } from '../node/insides.js'
 import { startTimer, type Visit } from './keyed-scopes.js'
 import { report, type RequestScopeOptions } from './options.js'
 
@@ -50,7 +51,8 @@ export class Lease<R = unknown> implements Task {
   onClosed: (() => void) | undefined = undefined
   private readonly incoming: Incoming<R>
   private readonly options: RequestScopeOptions<R>
-  private readonly activities: readonly Activity[]
+  private readonly requests: Tasks
+  private readonly listing: Listing
   // What holds the scope: the response, the handlers and hooks that are running, and `keepScopeOpen`.
   private isResponding = true
   private handlers = 0
@@ -72,8 +74,8 @@ export class Lease<R = unknown> implements Task {
     this.surroundings = surroundings
     this.incoming = incoming
     this.options = options
-    this.activities = activityOf(scope.container).withParents
-    for (const { requests } of this.activities) requests.add(this)
+    this.requests = activityOf(scope.container).requests
+    this.listing = this.requests.add(this)
   }
 
   get makesCurrent(): boolean {
@@ -204,15 +206,22 @@ export class Lease<R = unknown> implements Task {
     if (this.isOver) return
     this.isOver = true
     clearTimeout(this.grace)
-    const finish = (): void => {
-      leaveAll(this.surroundings.visits)
-      for (const { requests } of this.activities) requests.delete(this)
-      this.onClosed?.()
-    }
-    this.scope.close({ outcome: this.outcome }).then(finish, (error) => {
-      finish()
-      report(this.options, error, this.incoming.request)
-    })
+    const closing = this.scope.close({ outcome: this.outcome })
+    // Most scopes close at once, and under AsyncLocalStorage each promise costs a share of the throughput.
+    if (hasClosedCleanly(closing)) return this.finish()
+    closing.then(
+      () => this.finish(),
+      (error) => {
+        this.finish()
+        report(this.options, error, this.incoming.request)
+      },
+    )
+  }
+
+  private finish(): void {
+    leaveAll(this.surroundings.visits)
+    this.requests.remove(this.listing)
+    this.onClosed?.()
   }
 }
 

@@ -41,7 +41,7 @@ function onClose<R>(lease: Lease<R>, request: IncomingMessage, response: ServerR
   const { stream } = response as unknown as Partial<Http2ServerResponse>
   // A WebSocket is answered on the socket itself, and closing it is its normal end.
   const wasUpgraded =
-    !!request.headers.upgrade && !response.headersSent && request.socket?.bytesWritten !== 0
+    !response.headersSent && !!request.headers.upgrade && request.socket?.bytesWritten !== 0
   const hasLeft = stream ? stream.aborted || !!stream.rstCode : request.socket?.destroyed
   if (wasUpgraded && (request as { upgrade?: boolean }).upgrade !== false) lease.answered(101)
   else if (response.writableEnded && !hasLeft) lease.answered(response.statusCode)

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { invalid, type Problem } from '../errors/problem.js'
 import { messageOf } from '../errors/render.js'
 import type { Container } from '../index.js'
-import { activityOf, type Task } from './activity.js'
+import { activityOf, type Tasks } from './activity.js'
 import { DrainingServer } from './draining-server.js'
 import { beginStage } from './insides.js'
 import { isFastify, isListening, nodeServersOf, type Server } from './server.js'
@@ -31,10 +31,10 @@ function cutOff(what: string, timeout: number, open: readonly string[]): Problem
   )
 }
 
-const describeAll = (tasks: Iterable<Task>): string[] => [...tasks].map((task) => task.describe())
+const describeAll = (tasks: Tasks): string[] => tasks.all().map((task) => task.describe())
 
-export async function awaitJobs(jobs: ReadonlySet<Task>, timeout: number): Promise<Problem[]> {
-  const isInTime = await pollUntil(() => jobs.size === 0, timeout)
+export async function awaitJobs(jobs: Tasks, timeout: number): Promise<Problem[]> {
+  const isInTime = await pollUntil(() => jobs.isEmpty, timeout)
   return isInTime ? [] : [cutOff('Jobs', timeout, describeAll(jobs))]
 }
 
@@ -84,8 +84,8 @@ async function drainNow(
     // A stream that has begun since `stopping` was published must hear of it too.
     beginStage(container, 'stopping', problems)
     for (const server of draining) server.dropIdle()
-    for (const request of requests) request.endIfAbandoned?.(waited, timeout)
-    return requests.size === 0 && draining.every((server) => server.hasClosed)
+    for (const request of requests.all()) request.endIfAbandoned?.(waited, timeout)
+    return requests.isEmpty && draining.every((server) => server.hasClosed)
   }
   const isInTime = await pollUntil(isDrained, timeout + slack)
   const scoped = describeAll(requests)

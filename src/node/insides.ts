@@ -1,9 +1,10 @@
 // The little that the shutdown and the HTTP adapters know of a container beyond its public types.
 import type { RunningContainer } from '../container/container.js'
 import { CLOSING, type Owner, type Work } from '../container/state.js'
-import { settlesWithin } from '../container/work.js'
+import { DONE, settlesWithin } from '../container/work.js'
 import type { Container, Problem, Scope } from '../index.js'
 
+export { append, oldestFirst, remove, type Chained } from '../container/chain.js'
 export type { FailureHandler } from '../container/start.js'
 
 const ownerOf = (scope: Scope | Container): Owner => scope as unknown as Owner
@@ -34,6 +35,9 @@ export const closeTimeoutOf = (container: Container | undefined): number | undef
   container && (ownerOf(container).closing?.timeout ?? closeTimeoutOf(container.parent))
 
 export const hasBegunToClose = (scope: Scope): boolean => ownerOf(scope).status >= CLOSING
+
+/** Whether a call of `close` that gave this promise had nothing to wait for, and no failure. */
+export const hasClosedCleanly = (closing: Promise<void>): boolean => closing === DONE
 
 /** Grows when a bean is built in the scope. */
 export const usageOf = (scope: Scope): number =>

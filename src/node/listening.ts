@@ -17,7 +17,7 @@ import {
   type Key,
   type Needs,
 } from '../index.js'
-import { activityOf } from './activity.js'
+import { serverListsOf } from './activity.js'
 import { connectionsOf } from './connections.js'
 import { DEFAULT_TIMEOUT, drain, drains } from './drain.js'
 import { closeTimeoutOf } from './insides.js'
@@ -64,7 +64,7 @@ class Listener implements Listening {
     drains.delete(server)
     const begun = (server as NetServer).listen(options) as unknown
     await (isFastify(server) ? begun : once(inner, 'listening'))
-    for (const { servers } of activityOf(this.#container).withParents) servers.add(server)
+    for (const servers of serverListsOf(this.#container)) servers.add(server)
 
     const bound = inner.address() as AddressInfo | string
     if (typeof bound === 'string') return
@@ -90,7 +90,7 @@ class Listener implements Listening {
   cutOff(): void {
     const server = this.#server
     const { sockets } = connectionsOf(isFastify(server) ? server.server : server)
-    for (const { servers } of activityOf(this.#container).withParents) servers.delete(server)
+    for (const servers of serverListsOf(this.#container)) servers.delete(server)
     for (const socket of sockets) socket.destroy()
   }
 }

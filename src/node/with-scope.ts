@@ -32,9 +32,9 @@ export async function withScope<W, T>(
   checkFunction(use, 'withScope')
   const typed = parent.openScope(name, ...supplies)
   const scope = typed as unknown as Scope
-  const activities = activityOf(scope.container).withParents
+  const { jobs } = activityOf(scope.container)
   const job = { describe: () => `a job in a ${name} scope${use.name && ` (${use.name})`}` }
-  for (const { jobs } of activities) jobs.add(job)
+  const listing = jobs.add(job)
   try {
     let result: Awaited<T>
     try {
@@ -50,6 +50,6 @@ export async function withScope<W, T>(
     await scope.close({ outcome: { status: 'succeeded' } })
     return wasCutOff ? raise({ _tag: 'Closed', path: [name] }) : result
   } finally {
-    for (const { jobs } of activities) jobs.delete(job)
+    jobs.remove(listing)
   }
 }
