@@ -1,5 +1,6 @@
 // How a failure travels out of a build, and becomes the error that a caller gets.
 import { HaricotError } from '../errors/error.js'
+import { withHint } from '../errors/hint.js'
 import { placeOf, type Problem } from '../errors/problem.js'
 import { namesOf, type Node } from '../plan/node.js'
 
@@ -73,7 +74,7 @@ export function toError(thrown: unknown): unknown {
       path: namesOf(path),
       ...placeOf(path.at(-1)?.definition ?? {}),
     }
-    thrown.error = new HaricotError([problem], undefined, thrown.suppressed)
+    thrown.error = withHint(new HaricotError([problem], undefined, thrown.suppressed))
     failuresByError.set(thrown.error, thrown)
   }
   return thrown.error

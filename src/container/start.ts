@@ -1,6 +1,7 @@
 // `start` and `startSync`: plan a registry, build its eager singletons, and undo all if that fails.
 import { refuseArgument } from '../definition/key.js'
 import { HaricotError, raise, refuse } from '../errors/error.js'
+import { withHint } from '../errors/hint.js'
 import type { Problem, RuntimeProblem } from '../errors/problem.js'
 import { buildPlan } from '../plan/build-plan.js'
 import type { Node } from '../plan/node.js'
@@ -38,7 +39,7 @@ function createContainer(registry: unknown, options: StartSyncOptions<unknown> =
     refuseArgument(undefined, 'a container of this copy of Haricot as the parent', parent)
   if (parent && parent.status !== OPEN) raise({ _tag: 'Closed', path: ['parent'] })
   const plan = buildPlan(registry as BeanDefinitionRegistry, parent?.plan)
-  if (plan.problems.length > 0) throw new HaricotError(plan.problems, 'start')
+  if (plan.problems.length > 0) throw withHint(new HaricotError(plan.problems, 'start'), () => true)
   return new RunningContainer(plan, parent, compile ? compileAfter : Infinity)
 }
 
@@ -59,7 +60,7 @@ function* finishStart(container: Root): Generator<Work> {
   const failures: Problem[] = []
   const report = (problems: readonly Problem[]): unknown => failures.push(...problems)
   const checkAllIsWell = (): void => {
-    if (failures.length > 0) throw new HaricotError([...failures])
+    if (failures.length > 0) throw withHint(new HaricotError([...failures]))
     const isGivenUp = container.status !== OPEN || container.controller?.signal.aborted
     if (isGivenUp || container.closing) raise({ _tag: 'Closed', path: ['container'] })
   }

@@ -20,37 +20,26 @@ type Fields = {
 }
 type Callback = (...args: never[]) => unknown
 
-const BLANK: Fields = {
+/** Every other field begins as undefined. */
+const BLANK: Partial<Fields> = {
   kind: 'bean',
   id: 0,
   name: '',
-  type: undefined,
   scope: 'singleton',
   dependencies: NONE,
-  form: undefined,
-  create: undefined,
   takesArguments: false,
   hooks: NONE,
-  runHooks: undefined,
   listeners: NONE,
   prerequisites: NONE,
   aliases: NONE,
   contracts: NONE,
   conditions: NONE,
-  rank: undefined,
-  isLazy: undefined,
   isPrimary: false,
   isScopeChosen: false,
   isScopePinned: false,
   refusesSingletons: false,
   isTracked: false,
-  factoryDefinition: undefined,
-  isSharedBy: undefined,
-  overrides: undefined,
-  fakes: undefined,
   hasKey: false,
-  module: undefined,
-  origin: undefined,
 }
 
 /** Refuses what is no function, and an async function if there is a step to use `instead`. */
@@ -217,7 +206,7 @@ class Bean {
   }
 }
 
-const DEFAULTS = /* @__PURE__ */ new Bean(BLANK)
+const DEFAULTS = /* @__PURE__ */ new Bean(BLANK as Fields)
 
 /** A builder that has only a name and needs. It inherits the other fields, to spare copying them. */
 function outline(id: number, name: string, dependencies: readonly Dependency[]): Bean {

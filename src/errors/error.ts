@@ -2,8 +2,6 @@
 import { invalid, type Problem } from './problem.js'
 import { renderProblems } from './render.js'
 
-const HINT = "To see files and lines, import 'haricot/locations' first, or run haricot check."
-
 /** Every error that Haricot throws. Its `cause` is the first problem's original error. */
 export class HaricotError extends Error {
   /** What went wrong; never empty. */
@@ -24,11 +22,6 @@ export class HaricotError extends Error {
     this.problems = problems
     this.path = first?.path ?? []
     this.suppressed = suppressed
-    const lacksPlace = ({ _tag, path, origin }: Problem): boolean =>
-      !origin && path.length > 0 && (action === 'start' || /Creation/.test(_tag))
-    if (!problems.some(lacksPlace)) return
-    this.hint = HINT
-    this.stack = this.stack?.replace(this.message, () => `${this.message}\n\n${HINT}`)
   }
 }
 
