@@ -215,3 +215,15 @@ t.test("a lazy singleton of a child that has no scopes sees none of its parent's
   runInScope(openAll(parent).step, () => child.get('watcher'))
   t.same(await Promise.all(seen), ['', '', '', ''])
 })
+
+t.test(
+  "a child's provider gets its parent's singleton, and not its own in the same slot",
+  async (t) => {
+    const db = bean('db').value('db')
+    const holder = bean('holder')
+      .needs(provider(db))
+      .factory((get) => get)
+    const child = startSync(registry(holder), { parent: startSync(registry(db)) })
+    t.equal(child.get(holder)(), 'db')
+  },
+)

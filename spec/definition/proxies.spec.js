@@ -4,7 +4,7 @@ import { bean, key, registry, scopedProxy, startSync } from 'haricot'
 import { runInScope } from 'haricot/node'
 import * as io from 'io-ts'
 import t from 'tap'
-import { listing } from '../support/helpers.js'
+import { boom, listing, thrown } from '../support/helpers.js'
 
 class Model {
   static #table = 'models'
@@ -121,4 +121,43 @@ t.test('a field that holds a scoped proxy stays one behind another proxy', async
       t.same([proxy.user.name, proxy.call()], ['ann', each === app ? 'own' : '(own)']),
     )
   }
+})
+
+/** A proxy of a request bean, and a way to use it in one open request. */
+function proxied(definition) {
+  const scoped = definition.scoped('request')
+  const holder = bean('holder')
+    .needs(scopedProxy(scoped))
+    .factory((proxy) => ({ proxy }))
+  const container = startSync(registry(scoped, holder))
+  const request = container.openScope('request')
+  return { ...container.get(holder), request, within: (use) => runInScope(request, use) }
+}
+
+t.test('a scoped proxy forwards reflection, and cannot be frozen', async (t) => {
+  const { proxy, request, within } = proxied(bean('it').factory(() => ({ own: 1 })))
+  within(() => {
+    Object.defineProperty(proxy, 'added', { value: 2, configurable: true })
+    t.same(
+      ['own' in proxy, 'other' in proxy, Reflect.preventExtensions(proxy)],
+      [true, false, false],
+    )
+  })
+  t.equal(request.get('it').added, 2)
+})
+
+t.test("a scoped proxy can be printed after its scope's end, but hides no failure", async (t) => {
+  const { proxy, request, within } = proxied(bean('it').factory(() => ({})))
+  await request.close()
+  t.equal(
+    within(() => proxy.toString()),
+    "[scoped proxy of 'it']",
+  )
+  const broken = proxied(bean('it').factory(boom()))
+  t.equal(thrown(() => broken.within(() => broken.proxy.toString())).cause.message, 'boom')
+})
+
+t.test('a scoped proxy is a function only if its codec admits one', async (t) => {
+  const kindWith = (codec) => typeof proxied(bean(key('it').of(codec)).factory(boom())).proxy
+  t.same([io.UnknownRecord, io.unknown, Function].map(kindWith), ['object', 'function', 'function'])
 })

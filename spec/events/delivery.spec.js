@@ -310,3 +310,39 @@ t.test('a timer that keeps beginning work does not keep a close waiting', async 
     t.notOk(timer._onTimeout)
   }
 })
+
+t.test(
+  "a child's lazy bean holds back its parent's events, but not the other way round",
+  async (t) => {
+    const log = []
+    const listener = bean('listener')
+      .value(1)
+      .on(Ping, () => log.push('heard'))
+    const publish = bean('publish')
+      .needs(publisher(Ping))
+      .factory((it) => it)
+    const lazy = (publish) =>
+      bean('lazy')
+        .factory(() => void publish())
+        .init(() => void log.push('built'))
+        .lazy()
+    const parent = startSync(
+      registry(
+        listener,
+        publish,
+        lazy(() => child.get(publish)()),
+      ),
+    )
+    const child = startSync(
+      registry(
+        publish,
+        lazy(() => parent.get(publish)()),
+      ),
+      { parent },
+    )
+    child.get('lazy')
+    t.same(log.splice(0), ['built', 'heard'])
+    parent.get('lazy')
+    t.same(log, ['heard', 'built'])
+  },
+)

@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import * as h from 'haricot'
 import { all, bean, defineModule, mount, optional, registry, startSync } from 'haricot'
 import {
@@ -433,4 +434,55 @@ t.test('a module is tested alone, with stand-ins that name what they lack', asyn
   )
   const container = startSync(module.pipe(h.fillNeeds()))
   t.ok(container.get(Typed) instanceof Map && container.get(Mailer)[1] === undefined)
+})
+
+t.test('an export that is missing is reported, through every border', async (t) => {
+  const inner = defineModule('inner', { exports: [Mailer] }, registry())
+  t.equal(
+    messageOf(mount(defineModule('outer', {}, registry(inner)), 'copy')),
+    "module 'copy/inner': 'mailer': It is exported, but none of the module's beans provides it. Add its definition to the registry.",
+  )
+})
+
+t.test('a bean that a profile has left out still counts as exported', async (t) => {
+  const inside = registry(value(Mailer).when(h.profile('prod'))).pipe(h.profiles('dev'))
+  t.equal(startSync(defineModule('mail', { exports: [Mailer] }, inside)).has(Mailer), false)
+})
+
+t.test('the longest prefix moves a setting', async (t) => {
+  const reader = listing(
+    'mailer',
+    property('mail.host', io.string),
+    property('mail.pool.size', io.string),
+  )
+  const module = defineModule('mail', { exports: [Mailer] }, registry(reader))
+  const environment = environmentOf({ 'bulk.host': 'a', 'big.size': '9', 'bulk.pool.size': '1' })
+  for (const settings of [
+    { mail: 'bulk', 'mail.pool': 'big' },
+    { 'mail.pool': 'big', mail: 'bulk' },
+  ])
+    t.same(
+      startSync(mount(module, 'bulk', { settings }).pipe(placeholders(environment))).get(Mailer),
+      ['a', '9'],
+    )
+})
+
+t.test("an export with its module's name keeps that name in a copy", async (t) => {
+  const module = defineModule('mail', { exports: [ref('mail')] }, registry(value('mail')))
+  t.equal(startSync(mount(module, 'bulk')).get('mail'), 'mail')
+})
+
+t.test("a module's bean inherits a need from the parent", async (t) => {
+  const inside = registry(listing('mailer', h.inherited(Transport)))
+  const module = defineModule('mail', { needs: [Transport], exports: [Mailer] }, inside)
+  const parent = startSync(registry(value(Transport, 'outer')))
+  t.same(startSync(registry(module, value(Transport, 'own')), { parent }).get(Mailer), ['outer'])
+})
+
+t.test('a fake of a primitive is that value, and one of an object keeps its class', async (t) => {
+  const members = new Map()
+  const container = startSync(registry(h.fake(ref('port'), 80), h.fake(ref('cache'), members)))
+  t.equal(container.get('port'), 80)
+  t.ok(container.get('cache') instanceof Map)
+  t.equal(inspect(container.get('cache')), inspect(members))
 })

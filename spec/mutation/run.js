@@ -69,7 +69,7 @@ function sandbox() {
   cpSync(join(ROOT, 'package.json'), join(folder, 'package.json'))
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction')
   // The skeleton's spec needs declarations, which this copy lacks.
-  const isSlow = (name) => /laws|random|scopes/.test(name)
+  const isSlow = (name) => /laws|random|scopes|lifecycle|reader|plan\/wiring/.test(name)
   const specs = filesIn('spec', SPECS, '.spec.js')
     .filter((name) => !/skeleton/.test(name))
     .sort((a, b) => isSlow(a) - isSlow(b))

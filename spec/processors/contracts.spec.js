@@ -1,4 +1,5 @@
 // Wrapping or faking one of a bean's contracts.
+import { inspect } from 'node:util'
 import * as h from 'haricot'
 import { all, bean, decorate, key, override, profile, profiles, registry, startSync } from 'haricot'
 import { environmentOf, placeholders, propertyIs } from 'haricot/config'
@@ -152,4 +153,41 @@ t.test('an override with conditions applies only while they all hold', async (t)
           active === 'test' && isOn ? 'fake!' : 'real!',
         )
     }
+})
+
+t.test("a wrapper's destroy hook gets the wrapper, or the original that was kept", async (t) => {
+  for (const contracts of [[], [Reader, Writer]])
+    for (const wrapper of [{ read: () => 'wrapped' }, undefined]) {
+      const destroyed = []
+      const original = new Store()
+      const store = bean('store')
+        .value(original)
+        .provides(...contracts)
+      const wrapping = decorate(contracts[0] ?? store, () => wrapper, {
+        destroy: (it) => void destroyed.push(it),
+      })
+      await startSync(registry(store).pipe(wrapping)).close()
+      t.equal(destroyed.length, 1)
+      t.equal(destroyed[0], wrapper ?? original)
+    }
+})
+
+t.test("a wrapped function's other users can call it, and see the wrapper's members", async (t) => {
+  const client = Object.assign(() => 'original', { read: () => 'real' })
+  const app = registry(bean('client').value(client).provides(Reader, Writer))
+  const writerWith = (wrapper) => startSync(app.pipe(decorate(Reader, () => wrapper))).get(Writer)
+
+  const wrapper = { read: () => 'wrapped' }
+  const overObject = writerWith(wrapper)
+  t.same([overObject(), overObject.read()], ['original', 'wrapped'])
+  t.equal(inspect(overObject), inspect(wrapper))
+  const overFunction = writerWith(() => 'wrapper')
+  t.same([overFunction(), overFunction.read()], ['wrapper', 'real'])
+  const whole = Object.assign(() => 'wrapper', wrapper)
+  t.equal(writerWith(whole), whole)
+})
+
+t.test('an interceptor that returns null in place of an object is refused', async (t) => {
+  const app = registry(bean('store').construct(Store)).pipe(h.intercept({ afterInit: () => null }))
+  t.match(thrown(() => startSync(app)).message, 'An interceptor returned null in its place.')
 })
