@@ -8,15 +8,18 @@ import { UNSORTED } from './bean-reader.js'
 import { requiredMethod, unawaited } from './callbacks.js'
 import { isJavaLang, isOffered } from './catalogue.js'
 import type { Checker } from './checker.js'
+import { LOADER_OPTIONS } from './configurers.js'
 import type { Documents } from './documents.js'
-import type { BeanModel, Value } from './model.js'
+import { classAndMember, type BeanModel, type Value } from './model.js'
 import { PROPERTIES_FACTORY } from './properties-beans.js'
-import type { Values } from './values.js'
+import { asList, type Values } from './values.js'
 
 const SPRING = 'org.springframework.beans.factory.config.'
 
 /** What a rewriting may ask of the bean. */
 interface Given {
+  readonly written: BeanModel
+  /** The same, merged with its parents. */
   readonly model: BeanModel
   readonly value: (property: string) => Value | undefined
   readonly text: (property: string) => string | undefined
@@ -32,9 +35,7 @@ interface BuiltIn {
 }
 
 const itemsOf = (source: unknown): Iterable<unknown> =>
-  typeof source === 'object' && source && Symbol.iterator in source
-    ? (source as Iterable<unknown>)
-    : [source]
+  (asList(source) ?? [source]) as Iterable<unknown>
 
 const collection = (kind: string, copy: (source: never) => unknown): BuiltIn => ({
   properties: [`source${kind}`, `target${kind}Class`],
@@ -46,28 +47,36 @@ const collection = (kind: string, copy: (source: never) => unknown): BuiltIn => 
   },
 })
 
+type TextOf = Given['text']
+
 /** `a.B.c`, whether it is given whole or as a class and a member. */
-const staticName = ({ text }: Given, whole: string, member: string): string | undefined =>
+const staticName = (text: TextOf, whole: string, member: string): string | undefined =>
   text(whole) ?? (text('targetClass') && text(member) && `${text('targetClass')}.${text(member)}`)
+
+/** The static field of a FieldRetrievingFactoryBean. Without one, the bean's name is it. */
+export const staticFieldIn = ({ name }: BeanModel, text: TextOf): string =>
+  staticName(text, 'staticField', 'targetField') ?? name.replace(/#\d+$/, '')
+
+/** The static method of a MethodInvokingFactoryBean, or nothing. */
+export const staticMethodIn = (text: TextOf): string =>
+  staticName(text, 'staticMethod', 'targetMethod') ?? ''
 
 const fieldRetrieving: BuiltIn = {
   properties: ['staticField', 'targetClass', 'targetObject', 'targetField'],
-  rewrite(given) {
-    const { model, value, text, from, lacks } = given
+  rewrite({ model, value, text, from, lacks }) {
     const [target, name = ''] = [value('targetObject'), text('targetField')]
     const read = (it: unknown): unknown =>
       memberOf(it, name) ??
       (name in Object(it) ? null : refuse(undefined, `Its target has no field '${name}'.`))
     if (target) return name ? { value: from([target], read) } : lacks("'targetField'")
-    const field = staticName(given, 'staticField', 'targetField') ?? model.name.replace(/#\d+$/, '')
+    const field = staticFieldIn(model, text)
     return { value: { kind: 'constant', field, origin: model.origin } }
   },
 }
 
 const methodInvoking: BuiltIn = {
   properties: ['staticMethod', 'targetClass', 'targetObject', 'targetMethod', 'arguments'],
-  rewrite(given) {
-    const { value, text, from, lacks, documents } = given
+  rewrite({ value, text, from, lacks, documents }) {
     const written = value('arguments')
     const holder =
       written?.kind === 'ref'
@@ -85,10 +94,9 @@ const methodInvoking: BuiltIn = {
     const call = (it: unknown, ...all: unknown[]): unknown =>
       unawaited(requiredMethod(it, method as string).apply(it, all), method as string)
     if (target && method) return { value: from([target, ...values], call) }
-    const [, className, factoryMethod] =
-      /^(.*)\.([^.]+)$/.exec(staticName(given, 'staticMethod', 'targetMethod') ?? '') ?? []
-    return className
-      ? { className, factoryMethod, args }
+    const { className, member } = classAndMember(staticMethodIn(text))
+    return className && member
+      ? { className, factoryMethod: member, args }
       : lacks("'staticMethod', or 'targetMethod' and a target")
   },
 }
@@ -105,6 +113,13 @@ const objectFactory: BuiltIn = {
   },
 }
 
+const propertiesFactory: BuiltIn = {
+  properties: LOADER_OPTIONS,
+  rewrite: ({ written, documents, lacks }) =>
+    documents.propertiesBeans.rewritten(written) ??
+    lacks('an id, and a place at the top of a file'),
+}
+
 const BUILT_INS = new Map<string | undefined, BuiltIn>([
   [`${SPRING}ListFactoryBean`, collection('List', (source) => [...itemsOf(source)])],
   [`${SPRING}SetFactoryBean`, collection('Set', (source) => new Set(itemsOf(source)))],
@@ -119,10 +134,11 @@ const BUILT_INS = new Map<string | undefined, BuiltIn>([
   [`${SPRING}MethodInvokingFactoryBean`, methodInvoking],
   [`${SPRING}MethodInvokingBean`, methodInvoking],
   [`${SPRING}ObjectFactoryCreatingFactoryBean`, objectFactory],
+  [PROPERTIES_FACTORY, propertiesFactory],
 ])
 
 export const isBuiltIn = (className: string): boolean =>
-  BUILT_INS.has(className) || isJavaLang(className) || className === PROPERTIES_FACTORY
+  BUILT_INS.has(className) || isJavaLang(className)
 
 /** The merged bean as one that needs no class of Java's or Spring's. An entry of that name wins. */
 export function withoutBuiltIn(
@@ -155,19 +171,10 @@ export function withoutBuiltIn(
     const needs = parts.map((each) => values.dependency(each))
     return { kind: 'given', dependency: computed('constant', needs, compute as never), origin }
   }
-  const builtIn = BUILT_INS.get(className)
-  if (builtIn) checker.onlyProperties(model, [...builtIn.properties, 'singleton'])
-  const rewritten =
-    builtIn?.rewrite({
-      model,
-      value: (name) => properties.get(name),
-      text,
-      from,
-      lacks,
-      documents,
-    }) ??
-    documents.propertiesBeans.rewritten(written) ??
-    lacks('an id, and a place at the top of a file')
+  const builtIn = BUILT_INS.get(className) as BuiltIn
+  checker.onlyProperties(model, [...builtIn.properties, 'singleton'])
+  const value: Given['value'] = (name) => properties.get(name)
+  const rewritten = builtIn.rewrite({ written, model, value, text, from, lacks, documents })
   const scope = booleanOf(text('singleton') ?? '') === false ? 'prototype' : model.scope
   return {
     ...model,

@@ -22,7 +22,7 @@ import {
 import { isReachedFrom } from '../registry/reachable.js'
 import { mapEach, rewrite } from '../registry/traverse.js'
 import { methodOf, own, type Method } from './catalogue.js'
-import type { BeanModel } from './model.js'
+import { INFERRED, namedMethods, type BeanModel } from './model.js'
 import type { Callback, ClassEntry, ContextEvent, Signature } from './options.js'
 
 export const AWARE = ['setBeanName', 'setBeanFactory', 'setApplicationContext']
@@ -91,9 +91,7 @@ export function lifecycleHooks(
   }
 
   const { init, destroy } = model
-  const named = [init, destroy].flatMap((method) =>
-    method?.name && !method.isDefault && method.name !== INFERRED ? method.name : [],
-  )
+  const named = namedMethods(model)
   const check: Hook = {
     phase: 'inject',
     run(instance) {
@@ -123,8 +121,6 @@ export function lifecycleHooks(
     ),
   ]
 }
-
-export const INFERRED = '(inferred)'
 
 const contextEvent = (type: ContextEvent['type'], container: unknown): ContextEvent => ({
   type,

@@ -82,11 +82,16 @@ export class Checker extends Attempts {
     this.options = options
   }
 
+  get profiles(): readonly string[] {
+    return this.options.profiles ?? this.options.environment?.profiles ?? []
+  }
+
   /** A template's fault is found again in each child, but reported once. */
   report(origin: string, reason: string, bean?: string): undefined {
     this.reports++
-    if (this.seen.size < this.seen.add(`${origin} ${reason}`).size)
-      this.problems.push(invalid(bean || undefined, reason, origin))
+    const report = `${origin} ${reason}`
+    if (!this.seen.has(report)) this.problems.push(invalid(bean || undefined, reason, origin))
+    this.seen.add(report)
     return undefined
   }
 

@@ -10,7 +10,7 @@ import { renderProblems } from '../errors/render.js'
 import { sortedBy } from '../definition/record.js'
 import { isPattern } from '../node/file-resource.js'
 import { parseProperties } from '../node/formats/properties.js'
-import { findResources, resource, schemeOf } from '../node/locate.js'
+import { findResources, resource, schemeOf, withoutOptional } from '../node/locate.js'
 import { formatOf, readSource } from '../node/read-source.js'
 import type { Resource } from '../node/resource.js'
 import type { Checker } from './checker.js'
@@ -81,7 +81,7 @@ export class Configuration {
   ): Promise<Resource[]> {
     const { options } = this.checker
     try {
-      const location = text.replace(/^optional:/, '')
+      const location = withoutOptional(text)
       // As in Spring, a pattern may match nothing.
       const mayLack =
         isOptional ||
@@ -123,7 +123,7 @@ export class Configuration {
     const files = await this.checker.each(locations, (each) =>
       this.find(each, file, origin, isOptional, true),
     )
-    const { environment, profiles = environment?.profiles ?? [] } = this.checker.options
+    const { profiles } = this.checker
     return this.checker.each(files, async (each) => {
       const isXml = /\.xml$/i.test(each.description)
       const format = formatOf(each.description) ?? (isXml ? undefined : 'properties')

@@ -15,7 +15,6 @@ import { isBuiltIn, withoutBuiltIn } from './built-ins.js'
 import {
   hasCallback,
   withContainerCallbacks,
-  INFERRED,
   isFactoryBean,
   isPostProcessor,
   lifecycleHooks,
@@ -38,7 +37,7 @@ import type { Checker } from './checker.js'
 import type { Documents } from './documents.js'
 import { Inheritance } from './inheritance.js'
 import { argumentsOf, propertyHooks } from './injections.js'
-import { blankBean, UNRESOLVED, type BeanModel } from './model.js'
+import { blankBean, namedMethods, UNRESOLVED, type BeanModel } from './model.js'
 import type { ClassEntry, Signature } from './options.js'
 import { constant, Values } from './values.js'
 
@@ -174,13 +173,13 @@ export class Definer {
   }
 
   private inner(written: BeanModel): Dependency {
+    this.innerBeans++
     const fault =
-      this.depth >= MAX_NESTING || ++this.innerBeans > MAX_INNER_BEANS
+      this.depth >= MAX_NESTING || this.innerBeans > MAX_INNER_BEANS
         ? 'Inner beans nest too deep, or there are too many. Is one of them the child of the bean that holds it?'
         : written.isProxied &&
           'An inner bean cannot have a scoped proxy. Give it an id, and refer to that.'
-    if (fault) this.checker.report(written.origin, fault)
-    if (fault) return constant(undefined)
+    if (fault) return this.checker.report(written.origin, fault) ?? constant(undefined)
     this.depth++
     const model = this.complete(written)
     const named = model && { ...model, name: model.name || '(inner bean)' }
@@ -193,9 +192,8 @@ export class Definer {
     const { checker, values } = this
     const { name, origin } = model
     const { first, signature, prototype, entry } = recipe
-    for (const method of [model.init, model.destroy])
-      if (prototype && method?.name && !method.isDefault && method.name !== INFERRED)
-        this.checkMethod(model, prototype, method.name)
+    if (prototype)
+      for (const method of namedMethods(model)) this.checkMethod(model, prototype, method)
     const definition = bean(name).with({
       ...recipe.fields,
       origin,

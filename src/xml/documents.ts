@@ -1,6 +1,5 @@
 // Reads files and their imports into one set of beans and aliases, in which the later wins.
-import { profile } from '../definition/condition.js'
-import type { DefinitionRecord } from '../definition/record.js'
+import { profileHolds } from '../definition/condition.js'
 import type { Resource } from '../node/resource.js'
 import { followAliases } from '../registry/names.js'
 import { BeanReader } from './bean-reader.js'
@@ -69,10 +68,10 @@ export class Documents {
     const chain = [...importers, file.description]
     if (importers.includes(file.description))
       return this.checker.report(origin, `The imports form a cycle:\n  ${chain.join(' → ')}`)
-    if (++this.files > MAX_FILES)
-      return this.files === MAX_FILES + 1
-        ? this.checker.report(origin, `More than ${MAX_FILES} files are read.`)
-        : undefined
+    this.files++
+    if (this.files === MAX_FILES + 1)
+      this.checker.report(origin, `More than ${MAX_FILES} files are read.`)
+    if (this.files > MAX_FILES) return
     const roots = await this.checker.each([file], parseXml)
     if (roots.length === 0) this.unread.push(file.description)
     for (const root of roots) {
@@ -137,15 +136,14 @@ export class Documents {
     chain: readonly string[],
   ): Promise<void> {
     const { checker } = this
-    const { environment, profiles = environment?.profiles ?? [] } = checker.options
-    const [first, ...more] = split(element.attributes.get('profile'))
-    if ([first, ...more].some((each) => each !== undefined && !/^!?[^&|()!]+$/.test(each)))
+    const profiles = split(element.attributes.get('profile'))
+    if (profiles.some((each) => !/^!?[^&|()!]+$/.test(each)))
       return checker.report(
         element.origin,
         'A profile expression has no meaning here. List the profiles, or nest <beans>.',
       )
     const isActive =
-      first === undefined || profile(first, ...more).test({ profiles }, {} as DefinitionRecord)
+      profiles.length === 0 || profiles.some((each) => profileHolds(each, checker.profiles))
     if (!isActive && !this.readsEveryProfile) return
 
     const defaults = new Map(outer)
@@ -161,7 +159,7 @@ export class Documents {
       else if (child.name === 'bean' || /^util:(?:list|set|map|properties)$/.test(child.name))
         this.add(child, reader.bean(child), file, used)
       else if (checker.handlerOf(child) && !child.name.startsWith('context:property-'))
-        this.handled.push({ ...reader.handled(child), position: this.position++ })
+        this.handled.push({ ...reader.handled(child), position: this.nextPosition() })
       else if (child.name === 'util:constant') this.add(child, reader.bean(child), file, used)
       else {
         checker.open(child)
@@ -209,26 +207,15 @@ export class Documents {
       used.set(name, origin)
     }
 
-    let { name } = read
-    if (!name) {
-      const base =
-        read.className ??
-        (read.parent
-          ? `${read.parent}$child`
-          : read.factoryBean
-            ? `${read.factoryBean}$created`
-            : element.name)
-      const count = this.anonymous.get(base) ?? 0
-      this.anonymous.set(base, count + 1)
-      name = `${base}#${count}`
-      if (
-        read.className &&
-        !read.className.includes('${') &&
-        !this.beans.has(base) &&
-        !this.aliases.has(base)
-      )
-        aliases.push(base)
-    }
+    const name = read.name || this.generatedName(read, element)
+    const { className } = read
+    // As in Spring, the first bean of a class that has no name also answers to the class's name.
+    const isTaken =
+      !className ||
+      className.includes('${') ||
+      this.beans.has(className) ||
+      this.aliases.has(className)
+    if (!read.name && !isTaken) aliases.push(className)
     this.aliases.delete(name)
     const model = { ...read, name }
     this.everyBean.delete(read)
@@ -237,8 +224,25 @@ export class Documents {
     if (earlier) this.replaced.add(earlier)
     this.beans.set(name, model)
     this.waiting.push({ model, isNamed: read.name !== '' })
-    this.positions.set(name, this.position++)
+    this.positions.set(name, this.nextPosition())
     for (const each of aliases) this.alias(each, name, origin)
+  }
+
+  private generatedName(
+    { className, parent, factoryBean }: BeanModel,
+    element: XmlElement,
+  ): string {
+    const base =
+      className ??
+      (parent ? `${parent}$child` : factoryBean ? `${factoryBean}$created` : element.name)
+    const count = this.anonymous.get(base) ?? 0
+    this.anonymous.set(base, count + 1)
+    return `${base}#${count}`
+  }
+
+  private nextPosition(): number {
+    this.position++
+    return this.position
   }
 
   private alias(name: string, target: string, origin: string): void {

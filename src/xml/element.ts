@@ -1,3 +1,4 @@
+// Parses a file into elements that know their lines.
 import { SaxesParser } from 'saxes'
 import { MAX_NESTING } from '../config/source.js'
 import { refuse } from '../errors/error.js'

@@ -1,3 +1,4 @@
+// What a bean takes over from its parent.
 import { MAX_NESTING } from '../config/source.js'
 import type { Checker } from './checker.js'
 import type { Argument, BeanModel, Heritage, Value } from './model.js'

@@ -104,6 +104,21 @@ export const blankBean = (name: string, origin: string): BeanModel => ({
   dependsOn: [],
 })
 
+/** As a destroy method, it stands for `close` or `shutdown`. */
+export const INFERRED = '(inferred)'
+
+/** The init and destroy methods that the bean names itself, and must therefore have. */
+export const namedMethods = ({ init, destroy }: BeanModel): string[] =>
+  [init, destroy].flatMap((method) =>
+    method?.name && !method.isDefault && method.name !== INFERRED ? method.name : [],
+  )
+
+/** `a.B.c` as the class `a.B` and its member `c`. Without a dot, it is all class. */
+export function classAndMember(path: string): { className: string; member: string } {
+  const [, className = path, member = ''] = /^(.*)\.([^.]*)$/s.exec(path) ?? []
+  return { className, member }
+}
+
 /** The `default-*` attributes that are in force, without that prefix. */
 export type Defaults = ReadonlyMap<string, string>
 

@@ -1,12 +1,11 @@
 // What some files use of each class, under any profile.
 import { isSecretName } from '../config/secrets.js'
-import { isBuiltIn } from './built-ins.js'
-import { INFERRED } from './callbacks.js'
+import { isBuiltIn, staticFieldIn, staticMethodIn } from './built-ins.js'
 import { own } from './catalogue.js'
 import { CONFIGURERS } from './configurers.js'
 import type { Documents } from './documents.js'
 import { javaType } from './java-types.js'
-import type { BeanModel, Value } from './model.js'
+import { classAndMember, namedMethods, type BeanModel, type Value } from './model.js'
 import { CONSTANT_EXPRESSION, NULL_EXPRESSION } from './values.js'
 
 /** What the values of an argument or a property look like. `any` is a bean, or a mixture. */
@@ -116,35 +115,32 @@ export class Usage {
     }
 
     const usage = model.factoryMethod ? undefined : this.classOf(this.resolved(model.className))
-    const hooks = [model.init, model.destroy].flatMap((each) =>
-      each?.name && !each.isDefault ? each.name : [],
-    )
-    for (const name of [...hooks, ...model.lookups.keys()])
-      if (name !== INFERRED && !usage?.methods.has(name)) usage?.methods.set(name, undefined)
+    for (const name of [...namedMethods(model), ...model.lookups.keys()])
+      if (!usage?.methods.has(name)) usage?.methods.set(name, undefined)
   }
 
   /** The members that one of Spring's FactoryBeans reaches. */
-  private noteTargets({ name, className = '', properties }: BeanModel): void {
+  private noteTargets(model: BeanModel): void {
+    const { className = '', properties } = model
     const text = (property: string): string | undefined => {
       const value = properties.get(property)
       return value?.kind === 'text' ? this.resolved(value.text) : undefined
     }
-    const inClass = (member: string): string | undefined =>
-      text('targetClass') && `${text('targetClass')}.${text(member)}`
     const target = properties.get('targetObject')
     if (className.includes('FieldRetrieving') && !target)
-      this.noteConstant(text('staticField') ?? inClass('targetField') ?? name)
+      this.noteConstant(staticFieldIn(model, text))
     if (!className.includes('MethodInvoking')) return
-    const [, owner, method = text('targetMethod')] =
-      /^(.*)\.([^.]+)$/.exec(text('staticMethod') ?? inClass('targetMethod') ?? '') ?? []
+    const { className: owner, member } = classAndMember(staticMethodIn(text))
+    const method = target ? text('targetMethod') : member
+    if (!method) return
     const methods =
       target?.kind === 'ref' ? this.classOfBean(target.name)?.methods : this.classOf(owner)?.statics
-    if (methods && method) entryIn(methods, method, newCall)
+    if (methods) entryIn(methods, method, newCall)
   }
 
-  private noteConstant(path: string | undefined): 'any' {
-    const [, className, field = ''] = /^(.*)\.([^.]+)$/.exec(path ?? '') ?? []
-    this.classOf(className)?.constants.add(field)
+  private noteConstant(path = ''): 'any' {
+    const { className, member } = classAndMember(path)
+    if (member) this.classOf(className)?.constants.add(member)
     return 'any'
   }
 

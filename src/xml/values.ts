@@ -23,7 +23,7 @@ import { entryOf, findEntry, hasField } from './catalogue.js'
 import type { Checker } from './checker.js'
 import type { Configuration, Filled } from './configuration.js'
 import { javaType } from './java-types.js'
-import { UNRESOLVED } from './model.js'
+import { classAndMember, UNRESOLVED } from './model.js'
 import type { BeanModel, Collection, Handled, Item, Text, Value } from './model.js'
 
 export const constant = (value: unknown): Dependency => computed('constant', [], () => value)
@@ -44,6 +44,9 @@ const ASSEMBLE: Record<Collection['kind'], (values: unknown[]) => unknown> = {
   map: (values) => new Map(pairs(values)),
   props: (values) => Object.fromEntries(pairs(values) as [string, unknown][]),
 }
+
+/** The most values that one function is given. */
+const GROUP = 1000
 
 export class Values {
   private readonly checker: Checker
@@ -210,7 +213,7 @@ export class Values {
   }
 
   /** The text with its placeholders resolved, or what its expression stands for. */
-  evaluated(value: Text): Value {
+  private evaluated(value: Text): Value {
     if (value.isFinal) return value
     const { origin } = value
     const { text, isSecret, isNull } = this.configuration.fill(value.text, origin)
@@ -238,7 +241,7 @@ export class Values {
   }
 
   private staticField(path: string, origin: string): Dependency {
-    const [, className = path, name = ''] = /^(.*)\.([^.]*)$/s.exec(path) ?? []
+    const { className, member: name } = classAndMember(path)
     const target = entryOf(this.checker, className, origin)?.class
     if (target && !hasField(target, name))
       this.checker.report(
@@ -275,8 +278,6 @@ export function kindOf(decoder: Decoder<unknown>): string {
     structure.kind === 'unknown' && (decoder as { is?: (value: unknown) => boolean }).is?.(1)
   return isNumber ? 'number' : structure.kind
 }
-
-const GROUP = 1000
 
 const isLiteral = (value: Value): boolean =>
   value.kind === 'text' ||
