@@ -1,3 +1,4 @@
+// The entry point `haricot`.
 /// <reference lib="esnext.disposable" preserve="true" />
 
 export { bean } from './definition/bean.js'

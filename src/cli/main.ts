@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+// The `haricot` command: reads its arguments, runs one of commands.ts, and prints the answer.
 import '../locations.js'
 import { parseArgs } from 'node:util'
 import { refuse } from '../errors/error.js'

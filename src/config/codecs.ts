@@ -1,3 +1,4 @@
+// Codecs for settings that are written as text, such as ports and durations.
 import * as t from 'io-ts'
 import { numberOf } from './text.js'
 

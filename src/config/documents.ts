@@ -1,6 +1,5 @@
 // Spring Boot's documents: parts of a file that apply only under some profiles.
-import { profile } from '../definition/condition.js'
-import type { DefinitionRecord } from '../definition/record.js'
+import { profileHolds } from '../definition/condition.js'
 import { refuse } from '../errors/error.js'
 import { canonical } from './names.js'
 import { MAX_NESTING, type Setting, type Source } from './source.js'
@@ -29,7 +28,7 @@ function holds(expression: string, profiles: readonly string[], origin: string):
     const token = tokens.pop()
     if (token === undefined || depth > MAX_NESTING || /[&|)]|\$\{/.test(token)) return fail()
     if (token === '!') return !operand(depth + 1)
-    if (token !== '(') return !!profile(token).test({ profiles }, {} as DefinitionRecord)
+    if (token !== '(') return profileHolds(token, profiles)
     const value = series(depth + 1)
     return tokens.pop() === ')' ? value : fail()
   }

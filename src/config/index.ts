@@ -1,3 +1,4 @@
+// The entry point `haricot/config`.
 export { byteSize, date, duration, integer, port, url } from './codecs.js'
 export { environmentOf, type Environment, type EnvironmentOptions } from './environment.js'
 export { listSettings, type ListedSetting, type ListingOptions } from './listing.js'

@@ -1,3 +1,4 @@
+// The post-processor that sets beans' properties from settings.
 import { NONE, type Hook } from '../definition/record.js'
 import { refuse } from '../errors/error.js'
 import { didYouMean } from '../errors/render.js'

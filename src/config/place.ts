@@ -61,6 +61,11 @@ export class Place {
     return this.branches.some((each) => each.members.size > 0)
   }
 
+  /** The files come first, and the weakest of them, since that spelling of a name is the one to keep. */
+  get inSpellingOrder(): Branch[] {
+    return this.branches.toReversed().sort((a, b) => Number(a.isVariables) - Number(b.isVariables))
+  }
+
   /** Its own setting in each source, whether that wins or not. */
   get ownSettings(): Setting[] {
     const found: Setting[] = []
@@ -103,13 +108,13 @@ export class Place {
         known.add(canonical(member))
       }
     }
-    const weakestFirst = this.branches.toReversed()
-    weakestFirst.filter((each) => !each.isVariables).forEach(add)
+    const { inSpellingOrder } = this
+    inSpellingOrder.filter((each) => !each.isVariables).forEach(add)
     if (!withVariables) return found
     // A variable's name splits at each word, so MAX_USERS looks like a member max.
     for (const member of [...known])
       known.add(member.replace(/-.*/, '')).add(member.replaceAll('-', ''))
-    weakestFirst.filter((each) => each.isVariables).forEach(add)
+    inSpellingOrder.filter((each) => each.isVariables).forEach(add)
     return found
   }
 

@@ -48,7 +48,8 @@ export function parseTemplate(text: string, syntax: PlaceholderSyntax): Template
     let split = -1
     for (let depth = 0; end < text.length;) {
       if (text.startsWith(suffix, end)) {
-        if (depth-- === 0) break
+        if (depth === 0) break
+        depth--
         end += suffix.length
       } else if (text.startsWith(opening, end)) {
         depth++

@@ -68,7 +68,8 @@ export class Settings {
   }
 
   hint(name: string): string {
-    const near = this.suggestions++ < MAX_SUGGESTIONS ? suggest(name, this.names()) : undefined
+    this.suggestions++
+    const near = this.suggestions <= MAX_SUGGESTIONS ? suggest(name, this.names()) : undefined
     // db.port is no slip for db.host, though few of their letters differ.
     const [ours, theirs = []] = [name.split('.'), near?.split('.')]
     const isSlip =

@@ -18,7 +18,8 @@ export function remove<T extends Chained<T>>(youngest: T | undefined, item: T): 
   const { older, younger } = item
   if (older !== undefined) older.younger = younger
   if (younger !== undefined) younger.older = older
-  item.older = item.younger = undefined
+  item.older = undefined
+  item.younger = undefined
   return youngest === item ? older : youngest
 }
 

@@ -130,7 +130,10 @@ export async function start(
     first ??= { error: toError(thrown) }
     // Once the running phase has begun, the beans must keep working for the stop hooks.
     if (container.phase === 'starting') stopServing(container, first.error)
-    else (container.controller ??= new AbortController()).abort(first.error)
+    else {
+      container.controller ??= new AbortController()
+      container.controller.abort(first.error)
+    }
     failed.open()
   }
   const failWith = (problem: RuntimeProblem): void => fail(new HaricotError([problem]))

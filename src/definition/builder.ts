@@ -1,3 +1,4 @@
+// The types of the builder steps. bean.ts has what they do.
 import type { FactsOf, ValuesOf } from './dependency.js'
 import type { Key } from './key.js'
 import type { Condition, DefinitionRecord, Dependency, EventKey } from './record.js'

@@ -10,15 +10,13 @@ export const NO_PROFILES: Circumstances = { profiles: [] }
 /** A condition for `.when()`: any of these profiles is active. `!name` negates; `default` is active when none is. */
 export function profile<P extends string>(...names: [P, ...P[]]): Condition<When<P>> {
   names.forEach(checkProfile)
-  return {
-    test: ({ profiles }) => {
-      if (!profiles) return undefined
-      const active = profiles.length > 0 ? profiles : ['default']
-      return names.some((name) =>
-        name.startsWith('!') ? !active.includes(name.slice(1)) : active.includes(name),
-      )
-    },
-  }
+  return { test: ({ profiles }) => profiles && names.some((name) => profileHolds(name, profiles)) }
+}
+
+/** Whether `name` or `!name` holds while those profiles are active. */
+export function profileHolds(name: string, profiles: readonly string[]): boolean {
+  const active = profiles.length > 0 ? profiles : ['default']
+  return name.startsWith('!') ? !active.includes(name.slice(1)) : active.includes(name)
 }
 
 export function checkProfile(name: string): string {

@@ -1,3 +1,4 @@
+// Spring's FactoryBean: an object that makes a bean.
 import { bean } from './bean.js'
 import type { Definition } from './builder.js'
 import { injection } from './dependency.js'

@@ -1,3 +1,4 @@
+// Keys, and the error for an argument that is not what was wanted.
 import { refuse } from '../errors/error.js'
 import { isSubtype, type RuntimeType } from './runtime-type.js'
 

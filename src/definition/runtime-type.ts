@@ -1,3 +1,5 @@
+// What a class or a codec can tell of a value at run time.
+
 /** A class, abstract or not. */
 export type Class<T = unknown> = abstract new (...args: never) => T
 

@@ -1,3 +1,4 @@
+// Checks the options that a JavaScript caller gives.
 import { refuse } from './error.js'
 
 /** Refuses a single value for an option that takes a list, since a string would be read letter by letter. */

@@ -1,3 +1,5 @@
+// All that can go wrong, as data. render.ts has the words for it.
+
 /** What every problem has. */
 interface About<Tag extends string> {
   readonly _tag: Tag

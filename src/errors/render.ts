@@ -1,3 +1,4 @@
+// Turns problems into the text that a person reads.
 import type { Place, Problem } from './problem.js'
 
 const quoted = (names: readonly string[]): string => names.map((name) => `'${name}'`).join(', ')

@@ -1,3 +1,5 @@
+// Finds the name that a slip was meant to be.
+
 /** Edits from `a` to `b`, counted up to `limit + 1`. A swap of neighbours is one edit. */
 function distance(a: string, b: string, limit: number): number {
   if (Math.abs(a.length - b.length) > limit) return limit + 1

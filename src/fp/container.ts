@@ -1,3 +1,4 @@
+// Containers and scopes as fp-ts tasks.
 import * as E from '#fp/Either'
 import type { Monoid } from 'fp-ts/lib/Monoid.js'
 import * as O from '#fp/Option'

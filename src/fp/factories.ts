@@ -1,3 +1,4 @@
+// Factories that are written with Either, TaskEither or Reader.
 import * as E from '#fp/Either'
 import type { Either } from 'fp-ts/lib/Either.js'
 import type { Reader } from 'fp-ts/lib/Reader.js'

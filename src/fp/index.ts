@@ -1,3 +1,4 @@
+// The entry point `haricot/fp`.
 export {
   lookup,
   registryMonoid,

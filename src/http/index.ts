@@ -1,3 +1,4 @@
+// The entry point `haricot/http`.
 export { fastifyScope } from './fastify.js'
 export { honoScope, type HonoContext } from './hono.js'
 export {

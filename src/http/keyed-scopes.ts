@@ -3,6 +3,7 @@ import { refuse } from '../errors/error.js'
 import type { Container, Scope, Supply } from '../index.js'
 import { hasOpenScopes, usageOf } from '../node/insides.js'
 import type { ScopeNames } from '../registry/table.js'
+import { startTimer, tell } from './unawaited.js'
 
 /** How long sessions live, and how many. */
 export interface SessionOptions {
@@ -43,11 +44,6 @@ interface Kept {
   readonly emptyUsage: number
   isUsed: boolean
   visits: number
-}
-
-/** Hands an error to a user's hook. Not even a hook that fails causes an unhandled rejection. */
-export function tell(hook: () => unknown): void {
-  new Promise((resolve) => resolve(hook())).catch(console.error)
 }
 
 /** Keeps scopes of a declared kind, such as `tenant`, for the ids that requests bring. */
@@ -111,7 +107,10 @@ export function keyedScopes(
     makeRoom()
     for (const [kept, expiry] of idle) {
       const left = expiry - performance.now()
-      if (left > 0) return void (timer ??= startTimer(onTimer, left))
+      if (left > 0) {
+        timer ??= startTimer(onTimer, left)
+        return
+      }
       end(kept)
     }
   }
@@ -164,13 +163,6 @@ export function keyedScopes(
       }
     },
   }
-}
-
-/** A timer that keeps no process alive. Cloudflare's timers are plain numbers. */
-export function startTimer(fn: () => void, ms: number): ReturnType<typeof setTimeout> {
-  const timer = setTimeout(fn, Math.min(ms, 2 ** 31 - 1))
-  timer.unref?.()
-  return timer
 }
 
 /** Keeps session scopes for the ids that an application's own session library gives. */

@@ -5,8 +5,9 @@ import { activityOf, type Listing, type Task, type Tasks } from '../node/activit
 import { runInScope } from '../node/current-scope.js'
 import { describeRequest } from '../node/draining-server.js'
 import { hasClosedCleanly } from '../node/insides.js'
-import { startTimer, type Visit } from './keyed-scopes.js'
+import type { Visit } from './keyed-scopes.js'
 import { report, type RequestScopeOptions } from './options.js'
+import { startTimer } from './unawaited.js'
 
 /** Where a request keeps its latest lease. */
 export const LEASE = Symbol.for('haricot.lease')

@@ -1,7 +1,8 @@
 // What all the adapters can be told.
 import type { IncomingMessage } from 'node:http'
 import { bean, type Definition, type Supply } from '../index.js'
-import { tell, type KeyedScopes } from './keyed-scopes.js'
+import type { KeyedScopes } from './keyed-scopes.js'
+import { tell } from './unawaited.js'
 
 /** A scope around each request's, such as a session. A request that has no id is in no such scope. */
 export interface OuterScope<R> {

@@ -1,3 +1,4 @@
+// A registry's wiring as plain data, for the pictures and the commands.
 import { renderProblems } from '../errors/render.js'
 import type { BeanDefinitionRegistry, PlanOptions, WiringProblem } from '../index.js'
 import { buildPlan, planOf } from '../plan/build-plan.js'

@@ -1,3 +1,4 @@
+// The entry point `haricot/inspect`.
 export { toDot, toMermaid } from './diagrams.js'
 export { graphOf, type Graph, type GraphBean, type GraphEdge } from './graph.js'
 export { htmlReport, type ReportOptions } from './report.js'

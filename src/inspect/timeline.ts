@@ -1,3 +1,4 @@
+// Measures what a start spends its time on.
 import { NONE } from '../definition/record.js'
 import {
   start,

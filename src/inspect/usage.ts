@@ -1,3 +1,4 @@
+// Which beans are used, and by what.
 import { nameOf } from '../definition/key.js'
 import { raise } from '../errors/error.js'
 import { suggest } from '../errors/suggest.js'

@@ -2,6 +2,7 @@
 import { isKey } from '../definition/key.js'
 import { invalid } from '../errors/problem.js'
 import type { BeanDefinitionRegistry, DefinitionRecord, EventKey, WiringProblem } from '../index.js'
+import { OWN_EVENTS } from '../plan/index-beans.js'
 import { slipsIn } from '../registry/slips.js'
 import { dependenciesWithin } from '../registry/traverse.js'
 
@@ -22,7 +23,7 @@ function eventsDeclaredTwice(definitions: readonly DefinitionRecord[]): WiringPr
       const first = firsts.get(event.name) ?? { event, user: definition.name }
       firsts.set(event.name, first)
       // Each installed copy of Haricot has its own `started`.
-      if (first.event === event || event.name.startsWith('haricot:')) continue
+      if (first.event === event || event.name.startsWith(OWN_EVENTS)) continue
       const reason = `It and '${first.user}' use two declarations of the event '${event.name}', which are one event with perhaps two payloads. Share one declaration, or rename one.`
       warnings.set(event.name, invalid(definition.name, reason, definition.origin))
     }

@@ -116,7 +116,8 @@ function withoutJava(
 
   function pieceAt(at: number): [icu: string, length: number] {
     if (text[at] === "'") return quoteAt(text, at)
-    PLAIN_ARGUMENT.lastIndex = JAVA_ARGUMENT.lastIndex = at
+    PLAIN_ARGUMENT.lastIndex = at
+    JAVA_ARGUMENT.lastIndex = at
     // Within a choice, which only Java has, a number looks as it does in Java.
     const [plain, plainName = ''] = (depth > 0 && PLAIN_ARGUMENT.exec(text)) || []
     if (plain) return [take(plainName, (value) => asInJava(value, locales.locale)), plain.length]

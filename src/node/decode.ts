@@ -1,3 +1,4 @@
+// Turns a file's bytes into text, in the encoding that it has.
 import { refuse } from '../errors/error.js'
 
 export const lineAt = (text: string, offset: number): number =>

@@ -5,7 +5,7 @@ import { messageOf } from '../errors/render.js'
 import type { Container } from '../index.js'
 import { activityOf, type Tasks } from './activity.js'
 import { DrainingServer } from './draining-server.js'
-import { beginStage } from './insides.js'
+import { beginStage, latch } from './insides.js'
 import { isFastify, isListening, nodeServersOf, type Server } from './server.js'
 
 export const DEFAULT_TIMEOUT = 10_000
@@ -65,11 +65,10 @@ async function drainNow(
 ): Promise<Problem[]> {
   const { requests } = activityOf(container)
   const problems: Problem[] = []
-  let onDrained = (): void => undefined
-  const drained = new Promise<void>((resolve) => (onDrained = resolve))
+  const drained = latch()
   const fastifys = new Set(servers.filter(isFastify).flatMap(nodeServersOf))
   const draining = [...new Set(servers.flatMap(nodeServersOf))].map(
-    (server) => new DrainingServer(server, fastifys.has(server) ? drained : undefined),
+    (server) => new DrainingServer(server, fastifys.has(server) ? drained.done : undefined),
   )
   // Fastify runs its preClose hooks now, and its onClose hooks once its server has drained.
   const closingApps = new Set(servers.filter(isFastify))
@@ -91,7 +90,7 @@ async function drainNow(
   const scoped = describeAll(requests)
   const unscoped = draining.flatMap((server) => server.end()).filter((it) => !scoped.includes(it))
   if (!isInTime) problems.push(cutOff('Requests', timeout, [...scoped, ...unscoped]))
-  onDrained()
+  drained.open()
   if (!(await pollUntil(() => closingApps.size === 0, timeout)))
     problems.push({ _tag: 'TimedOut', path: [], pending: ["Fastify's close hooks"] })
   return problems

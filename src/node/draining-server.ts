@@ -3,6 +3,7 @@ import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { connectionsOf, type Connections } from './connections.js'
+import { ignore, latch } from './insides.js'
 import type { Closable } from './server.js'
 
 /** How long a connection may be silent, or done with, before it is dropped. Bytes may be on their way. */
@@ -65,19 +66,17 @@ export class DrainingServer {
     this.closeAll = server.closeAllConnections?.bind(server)
     const close = server.close.bind(server)
     const emit = (server as Partial<EventEmitter>).emit?.bind(server)
-    const ignore = (): void => undefined
-    let onClosed = ignore
-    const closed = new Promise<void>((resolve) => (onClosed = resolve))
+    const closed = latch()
     this.restore = replaceMembers(server, {
       // Node counts a connection that is still sending its reply as idle, and would drop it.
       closeIdleConnections: ignore,
       closeAllConnections: ignore,
-      close: (done?: () => void) => void (until ?? closed).then(() => done?.()),
+      close: (done?: () => void) => void (until ?? closed.done).then(() => done?.()),
       ...(emit && { emit: withOneLastRequest(emit) }),
     })
     close(() => {
       this.hasClosed = true
-      onClosed()
+      closed.open()
     })
   }
 

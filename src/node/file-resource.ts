@@ -1,3 +1,4 @@
+// Resources that are files: by path, by pattern, on the classpath or in a package.
 import { createReadStream, existsSync } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import { createRequire } from 'node:module'

@@ -1,3 +1,4 @@
+// A resource that is fetched over HTTP.
 import { unescape } from 'node:querystring'
 import { withoutCredentials } from '../config/secrets.js'
 import { refuse } from '../errors/error.js'

@@ -1,3 +1,4 @@
+// The entry point `haricot/node`.
 export { bindScope, runInScope } from './current-scope.js'
 export { loadEnvironment, type LoadOptions } from './load-environment.js'
 export { loadMessages, type LoadMessagesOptions } from './load-messages.js'

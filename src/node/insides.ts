@@ -6,6 +6,7 @@ import type { Container, Problem, Scope } from '../index.js'
 
 export { append, oldestFirst, remove, type Chained } from '../container/chain.js'
 export type { FailureHandler } from '../container/start.js'
+export { ignore, latch } from '../container/work.js'
 
 const ownerOf = (scope: Scope | Container): Owner => scope as unknown as Owner
 

@@ -1,3 +1,4 @@
+// Reads message bundles from `.properties` files.
 import { withoutCredentials } from '../config/secrets.js'
 import { refuse } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'

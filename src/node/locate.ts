@@ -1,3 +1,4 @@
+// From a location, such as `classpath:app.yaml`, to its resources.
 import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -40,6 +41,8 @@ const SCHEMES = ['file', 'classpath', 'classpath*', 'npm', 'http', 'https', 'opt
 /** One letter is a Windows drive, and no scheme. */
 export const schemeOf = (location: string): string | undefined =>
   /^([a-z][a-z\d+.-]+\*?):/i.exec(location)?.[1]?.toLowerCase()
+
+export const withoutOptional = (location: string): string => location.replace(/^optional:/i, '')
 
 const pathOf = (path: string | URL): string =>
   path instanceof URL || schemeOf(path) === 'file' ? fileURLToPath(path) : path
@@ -126,8 +129,8 @@ export async function findResources(
   options: ResourceOptions = {},
 ): Promise<Resource[]> {
   if (typeof location !== 'string') return [resource(location, options)]
-  const isOptional = schemeOf(location) === 'optional'
-  const bare = isOptional ? location.slice('optional:'.length) : location
+  const bare = withoutOptional(location)
+  const isOptional = bare !== location
   const found = await matches(bare, options)
   if (found?.length === 0 && !isOptional)
     refuse(undefined, 'No file matches. Check the pattern, or put optional: before it.', location)

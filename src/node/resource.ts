@@ -1,3 +1,4 @@
+// What every kind of resource can do, given the basics of that kind.
 import { refuse, HaricotError } from '../errors/error.js'
 import { messageOf } from '../errors/render.js'
 import { decodeText } from './decode.js'
@@ -55,7 +56,8 @@ export function defineResource(basics: ResourceBasics, maxBytes: number = MAX_BY
     const parts: Uint8Array[] = []
     let size = 0
     for await (const chunk of chunks()) {
-      if ((size += chunk.length) > maxBytes)
+      size += chunk.length
+      if (size > maxBytes)
         refuse(
           undefined,
           `It is larger than ${maxBytes} bytes. Raise the option maxBytes if that is right.`,

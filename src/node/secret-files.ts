@@ -42,7 +42,8 @@ export async function readConfigTree(
     if (names.length > MAX_NESTING) fail(`This nests deeper than ${MAX_NESTING}.`)
     // Kubernetes keeps the real files in ..data and ..2030_01_31, and links to them.
     for (const name of (await readdir(path)).filter((each) => !each.startsWith('..')).sort()) {
-      if (++entries > MAX_ENTRIES)
+      entries++
+      if (entries > MAX_ENTRIES)
         fail(`It holds more than ${MAX_ENTRIES} files. Give a narrower folder.`)
       const [inner, innerNames] = [join(path, name), [...names, name]]
       // A link to nothing is read as a file, so that its setting says so.

@@ -1,7 +1,14 @@
 // Finds and reads the files that a location of settings stands for, each only once.
 import type { Source } from '../config/source.js'
 import { refuse } from '../errors/error.js'
-import { findResources, resource, schemeOf, type Location, type ResourceOptions } from './locate.js'
+import {
+  findResources,
+  resource,
+  schemeOf,
+  withoutOptional,
+  type Location,
+  type ResourceOptions,
+} from './locate.js'
 import { Attempts, formatOf, readSource, type Format } from './read-source.js'
 import type { Resource } from './resource.js'
 import { readConfigTree, withSecretFiles } from './secret-files.js'
@@ -98,7 +105,7 @@ export class SettingsFiles {
     const written = String(location)
     const path = profile === undefined ? written : forProfile(written, profile)
     if (profile !== undefined && path === written) return []
-    const bare = schemeOf(path) === 'optional' ? path.slice('optional:'.length) : path
+    const bare = withoutOptional(path)
     const isOptional = bare !== path || profile !== undefined
     const isBeside = importer && schemeOf(bare) === undefined && !/^(?:[a-z]:)?[/\\]/i.test(bare)
     if (!isBeside && typeof location === 'string')

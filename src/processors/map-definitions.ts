@@ -1,3 +1,4 @@
+// The post-processors that change or drop each definition in turn.
 import type { Definition } from '../definition/builder.js'
 import { refuseArgument } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'

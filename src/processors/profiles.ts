@@ -1,3 +1,4 @@
+// The post-processor that chooses the active profiles.
 import { checkProfile } from '../definition/condition.js'
 import type { Literal } from '../definition/wiring.js'
 import type { InProfiles } from '../registry/checks.js'

@@ -1,3 +1,4 @@
+// What a post-processor says of a name that no bean has.
 import type { DefinitionRecord } from '../definition/record.js'
 import { invalid } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'

@@ -1,3 +1,4 @@
+// Scopes and aliases, as registries to compose with others.
 import { nameOf, type Key } from '../definition/key.js'
 import type { DeclaresScope, Needs, Wiring } from '../definition/wiring.js'
 import { assemble, type BeanDefinitionRegistry } from './registry.js'

@@ -69,9 +69,18 @@ class Trial {
       onLearn()
     }
     return new Proxy(object, {
-      get: (target, key) => (learn(key), Reflect.get(target, key) as unknown),
-      has: (target, key) => (learn(key), key in target),
-      ownKeys: (target) => (this.complete() && onLearn(), Reflect.ownKeys(target)),
+      get: (target, key): unknown => {
+        learn(key)
+        return Reflect.get(target, key)
+      },
+      has: (target, key) => {
+        learn(key)
+        return key in target
+      },
+      ownKeys: (target) => {
+        if (this.complete()) onLearn()
+        return Reflect.ownKeys(target)
+      },
     })
   }
 
@@ -120,7 +129,8 @@ class Trial {
     if (this.isWhole) return false
     for (const member of this.place.members(this.members.size === 0 && this.place.name !== ''))
       this.member(member)
-    return (this.isWhole = true)
+    this.isWhole = true
+    return true
   }
 
   private member(spelled: string): { spelled: string; trial: Trial } {

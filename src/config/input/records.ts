@@ -8,25 +8,16 @@ import type { Shape } from '../shapes/shape.js'
 import { MAX_NESTING, type Setting } from '../source.js'
 import { fitsThroughout, isObject, isWrong, usedBy, type Build, type Input } from './input.js'
 
-/** A setting, with the part of its name that lies below the record. */
-interface Below {
-  readonly setting: Setting
-  readonly segments: readonly Segment[]
-}
-
-/** The files come first, and the weakest of them, since that spelling of a key is the one to keep. */
-function settingsBelow({ branches }: Place): Below[] {
-  const weakestFirst = branches.toReversed()
-  return weakestFirst
-    .toSorted((a, b) => Number(a.isVariables) - Number(b.isVariables))
-    .flatMap(({ entries, depth, isVariables }) =>
-      entries.flatMap(({ setting, segments }) => {
-        const rest = segments.slice(depth)
-        if (rest.length === 0) return []
-        if (!isVariables || !isInCapitals(setting.name)) return { setting, segments: rest }
-        return { setting, segments: rest.map(({ text }) => ({ text: text.toLowerCase() })) }
-      }),
-    )
+/** Each setting, with only the part of its name that lies below the record. */
+function settingsBelow({ inSpellingOrder }: Place): Entry[] {
+  return inSpellingOrder.flatMap(({ entries, depth, isVariables }) =>
+    entries.flatMap(({ setting, segments }) => {
+      const rest = segments.slice(depth)
+      if (rest.length === 0) return []
+      if (!isVariables || !isInCapitals(setting.name)) return { setting, segments: rest }
+      return { setting, segments: rest.map(({ text }) => ({ text: text.toLowerCase() })) }
+    }),
+  )
 }
 
 /** Where a source has `a.b` as one key, what it has below a key `a` is another entry's. */
@@ -66,16 +57,15 @@ class Entries {
   }
 
   /** Takes the first so many segments as a key, if its input uses the setting and passes the test. */
-  take({ setting, segments }: Below, length: number, test?: (input: Input) => boolean): boolean {
+  take({ setting, segments }: Entry, length: number, test?: (input: Input) => boolean): boolean {
     const { key, input, used } = this.attempt(segments.slice(0, length))
     if (!used.has(setting) || test?.(input) === false) return false
-    this.found.set(key, input)
-    for (const each of used) this.used.add(each)
+    this.keep(key, input, used)
     return true
   }
 
   /** Takes the shortest key that accounts for the setting. */
-  takeShortest(below: Below): boolean {
+  takeShortest(below: Entry): boolean {
     const { length } = below.segments
     if (TEXT_ONLY.includes(this.values.structure.kind)) return this.takeText(below)
     for (let end = 1; end < Math.min(length, MAX_NESTING); end++)
@@ -84,22 +74,26 @@ class Entries {
   }
 
   /** A value that is one text has only one possible key, so there is no attempt to remember. */
-  private takeText({ setting, segments }: Below): boolean {
+  private takeText({ setting, segments }: Entry): boolean {
     const key = keyOf(segments)
     const input = this.build(this.values, this.place.entry(key, segments), true)
     if (!input.used?.includes(setting)) return false
-    this.found.set(key, input)
-    for (const each of input.used) this.used.add(each)
+    this.keep(key, input, input.used)
     return true
   }
 
   /** Takes its whole name, unless it is a member that the object of another entry does not declare. */
-  takeAnyway({ segments }: Below): void {
+  takeAnyway({ segments }: Entry): void {
     for (let end = 1; end < Math.min(segments.length, MAX_NESTING); end++)
       if (isObject(this.found.get(keyOf(segments.slice(0, end)))?.value)) return
     const { key, input, used } = this.attempt(segments)
     if (!this.found.has(key)) this.found.set(key, input)
     for (const each of [...used, ...input.place.ownSettings]) this.used.add(each)
+  }
+
+  private keep(key: string, input: Input, used: Iterable<Setting>): void {
+    this.found.set(key, input)
+    for (const each of used) this.used.add(each)
   }
 
   private attempt(segments: readonly Segment[]): { key: string; input: Input; used: Set<Setting> } {
@@ -125,8 +119,8 @@ class Entries {
 }
 
 /** Those whose key was written with dots, by its number of segments and longest first. */
-function byLengthOfKey(all: readonly Below[]): [number, Below[]][] {
-  const groups = new Map<number, Below[]>()
+function byLengthOfKey(all: readonly Entry[]): [number, Entry[]][] {
+  const groups = new Map<number, Entry[]>()
   for (const below of all) {
     const length = below.segments.findIndex(({ joinsNext }) => !joinsNext) + 1
     if (length > 1) addTo(groups, length, below)
@@ -144,7 +138,7 @@ export function entriesOf(
   const all = settingsBelow(place)
   const found = new Map<string, Input>()
   const used = new Set<Setting>()
-  const isLeft = ({ setting }: Below): boolean => !used.has(setting)
+  const isLeft = ({ setting }: Entry): boolean => !used.has(setting)
   const round = (): Entries =>
     new Entries(used.size > 0 ? place.filter(isLeft) : place, values, build, found, used)
 

@@ -1,3 +1,4 @@
+// Reads a `.env` file.
 import { parse } from 'dotenv'
 import type { Setting, Source } from '../../config/source.js'
 import { refuse } from '../../errors/error.js'
@@ -23,7 +24,8 @@ function closingQuote(text: string, from: number): number {
 export function parseDotenv(text: string, file: string): Source {
   const settings: Setting[] = []
   for (let at = 0, line = 1; at < text.length; line++) {
-    BLANK.lastIndex = NAME.lastIndex = at
+    BLANK.lastIndex = at
+    NAME.lastIndex = at
     if (BLANK.test(text)) {
       at = BLANK.lastIndex
       continue

@@ -1,3 +1,4 @@
+// Reads a JSON file, with comments.
 import { printParseErrorCode, visit } from 'jsonc-parser'
 import {
   MAX_NESTING,
@@ -50,8 +51,10 @@ export function parseJson(text: string, file: string): Source {
       onArrayEnd: end,
       onObjectProperty(name, _offset, _length, line) {
         const keys = open.at(-1)?.keys
-        if (keys?.size === keys?.add((key = name)).size)
+        if (keys?.has(name))
           refuse(undefined, `The key '${name}' comes twice. Remove one.`, originOf(line))
+        keys?.add(name)
+        key = name
       },
       onLiteralValue(value: unknown, offset, length, line) {
         const written =

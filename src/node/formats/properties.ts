@@ -1,3 +1,4 @@
+// Reads a `.properties` file, as Java does.
 import { Properties, type PropertiesNode } from 'properties-file/parser'
 import type { Setting, Source } from '../../config/source.js'
 import { refuse } from '../../errors/error.js'

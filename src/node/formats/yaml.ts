@@ -1,3 +1,4 @@
+// Reads a YAML file.
 import {
   isAlias,
   isMap,
@@ -88,7 +89,8 @@ export function parseYaml(text: string, file: string): Source[] {
     const follow = (node: Node, depth: number): Node => {
       if (depth > MAX_NESTING)
         fail(node, `This nests deeper than ${MAX_NESTING}, or an alias holds itself.`)
-      if (budget-- < 0) fail(node, 'The aliases stand for more than a million values.')
+      if (budget < 0) fail(node, 'The aliases stand for more than a million values.')
+      budget--
       return isAlias(node)
         ? (targets.get(node) ?? fail(node, 'This alias has no anchor. If it is text, quote it.'))
         : node
