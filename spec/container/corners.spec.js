@@ -240,3 +240,100 @@ t.test('iterating a scoped proxy outside its scope says so', async (t) => {
     .factory((proxy) => () => [...proxy])
   t.equal(thrown(startSync(registry(list, holder)).get(holder)).problems[0]._tag, 'ScopeNotActive')
 })
+
+t.test('a cycle of aliases is shown whole', async (t) => {
+  const aliases = [h.alias(ref('b'), 'a'), h.alias(ref('c'), 'b'), h.alias(ref('a'), 'c')]
+  t.same(problemsOf(registry(aliases)), [['Cycle', 'a', 'b', 'c', 'a']])
+})
+
+t.test('trackPrototypes marks only prototypes', async (t) => {
+  const app = registry(bean('one').value(1), bean('each').value(1).scoped('prototype'))
+  t.same(
+    app.pipe(h.trackPrototypes).definitions.map(({ isTracked }) => isTracked),
+    [false, true],
+  )
+})
+
+t.test('a wrapped bean in a setter cycle runs its start and stop hooks once', async (t) => {
+  const log = []
+  const a = bean('a')
+    .factory(() => ({}))
+    .inject(ref('b'), () => {})
+    .onStart(() => log.push('start'))
+    .onStop(() => log.push('stop'))
+  const b = bean('b')
+    .factory(() => ({}))
+    .inject(a, () => {})
+  const wrapping = h.decorate(a, (it) => ({ it }), { destroy: () => log.push('unwrapped') })
+  await (await start(registry(a, b).pipe(wrapping))).close()
+  t.same(log, ['start', 'stop', 'unwrapped'])
+})
+
+t.test(
+  "a parent without stop hooks does not wait for a child's close to stop serving",
+  async (t) => {
+    const slow = gate()
+    const parent = await start(registry(bean('db').value(1)))
+    const child = await start(
+      registry(
+        bean('a')
+          .value(1)
+          .destroy(() => slow),
+      ),
+      { parent },
+    )
+    const closes = [child.close(), parent.close()]
+    t.equal(thrown(() => parent.get('db')).problems[0]._tag, 'Closed')
+    slow.open()
+    await Promise.all(closes)
+  },
+)
+
+t.test('a dependency can list the beans that listen', async (t) => {
+  const listeners = {
+    kind: 'listeners',
+    link: (linker) =>
+      linker.combine('listeners', [], () =>
+        linker
+          .listeners()
+          .flat()
+          .map(({ name }) => name),
+      ),
+  }
+  const holder = bean('holder')
+    .needs(listeners)
+    .factory((names) => names)
+  const ear = bean('ear')
+    .value(1)
+    .on(h.closing, () => {})
+  t.same(startSync(registry(ear, holder)).get(holder), ['ear'])
+})
+
+t.test('a finder is not asked to enter the scope that is current', async (t) => {
+  const entered = []
+  const it = bean('it').value(1).scoped('request')
+  const container = startSync(registry(it))
+  const [current, other] = [container.openScope('request'), container.openScope('request')]
+  container.findScopesWith(
+    () => current,
+    (scope, fn) => (entered.push(scope), fn()),
+  )
+  current.get(it)
+  other.get(it)
+  t.equal(entered.length, 1)
+  t.equal(entered[0], other)
+})
+
+t.test(
+  'prototypes that share their needs are each searched once for a lazy singleton',
+  async (t) => {
+    const broken = bean('broken').factory(boom()).lazy()
+    const layers = [bean('p0').value(1).scoped('prototype')]
+    while (layers.length < 60)
+      layers.push(
+        bean(`p${layers.length}`).needs(layers.at(-1), layers.at(-1)).value(1).scoped('prototype'),
+      )
+    const top = bean('top').needs(layers.at(-1), broken).value(1).lazy()
+    t.same(thrown(() => startSync(registry(layers, broken, top)).get(top)).path, ['top', 'broken'])
+  },
+)

@@ -97,3 +97,18 @@ t.test('a start that times out in a listener says so', async (t) => {
   const error = await rejection(start(registry(deaf), { timeout: 5 }))
   t.equal(error.message, "Timed out waiting for 'started listeners'.")
 })
+
+t.test('beans that only wait for an async one take no turn of their own', async (t) => {
+  const turnsFor = async (length) => {
+    const chain = [tx]
+    while (chain.length <= length)
+      chain.push(above(`above${chain.length}`, h.struct({ it: chain.at(-1) })))
+    const scope = startSync(registry(chain)).openScope('request')
+    let isThere = false
+    void scope.getAsync(chain.at(-1)).then(() => (isThere = true))
+    let turns = 0
+    for (; !isThere; turns++) await null
+    return turns
+  }
+  t.equal(await turnsFor(10), await turnsFor(1))
+})

@@ -66,3 +66,25 @@ t.test('a class that several beans have stands for the primary one', async (t) =
   const container = startSync(registry(bean('a').construct(Db), bean('b').construct(Db).primary()))
   t.equal(container.get(Db), container.get('b'))
 })
+
+t.test("a child's bean of a class wins over its parent's", async (t) => {
+  class Db {}
+  const parent = startSync(registry(bean('outer').construct(Db)))
+  const child = startSync(registry(bean('own').construct(Db)), { parent })
+  t.equal(child.get(Db), child.get('own'))
+})
+
+t.test('a key takes no class to check against, since it has its own type', async (t) => {
+  const [db] = values('db')
+  t.equal(startSync(registry(db)).get(ref('db'), Date), 'db')
+})
+
+t.test('an inner bean without a name is called inner', async (t) => {
+  const part = bean()
+    .needs(h.ownName)
+    .factory((name) => name)
+  const holder = bean('holder')
+    .needs(h.inner(part))
+    .factory((name) => name)
+  t.equal(startSync(registry(holder)).get(holder), 'holder#inner')
+})

@@ -67,3 +67,14 @@ t.test("a request does not have its session's outcome", async (t) => {
   await session.close({ outcome: { status: 'succeeded' } })
   t.equal(status(), 'interrupted')
 })
+
+t.test("a closed scope's signal is aborted, even if nobody had asked for it", async (t) => {
+  const scope = startSync(registry()).openScope('request')
+  await scope.close()
+  t.ok(scope.signal.aborted)
+})
+
+t.test('a scope that cannot be opened is not suggested in its own place', async (t) => {
+  const [problem] = thrown(() => startSync(registry()).openScope('singleton')).problems
+  t.equal(problem.suggestion, undefined)
+})

@@ -161,3 +161,11 @@ t.test('a scoped proxy is a function only if its codec admits one', async (t) =>
   const kindWith = (codec) => typeof proxied(bean(key('it').of(codec)).factory(boom())).proxy
   t.same([io.UnknownRecord, io.unknown, Function].map(kindWith), ['object', 'function', 'function'])
 })
+
+t.test('a function that is bound through its proxy still follows the current scope', async (t) => {
+  const { proxy, request, within } = proxied(bean('it').factory(() => () => 'called'))
+  const bound = within(() => proxy.bind(undefined))
+  t.equal(within(bound), 'called')
+  await request.close()
+  t.equal(thrown(bound).problems[0]._tag, 'ScopeNotActive')
+})

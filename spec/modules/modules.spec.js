@@ -14,7 +14,7 @@ import { runInScope, textResource } from 'haricot/node'
 import { readXml } from 'haricot/xml'
 import * as io from 'io-ts'
 import t from 'tap'
-import { listing, problemsOf, recorder, ref, summary, thrown } from '../support/helpers.js'
+import { boom, listing, problemsOf, recorder, ref, summary, thrown } from '../support/helpers.js'
 
 const [Transport, Mailer, Filter] = ['transport', 'mailer', 'filter'].map(ref)
 const value = (name, it = name.name ?? name) => bean(name).value(it)
@@ -485,4 +485,41 @@ t.test('a fake of a primitive is that value, and one of an object keeps its clas
   t.equal(container.get('port'), 80)
   t.ok(container.get('cache') instanceof Map)
   t.equal(inspect(container.get('cache')), inspect(members))
+})
+
+t.test('a member of allByName keeps its name when its export is renamed', async (t) => {
+  const [Spam, BulkSpam] = [ref('spam'), ref('bulkSpam')]
+  const inside = registry(value(Spam).provides(Filter), listing('mailer', h.allByName(Filter)))
+  const module = defineModule('mail', { exports: [Mailer, Spam] }, inside)
+  const [filters] = startSync(mount(module, 'bulk', { rename: [[Spam, BulkSpam]] })).get(Mailer)
+  t.same([...filters.keys()], ['spam'])
+})
+
+t.test("a bean outside a module cannot take one of the module's names", async (t) => {
+  t.equal(
+    messageOf(registry(app, value('mail/extra'))),
+    "'mail/extra': Names like this are private to module 'mail'.",
+  )
+})
+
+t.test("an inner bean's problem names its holder's module", async (t) => {
+  const part = bean('part').value(1).on(h.started, boom())
+  const module = defineModule('mail', {}, registry(listing('mailer', h.inner(part))))
+  t.equal(h.plan(module).left[0].module, 'mail')
+})
+
+t.test('a nested module may be left without what it can do without', async (t) => {
+  const part = listing('mailer', optional(Transport))
+  const inner = defineModule(
+    'inner',
+    { needs: [optional(Transport)], exports: [Mailer] },
+    registry(part),
+  )
+  t.same(startSync(defineModule('outer', { exports: [Mailer] }, inner)).get(Mailer), [undefined])
+})
+
+t.test("a fake lets pass only test libraries' own questions", async (t) => {
+  const fake = startSync(registry(h.fake(Mailer, {}))).get(Mailer)
+  t.equal(fake.asymmetricMatch, undefined)
+  t.match(thrown(() => fake.asymmetricMatches).message, "no member 'asymmetricMatches'")
 })

@@ -191,3 +191,17 @@ t.test('an interceptor that returns null in place of an object is refused', asyn
   const app = registry(bean('store').construct(Store)).pipe(h.intercept({ afterInit: () => null }))
   t.match(thrown(() => startSync(app)).message, 'An interceptor returned null in its place.')
 })
+
+t.test('a fake that has all the members of a value serves every contract itself', async (t) => {
+  const fake = { read: () => 'fake', write: () => 'fake' }
+  const store = bean('store').value({ read: boom(), write: boom() }).provides(Reader, Writer)
+  t.equal(startSync(registry(store).pipe(override(bean(Reader).value(fake)))).get(Writer), fake)
+})
+
+t.test('a default whose setting was never read is a problem', async (t) => {
+  const store = bean('store').value(1).when(h.notProvided()).when(propertyIs('store', 'on'))
+  t.equal(
+    thrown(() => startSync(registry(store))).problems[0].reason,
+    'Its condition needs the placeholders() post-processor.',
+  )
+})
