@@ -8,6 +8,7 @@ import { BUN, figure, HERE, judged, median, NODE_24, table, versionOf } from './
 
 const columnOf = (name) => name.split(':')[0]
 const isPeer = (column) => !/^(Haricot|by hand)/.test(column)
+const unitOf = (title) => (SCENARIOS[title].kind === 'start' ? 1e6 : 1)
 
 /** A process that is warm and waiting. `ask` gives its next sample, or nothing if its stack overflowed. */
 async function spawn(name, title, execPath) {
@@ -75,22 +76,28 @@ async function measureAll({ scenario = '', library = '', rounds = 3, execPath })
   return { rows, columns: [...new Set(libraries.map(columnOf))] }
 }
 
-/** On other runtimes: one round, without the starts, against the peers that are ever the fastest on Node 20. */
-export async function runtimes({ scenario = '^(?!.* start |first )' }) {
+/** On other runtimes: one round, against the peers that are ever the fastest on Node 20. */
+export async function runtimes({ scenario }) {
   const library = '^(Haricot:|Haricot 0.1:|InferDI|Inversify:|ditox|typed-inject)'
   const measured = []
   for (const execPath of [NODE_24, BUN])
     measured.push((await measureAll({ scenario, library, rounds: 1, execPath })).rows)
-  const cells = (row) =>
-    [row.Haricot, row.Haricot / fastest(row, () => true), row.Haricot / row['Haricot 0.1']].map(
-      (each) => judged(each),
-    )
-  const heads = (runtime) => [`${runtime}: ns`, 'of the fastest peer', 'of the first release']
+  const cells = (row, title) =>
+    [
+      row.Haricot / unitOf(title),
+      row.Haricot / fastest(row, () => true),
+      row.Haricot / row['Haricot 0.1'],
+    ].map((each) => judged(each))
+  const heads = (runtime) => [
+    `${runtime}: ns (start: ms)`,
+    'of the fastest peer',
+    'of the first release',
+  ]
   return table(
     ['', ...heads(`Node ${versionOf(NODE_24)}`), ...heads(`Bun ${versionOf(BUN)}`)],
     [...measured[0].keys()].map((title) => [
       title,
-      ...measured.flatMap((rows) => cells(rows.get(title))),
+      ...measured.flatMap((rows) => cells(rows.get(title), title)),
     ]),
   )
 }
@@ -99,9 +106,8 @@ export async function resolution(options) {
   const { rows, columns } = await measureAll(options)
   const results = [...rows].map(([title, row]) => {
     const { kind, peer, hand, versus, released = 1.1 } = SCENARIOS[title]
-    const unit = kind === 'start' ? 1e6 : 1
     const best = fastest(row, (column) => column === (versus ?? column))
-    const times = columns.map((column) => figure(row[column] && row[column] / unit))
+    const times = columns.map((column) => figure(row[column] && row[column] / unitOf(title)))
     const ratios = [
       judged(row.Haricot / best, peer),
       judged(row.Haricot / row['by hand'], hand),
