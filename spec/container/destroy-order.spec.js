@@ -2,7 +2,18 @@ import * as h from 'haricot'
 import { bean, provider, registry, scopedProxy, start, startSync } from 'haricot'
 import { runInScope } from 'haricot/node'
 import t from 'tap'
-import { listing, orders, recorder, ref, rejection, summary, tick } from '../support/helpers.js'
+import {
+  boom,
+  listing,
+  onBothTiers,
+  orders,
+  recorder,
+  ref,
+  rejection,
+  summary,
+  thrown,
+  tick,
+} from '../support/helpers.js'
 
 const SCOPES = ['singleton', 'tenant', 'session', 'request']
 const tenants = h.scope('tenant', { around: 'session' })
@@ -140,3 +151,47 @@ t.test("a member of a setter cycle goes before its setter's prototype", async (t
   await startSync(registry(a, injecting('b', 'a'), logged('part').scoped('prototype'))).close()
   t.equal(log.at(-1), '-part')
 })
+
+onBothTiers(
+  t,
+  'a scoped need that fails is undone before its holder, on its own',
+  async (t, options) => {
+    const log = []
+    let isBroken = false
+    const part = (name) =>
+      bean(name)
+        .value(name)
+        .scoped('prototype')
+        .destroy(async () => void log.push(name))
+    const [first, second] = [part('first'), part('second')]
+    const need = bean('need')
+      .needs(second)
+      .factory(() => isBroken && boom()())
+      .scoped('request')
+    const holder = bean('holder').needs(first, need).value(1).scoped('request')
+    const container = startSync(registry(first, second, need, holder), options)
+    container.openScope('request').get(holder)
+    isBroken = true
+    t.same(thrown(() => container.openScope('request').get(holder)).path, ['holder', 'need'])
+    t.same(log, ['second', 'first'])
+  },
+)
+
+onBothTiers(
+  t,
+  'a scoped need that closes its scope is destroyed, and named once',
+  async (t, options) => {
+    const log = []
+    let scope
+    const need = bean('need')
+      .factory(() => void scope?.close())
+      .destroy(() => log.push('destroyed'))
+      .scoped('request')
+    const holder = bean('holder').needs(need).value(1).scoped('request')
+    const container = startSync(registry(need, holder), options)
+    container.openScope('request').get(holder)
+    scope = container.openScope('request')
+    t.same(summary(thrown(() => scope.get(holder))), ['Closed', 'holder', 'need'])
+    t.same(log, ['destroyed'])
+  },
+)

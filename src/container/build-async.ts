@@ -88,7 +88,7 @@ export class Job implements Pending {
   }
 
   succeed(value: unknown): void {
-    handToOwner(this.created, undefined, this.owner)
+    handToOwner(this.created, this.owner)
     if (this.state.node.lifetime) storeShared(this.state, this.scope.slots, value)
     this.end()
   }

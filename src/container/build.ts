@@ -116,7 +116,7 @@ export function buildFor(
   const created = newCreated()
   try {
     const value = build(state, scope, created, args)
-    handToOpenOwner(created, undefined, owner, state.node)
+    handToOpenOwner(created, owner, state.node)
     return value
   } catch (failure) {
     rollBack(created, scope, failure as CreationFailure)

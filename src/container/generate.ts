@@ -3,11 +3,12 @@
 // The code calls factories and hooks itself. For all else it calls the functions that the walker
 // does. Every value reaches it as a parameter, so no text of a user's is ever in it.
 import { canBuildWithin, EMPTY, type Node } from '../plan/node.js'
-import { addToPath } from './failure.js'
+import { rollBack } from './destroy.js'
+import { addToPath, type CreationFailure } from './failure.js'
 import { afterStep, construct } from './lifecycle.js'
-import { handToOpenOwner, noteCreated } from './owned.js'
+import { handToOpenOwner, newCreated, noteCreated } from './owned.js'
 import { claim, release, store } from './slots.js'
-import type { Build, NodeState, Owner } from './state.js'
+import type { Build, CreatedInstances, NodeState, Owner } from './state.js'
 
 /** Beyond this many nodes a function is too big for the engine to inline its constructors. */
 const MAX_INLINED = 48
@@ -24,7 +25,7 @@ interface Walker {
 /** Undefined where the runtime forbids code generation; the container then stops trying. */
 export function generate(top: NodeState, walker: Walker): Build | undefined {
   const constants = new Map<unknown, string>()
-  /** The path that is being built at each value of the code's `at`, for errors. */
+  /** For each value of the code's `at`, the path from the nearest shared bean, for errors. */
   const paths: Node[][] = []
   const lines: string[] = []
   let inlined = 0
@@ -44,6 +45,14 @@ export function generate(top: NodeState, walker: Walker): Build | undefined {
     return `v${at}`
   }
 
+  const fail = (at: number, thrown: unknown): CreationFailure =>
+    addToPath(paths[at] as Node[], thrown)
+  const undo = (at: number, thrown: unknown, scope: Owner, created?: CreatedInstances): unknown => {
+    const failure = fail(at, thrown)
+    if (created) rollBack(created, scope, failure)
+    return failure
+  }
+
   const writeNeed = (state: NodeState, path: Node[]): string => {
     const { node, value } = state
     if (value !== undefined) return constant(value)
@@ -54,14 +63,23 @@ export function generate(top: NodeState, walker: Walker): Build | undefined {
       const build = (): string => call(walker.build, constant(state), 'scope', 'created')
       return declare(path, node.lifetime ? getShared() : build())
     }
-    if (!node.lifetime) return writeBean(state, [...path, node])
+    return node.lifetime ? writeScoped(state, path, getShared()) : writeBean(state, [...path, node])
+  }
 
+  /** As for the walker, a scoped need is a build of its own, which succeeds or is undone alone. */
+  const writeScoped = (state: NodeState, path: Node[], otherwise: string): string => {
+    const { node } = state
+    const outerAt = paths.length
     const bean = declare(path, 'undefined')
-    lines.push(`if(${call(claim, 'scope', 'slots', node.slot)}){`)
-    const kept = node.needsOwner ? declare([...path, node], 'created.owned') : undefined
-    const built = writeBean(state, [...path, node])
-    if (kept) lines.push(`${call(handToOpenOwner, 'created', kept, 'scope', constant(node))};`)
-    lines.push(`${bean}=${call(store, 'slots', node.slot, built)}}else ${bean}=${getShared()};`)
+    const created = node.needsOwner ? call(newCreated) : 'undefined'
+    lines.push(`if(${call(claim, 'scope', 'slots', node.slot)}){let created=${created};try{`)
+    const built = writeBean(state, [node])
+    if (node.needsOwner) declare([], call(handToOpenOwner, 'created', 'scope', constant(node)))
+    lines.push(
+      `${bean}=${call(store, 'slots', node.slot, built)}}catch(e){`,
+      `e=${call(undo, 'at', 'e', 'scope', 'created')};${call(release, 'slots', node.slot)};`,
+      `at=${outerAt};throw e}}else ${bean}=${otherwise};`,
+    )
     return bean
   }
 
@@ -88,15 +106,10 @@ export function generate(top: NodeState, walker: Walker): Build | undefined {
   }
 
   const bean = writeBean(top, [top.node])
-  const fail = (at: number, thrown: unknown, slots: unknown[]): unknown => {
-    const path = paths[at] as Node[]
-    for (const node of path.slice(1)) if (node.lifetime) release(slots, node.slot)
-    return addToPath(path, thrown)
-  }
   serial++
   const source = `'use strict';return function bean${serial}(state,scope,created,args){
 let at,slots=${top.node.lifetime ? 'scope.slots' : 'undefined'};
-try{${lines.join('\n')}return ${bean}}catch(e){throw ${call(fail, 'at', 'e', 'slots')}}}`
+try{${lines.join('\n')}return ${bean}}catch(e){throw ${call(fail, 'at', 'e')}}}`
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- this is the module's purpose
     const make = new Function(...constants.values(), source) as (...values: unknown[]) => Build

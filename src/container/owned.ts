@@ -19,17 +19,13 @@ export function noteCreated(
     created.owned = { node, instance, values, nextDestroyStep: 0, older: created.owned }
 }
 
-/** Moves the instances that are younger than `kept` to the owner. Without one, they are the caller's. */
-export function handToOwner(
-  created: CreatedInstances,
-  kept: Owned | undefined,
-  owner: Owner | undefined,
-): void {
-  const youngest = created.owned as Owned
-  created.owned = kept
-  if (youngest === kept || owner === undefined) return
+/** Moves the instances to the owner. Without one, they are the caller's. */
+export function handToOwner(created: CreatedInstances, owner: Owner | undefined): void {
+  const youngest = created.owned
+  created.owned = undefined
+  if (youngest === undefined || owner === undefined) return
   let oldest = youngest
-  while (oldest.older !== kept) oldest = oldest.older as Owned
+  while (oldest.older !== undefined) oldest = oldest.older
   oldest.older = owner.owned
   owner.owned = youngest
 }
@@ -37,12 +33,11 @@ export function handToOwner(
 /** The same after a synchronous build, whose factory may have closed the owner. */
 export function handToOpenOwner(
   created: CreatedInstances,
-  kept: Owned | undefined,
   owner: Owner | undefined,
   node: Node,
 ): void {
   if (owner?.status === CLOSED) throw closed(node)
-  handToOwner(created, kept, owner)
+  handToOwner(created, owner)
 }
 
 /** All that it keeps, oldest first. */

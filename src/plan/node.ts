@@ -116,7 +116,6 @@ export const canBuildWithin = (holder: Node, need: Node): boolean =>
   !need.isSingleton &&
   need.lifetime?.name === holder.lifetime?.name &&
   need.form !== 'supplied' &&
-  (holder.needsOwner || !need.needsOwner) &&
   !isAsync(need)
 
 /** What the users of a contract get for a bean. Without one, those of the bean's own name. */
