@@ -15,7 +15,6 @@ import {
   isContainer,
   OPEN,
   type Closing,
-  type Owned,
   type Owner,
   type Pending,
   type Root,

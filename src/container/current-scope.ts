@@ -24,6 +24,7 @@ export function scopeFor(state: NodeState, asker: Owner): Owner {
   const { scopes } = state.node
   if (asker === asker.container)
     return scopes.length === 0 ? asker : currentWithin(state.container, scopes, asker)
+  // The usual case of the next line, which saves a small request a twentieth of its time.
   if (scopes.length === 1 && scopes[0] === asker.name) return asker
   if (reachesAll(asker, scopes)) return asker
   const named = withoutHandles(asker)
