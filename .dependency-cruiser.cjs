@@ -39,7 +39,7 @@ module.exports = {
       rule(
         `${name}-stays-beside-the-stages`,
         // That one file says what the adapters and the shutdown know of a container's insides.
-        { path: `^src/${name}/`, pathNot: '^src/node/insides.ts' },
+        { path: `^src/${name}/`, pathNot: '^src/node/service/internals.ts' },
         {
           path: '^src/',
           pathNot: [

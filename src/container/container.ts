@@ -2,12 +2,12 @@
 import { nameOf, type Key } from '../definition/key.js'
 import type { Problem } from '../errors/problem.js'
 import { EMPTY, type LinkedPlan, type Node } from '../plan/node.js'
-import type { Job } from './build-async.js'
-import { asOwner, finderFrom } from './current-scope.js'
-import { lookUp, newCache, publicCandidates } from './lookup.js'
-import { publishStopping, runStopHooks } from './running.js'
+import type { Job } from './build/jobs.js'
+import { asOwner, finderFrom } from './state/current-scope.js'
+import { lookUp, newCache, publicCandidates } from './resolve/lookup.js'
+import { publishStopping, runStopHooks } from './lifecycle/running.js'
 import { RunningScope } from './scope.js'
-import { HolderSite } from './site.js'
+import { HolderSite } from './resolve/site.js'
 import {
   stateOf,
   WITH_CHECKS,
@@ -16,8 +16,8 @@ import {
   type Root,
   type ScopeFinder,
   type Work,
-} from './state.js'
-import { seriesOf } from './work.js'
+} from './state/owner.js'
+import { seriesOf } from './state/work.js'
 
 /** The plan lists each node after its needs, so their states exist when its own is made. */
 function addStates(container: Root, states: NodeState[]): void {

@@ -8,7 +8,7 @@ import { planOf } from '../plan/build-plan.js'
 import { edgesOf } from '../plan/edges.js'
 import type { Node } from '../plan/node.js'
 import type { Plan } from '../plan/plan.js'
-import { lookUp } from './lookup.js'
+import { lookUp } from './resolve/lookup.js'
 import type { Container } from './types.js'
 
 /** A container, or a plan. */

@@ -4,13 +4,13 @@ import { unbox } from '../definition/provider.js'
 import { raise, refuse } from '../errors/error.js'
 import { unknownScope } from '../plan/lifetimes.js'
 import { EMPTY, viewOf, type Lifetime, type Node } from '../plan/node.js'
-import type { Box } from './build-async.js'
-import { append } from './chain.js'
-import { close, closeAfter, detach, markClosed } from './close.js'
-import { scopeFor } from './current-scope.js'
-import { toError } from './failure.js'
-import { awaitBean, getBeanAsync } from './get-async.js'
-import { getBean } from './get.js'
+import type { Box } from './build/jobs.js'
+import { append } from './state/chain.js'
+import { close, closeAfter, detach, markClosed } from './lifecycle/close.js'
+import { scopeFor } from './state/current-scope.js'
+import { toError } from './state/failure.js'
+import { awaitBean, getBeanAsync } from './resolve/get-async.js'
+import { getBean } from './resolve/get.js'
 import {
   argumentsFor,
   checkResult,
@@ -20,7 +20,7 @@ import {
   nameIn,
   remember,
   type Query,
-} from './lookup.js'
+} from './resolve/lookup.js'
 import {
   isContainer,
   OPEN,
@@ -29,10 +29,10 @@ import {
   type NodeState,
   type Owner,
   type Root,
-} from './state.js'
+} from './state/owner.js'
 import { receive } from './supply.js'
 import type { CloseOptions, Handle, Supply } from './types.js'
-import { DONE } from './work.js'
+import { DONE } from './state/work.js'
 
 const unboxed = (box: Box, { name }: Node): unknown => unbox(name, box)
 

@@ -2,11 +2,11 @@
 import { refuseArgument, type Key } from '../definition/key.js'
 import { raise, refuse } from '../errors/error.js'
 import { EMPTY } from '../plan/node.js'
-import { toError } from './failure.js'
-import { getBean } from './get.js'
-import { lookUp } from './lookup.js'
-import { setStatus, statusIn, store, SUPPLIED } from './slots.js'
-import { OPEN, stateOf, type NodeState, type Owner } from './state.js'
+import { toError } from './state/failure.js'
+import { getBean } from './resolve/get.js'
+import { lookUp } from './resolve/lookup.js'
+import { setStatus, statusIn, store, SUPPLIED } from './state/slots.js'
+import { OPEN, stateOf, type NodeState, type Owner } from './state/owner.js'
 import type { Scope, Supply } from './types.js'
 
 /** Pairs a supplied bean with its value, for `openScope`. */

@@ -5,7 +5,7 @@
 // the plugin. So this changes the record that Fastify keeps for the route, at its first request.
 import { isThenable } from '../definition/runtime-type.js'
 import { refuse } from '../errors/error.js'
-import { fastifySymbol } from '../node/server.js'
+import { fastifySymbol } from '../node/service/server.js'
 import { LEASE, type Lease, type Scoped } from './lease.js'
 
 type Callback = (this: unknown, request: Scoped, ...rest: unknown[]) => unknown

@@ -1,7 +1,7 @@
 // Scopes that outlast a request and are found again by an id, such as sessions and tenants.
 import { refuse } from '../errors/error.js'
 import type { Container, Scope, Supply } from '../index.js'
-import { hasOpenScopes, usageOf } from '../node/insides.js'
+import { hasOpenScopes, usageOf } from '../node/service/internals.js'
 import type { ScopeNames } from '../registry/table.js'
 import { startTimer, tell } from './unawaited.js'
 

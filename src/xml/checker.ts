@@ -2,7 +2,7 @@
 import { invalid } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'
 import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
-import { Attempts } from '../node/read-source.js'
+import { Attempts } from '../node/settings/read-source.js'
 import type { XmlElement } from './element.js'
 import type { BeanModel } from './model.js'
 import type { NamespaceHandler, XmlOptions } from './options.js'

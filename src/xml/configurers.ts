@@ -1,6 +1,6 @@
 // Spring's placeholder and override configurers, in both of their spellings.
 import { booleanOf } from '../config/text.js'
-import type { Resource } from '../node/resource.js'
+import type { Resource } from '../node/resources/resource.js'
 import { own } from './catalogue.js'
 import type { Checker } from './checker.js'
 import type { XmlElement } from './element.js'

@@ -1,6 +1,6 @@
 // Reads files and their imports into one set of beans and aliases, in which the later wins.
 import { profileHolds } from '../definition/condition.js'
-import type { Resource } from '../node/resource.js'
+import type { Resource } from '../node/resources/resource.js'
 import { followAliases } from '../registry/names.js'
 import { BeanReader } from './bean-reader.js'
 import type { Checker } from './checker.js'

@@ -2,7 +2,7 @@
 import type { Environment } from '../config/environment.js'
 import type { Decoder } from '../config/shapes/shape-of.js'
 import type { Dependency, EventKey, Key } from '../index.js'
-import type { ResourceOptions } from '../node/locate.js'
+import type { ResourceOptions } from '../node/resources/locate.js'
 import type { RegistryItem } from '../registry/registry.js'
 import type { XmlElement } from './element.js'
 

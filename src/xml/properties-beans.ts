@@ -1,6 +1,6 @@
 // Spring's PropertiesFactoryBean. Its files are read before any bean is defined.
 import type { Source } from '../config/source.js'
-import type { Resource } from '../node/resource.js'
+import type { Resource } from '../node/resources/resource.js'
 import { isOffered } from './catalogue.js'
 import type { Checker } from './checker.js'
 import type { Configuration } from './configuration.js'

@@ -1,7 +1,7 @@
 // Writes the options for some files as TypeScript. A name from a file is only ever a string in it.
 import { isForbidden } from '../config/assign.js'
-import { findResources, type Location, type ResourceOptions } from '../node/locate.js'
-import type { Resource } from '../node/resource.js'
+import { findResources, type Location, type ResourceOptions } from '../node/resources/locate.js'
+import type { Resource } from '../node/resources/resource.js'
 import { likelyConfigurer } from './catalogue.js'
 import { Checker } from './checker.js'
 import { CONFIGURER_OPTIONS } from './configurers.js'

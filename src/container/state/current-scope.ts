@@ -1,0 +1,113 @@
+// The current scope has two rules: it is looked at only for a bean that the asker cannot reach, and
+// while a bean is made or destroyed, its owner is current.
+import { scopeNamed } from './slots.js'
+import { isContainer, type NodeState, type Owner, type Root, type ScopeFinder } from './owner.js'
+
+/** A handle counts as the scope or container that it was acquired from. */
+function withoutHandles(owner: Owner): Owner {
+  let named = owner
+  while (named.name === undefined) named = named.parent as Owner
+  return named
+}
+
+function reachesAll(from: Owner, scopes: readonly string[]): boolean {
+  for (let at = 0; at < scopes.length; at++)
+    if (scopeNamed(scopes[at], from) === undefined) return false
+  return true
+}
+
+/**
+ * The scope to build a bean in. That is the asker, unless the bean lives in or holds a shorter scope.
+ * Then it is the nearest such scope that is current, provided that this lies within the asker.
+ */
+export function scopeFor(state: NodeState, asker: Owner): Owner {
+  const { scopes } = state.node
+  if (asker === asker.container)
+    return scopes.length === 0 ? asker : currentWithin(state.container, scopes, asker)
+  // The usual case of the next line, which saves a small request a twentieth of its time.
+  if (scopes.length === 1 && scopes[0] === asker.name) return asker
+  if (reachesAll(asker, scopes)) return asker
+  const named = withoutHandles(asker)
+  return currentWithin(isContainer(named) ? state.container : named, scopes, asker)
+}
+
+/**
+ * Say that a session bean's provider makes a prototype that holds a request bean, while a step of a
+ * request is current. Going outwards from the step, this finds the request, and then the session.
+ */
+function currentWithin(boundary: Owner, scopes: readonly string[], otherwise: Owner): Owner {
+  const current = boundary.container.finder?.find()
+  if (current === undefined || current === boundary) return otherwise
+  if (current.parent === boundary) return current
+  let nearest: Owner | undefined
+  for (let each: Owner | undefined = current; each !== undefined; each = each.parent) {
+    if (each === boundary) return nearest ?? current
+    if (nearest === undefined && isAmong(each.name, scopes)) nearest = each
+  }
+  return otherwise
+}
+
+const isAmong = (name: string | undefined, names: readonly string[]): boolean =>
+  name === names[0] || (names.length > 1 && names.includes(name as string))
+
+/** The nearest container, from this one outwards, to which something other than the owner is current. */
+function disagreeing(owner: Owner, from: Root | undefined): Root | undefined {
+  for (let container = from; container !== undefined; container = container.parent) {
+    if (container.finder === undefined) continue
+    const current = container.finder.find() ?? container
+    if (current !== owner && !(isContainer(current) && isContainer(owner))) return container
+  }
+  return undefined
+}
+
+/** Whether `asOwner` would change nothing. */
+export function isCurrent(owner: Owner): boolean {
+  const { container } = owner
+  const isAlone = container.finder === undefined && container.parent === undefined
+  return isAlone || disagreeing(owner, container) === undefined
+}
+
+/**
+ * Calls the function with the owner current for it and all that it starts. For a container, no scope
+ * is. It passes arguments on, so that its hot callers need no closure.
+ */
+export function asOwner<A extends unknown[], T>(
+  owner: Owner,
+  fn: (...args: A) => T,
+  ...args: A
+): T {
+  return enter(owner, () => fn(...args), owner.container)
+}
+
+function enter<T>(owner: Owner, fn: () => T, from: Root | undefined): T {
+  const container = disagreeing(owner, from)
+  return container?.finder
+    ? container.finder.enter(owner, () => enter(owner, fn, container.parent))
+    : fn()
+}
+
+/** The scope that must be current for a prototype. What a container hands out belongs to the caller. */
+export function scopeToEnter(builtIn: Owner): Owner | undefined {
+  const scope = withoutHandles(builtIn)
+  return isContainer(scope) || isCurrent(scope) ? undefined : scope
+}
+
+/** For a way to find the current scope that cannot change it. Its `enter` lasts until `fn` returns. */
+export function finderFrom(find: ScopeFinder['find']): ScopeFinder {
+  let entered: { readonly owner: Owner; readonly hidden: Owner | undefined } | undefined
+  return {
+    find() {
+      const found = find()
+      return entered && found === entered.hidden ? entered.owner : found
+    },
+    enter(owner, fn) {
+      const outer = entered
+      entered = { owner, hidden: find() }
+      try {
+        return fn()
+      } finally {
+        entered = outer
+      }
+    },
+  }
+}

@@ -1,0 +1,75 @@
+// What a container is busy with, for a shutdown to wait for: requests, jobs and its own servers.
+import type { Container } from '../../index.js'
+import { append, oldestFirst, remove, type Chained } from './internals.js'
+import type { Server } from './server.js'
+
+/** A request or a job that has a scope. A request's handler may outlast its connection. */
+export interface Task {
+  /** What an error calls it. */
+  describe(): string
+  /** Ends a request whose client left long enough ago, given how long the shutdown has waited. */
+  endIfAbandoned?(waited: number, timeout: number): void
+}
+
+/** A task's place in one list. */
+export interface Listing extends Chained<Listing> {
+  readonly task: Task
+  readonly inParent: Listing | undefined
+}
+
+/**
+ * The tasks under way. A child's count for its parents too, since closing one closes its children's
+ * scopes. A Set in place of the chain would add a seventh to the work of a small HTTP request.
+ */
+export class Tasks {
+  private readonly parent: Tasks | undefined
+  private youngest: Listing | undefined = undefined
+
+  constructor(parent: Tasks | undefined) {
+    this.parent = parent
+  }
+
+  get isEmpty(): boolean {
+    return this.youngest === undefined
+  }
+
+  all(): Task[] {
+    return oldestFirst(this.youngest).map(({ task }) => task)
+  }
+
+  add(task: Task): Listing {
+    const listing = { task, inParent: this.parent?.add(task), older: undefined, younger: undefined }
+    this.youngest = append<Listing>(this.youngest, listing)
+    return listing
+  }
+
+  remove(listing: Listing): void {
+    this.youngest = remove(this.youngest, listing)
+    if (listing.inParent) this.parent?.remove(listing.inParent)
+  }
+}
+
+interface Activity {
+  readonly requests: Tasks
+  readonly jobs: Tasks
+  readonly servers: Set<Server>
+}
+
+const activities = /* @__PURE__ */ new WeakMap<Container, Activity>()
+
+export function activityOf(container: Container): Activity {
+  const known = activities.get(container)
+  if (known) return known
+  const parent = container.parent && activityOf(container.parent)
+  const activity = {
+    requests: new Tasks(parent?.requests),
+    jobs: new Tasks(parent?.jobs),
+    servers: new Set<Server>(),
+  }
+  activities.set(container, activity)
+  return activity
+}
+
+/** The lists of servers that the container's own belong in: its own, and then each parent's. */
+export const serverListsOf = (container: Container | undefined): Set<Server>[] =>
+  container ? [activityOf(container).servers, ...serverListsOf(container.parent)] : []

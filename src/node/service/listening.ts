@@ -1,0 +1,128 @@
+// A bean that makes a server listen when the container starts, and drains it when that stops.
+import { once } from 'node:events'
+import type { AddressInfo, ListenOptions, Server as NetServer } from 'node:net'
+import { Server as TlsServer } from 'node:tls'
+import { injection } from '../../definition/dependency.js'
+import { isKey, nameOf } from '../../definition/key.js'
+import { HaricotError, refuse } from '../../errors/error.js'
+import {
+  bean,
+  inner,
+  ownContainer,
+  type Container,
+  type Definition,
+  type DefinitionRecord,
+  type Dependency,
+  type FactsOf,
+  type Key,
+  type Needs,
+} from '../../index.js'
+import { serverListsOf } from './activity.js'
+import { connectionsOf } from './connections.js'
+import { DEFAULT_TIMEOUT, drain, drains } from './drain.js'
+import { closeTimeoutOf } from './internals.js'
+import { isFastify, type Server } from './server.js'
+
+/** Where to listen: a port, where 0 takes any that is free, or the path of a socket. */
+export type ListenAddress =
+  { readonly port: number; readonly host?: string | undefined } | { readonly path: string }
+
+/** A server that listens. */
+export interface Listening {
+  /** The port that it got. Undefined before the start hook has run, and for a path. */
+  readonly port: number | undefined
+  /** Such as `http://127.0.0.1:8080`. Undefined where the port is. */
+  readonly url: string | undefined
+}
+
+class Listener implements Listening {
+  port: number | undefined
+  url: string | undefined
+  readonly #server: Server
+  readonly #address: ListenAddress
+  readonly #container: Container
+
+  constructor(server: Server, address: ListenAddress, container: Container) {
+    if (typeof (server as Partial<NetServer> | undefined)?.listen !== 'function' || !server.close)
+      refuse(
+        undefined,
+        'Expected a server or a Fastify instance. For Express, use createServer(app).',
+      )
+    if (!('port' in Object(address) || 'path' in Object(address)))
+      refuse(undefined, 'Expected an address with a port or a path.')
+    this.#server = server
+    this.#address = address
+    this.#container = container
+  }
+
+  async listen(): Promise<void> {
+    const server = this.#server
+    const inner = (isFastify(server) ? server.server : server) as NetServer
+    const { port, host, path } = this.#address as ListenOptions
+    const options = path === undefined ? { port, host } : { path }
+    connectionsOf(inner)
+    drains.delete(server)
+    const begun = (server as NetServer).listen(options) as unknown
+    await (isFastify(server) ? begun : once(inner, 'listening'))
+    for (const servers of serverListsOf(this.#container)) servers.add(server)
+
+    const bound = inner.address() as AddressInfo | string
+    if (typeof bound === 'string') return
+    const isEverywhere = bound.address === '::' || bound.address === '0.0.0.0'
+    const name = bound.family === 'IPv6' ? `[${bound.address}]` : bound.address
+    const scheme = inner instanceof TlsServer ? 'https' : 'http'
+    this.port = bound.port
+    this.url = `${scheme}://${isEverywhere ? 'localhost' : name}:${bound.port}`
+  }
+
+  /** A shutdown drains all servers at once, and reports on that itself. */
+  async stop(): Promise<void> {
+    const [server, container] = [this.#server, this.#container]
+    const begun = drains.get(server)
+    if (begun) return void (await begun)
+    const timeout = closeTimeoutOf(container)
+    const slack = timeout === undefined ? 0 : DEFAULT_TIMEOUT
+    const problems = await drain(container, [server], timeout ?? DEFAULT_TIMEOUT, slack)
+    if (problems.length > 0) throw new HaricotError(problems)
+  }
+
+  /** If the close gave up on the drain, no connection may stay behind. */
+  cutOff(): void {
+    const server = this.#server
+    const { sockets } = connectionsOf(isFastify(server) ? server.server : server)
+    for (const servers of serverListsOf(this.#container)) servers.delete(server)
+    for (const socket of sockets) socket.destroy()
+  }
+}
+
+const isListener = ({ create }: DefinitionRecord): boolean => create === Listener
+
+/** A handler may get any bean, so its server depends on all that start and stop. */
+const allThatRun = /* @__PURE__ */ injection({
+  kind: 'listening',
+  link(linker) {
+    const others = linker.running().filter(({ definition }) => !isListener(definition))
+    return linker.defer('listening', others, () => undefined)
+  },
+})
+
+/**
+ * The bean `name.listening`, for a server of node:http, node:https or node:http2, or a Fastify instance.
+ * It listens after the other beans' start hooks, and drains before their stop hooks. The address may be
+ * a dependency, such as `properties('http', ...)`.
+ */
+export function listening<N extends string, T extends Server, D extends Dependency = never>(
+  server: Key<T, N>,
+  address: ListenAddress | (D & { readonly '~type': ListenAddress }),
+): Definition<`${N}.listening`, Listening, 'singleton', Needs<N, T> | FactsOf<D>>
+export function listening(server: Key<Server>, address: ListenAddress | Dependency): unknown {
+  const isDependency = isKey(address) || 'link' in Object(address)
+  const where = isDependency ? address : inner(bean('address').value(address))
+  return bean(`${nameOf(server)}.listening`)
+    .needs(server, where as Key<ListenAddress>, ownContainer)
+    .construct(Listener)
+    .dependsOn(allThatRun)
+    .onStart((it) => it.listen())
+    .onStop((it) => it.stop())
+    .destroy((it) => it.cutOff())
+}
