@@ -95,7 +95,7 @@ t.test('a close that times out during a failed build names what that waits for',
 t.test('a start that times out in a listener says so', async (t) => {
   const deaf = bean('deaf').value(1).on(h.started, gate)
   const error = await rejection(start(registry(deaf), { timeout: 5 }))
-  t.equal(error.message, "Timed out waiting for 'started listeners'.")
+  t.equal(error.message, "Timed out waiting for 'deaf' among the started listeners.")
 })
 
 t.test('beans that only wait for an async one take no turn of their own', async (t) => {

@@ -204,7 +204,7 @@ t.test('a timeout names the beans that are still pending', async (t) => {
     logged('c', ref('a')),
   )
   const error = await rejection(start(app, { timeout: 10 }))
-  t.equal(error.message, "Timed out waiting for 'a', 'b'.")
+  t.equal(error.message, "Timed out waiting for 'a' in its factory, 'b' in its init hook.")
   t.same(log, ['+db', '+b', '-db'])
   init.open()
   await tick()
@@ -521,7 +521,7 @@ t.test(
     for (const error of await Promise.all(errors))
       t.equal(
         error.message,
-        "Cannot close cleanly: 1 problem.\n\n  Timed out waiting for 'b', 'a'.",
+        "Cannot close cleanly: 1 problem.\n\n  Timed out waiting for 'b' in its destroy hook, 'a' in its destroy hook.",
       )
     t.same(log.slice(3), ['-b', '-a', '-db'])
     t.match(

@@ -115,7 +115,7 @@ t.test('a shutdown reports each stage that fails or hangs, and still destroys', 
   t.same((await rejection(shutDown(container, { timeout: 20 }))).message.split(/\n+ */), [
     'Cannot shut down cleanly: 3 problems.',
     "'a' failed on event 'haricot:stopping': notice",
-    "Timed out waiting for 'b'.",
+    "Timed out waiting for 'b' in its onStop hook.",
     "Destroying 'c' failed: hook",
   ])
 })

@@ -1,48 +1,35 @@
 // The outermost owner: a plan, with the state of each of its nodes. types.ts has its public types.
 import { nameOf, type Key } from '../definition/key.js'
-import type { Problem } from '../errors/problem.js'
-import { EMPTY, type LinkedPlan, type Node } from '../plan/node.js'
+import { EMPTY, type LinkedPlan } from '../plan/node.js'
 import type { Job } from './build/jobs.js'
-import { asOwner, finderFrom } from './state/current-scope.js'
+import { announceStopping } from './lifecycle/announce.js'
+import { advance } from './lifecycle/stages.js'
 import { lookUp, newCache, publicCandidates } from './resolve/lookup.js'
-import { publishStopping, runStopHooks } from './lifecycle/running.js'
-import { RunningScope } from './scope.js'
 import { HolderSite } from './resolve/site.js'
-import {
-  stateOf,
-  WITH_CHECKS,
-  type NodeState,
-  type Owner,
-  type Root,
-  type ScopeFinder,
-  type Work,
-} from './state/owner.js'
-import { seriesOf } from './state/work.js'
+import { RunningScope } from './scope.js'
+import { finderFrom } from './state/current-scope.js'
+import { isContainer, NO_CALLER, stateOf, withChildren } from './state/owner.js'
+import type { NodeState, Owner, Root, ScopeFinder } from './state/owner.js'
+import { BUILDING, type Stage } from './state/stage.js'
+import { latch, type Wait } from './state/wait.js'
 
 /** The plan lists each node after its needs, so their states exist when its own is made. */
 function addStates(container: Root, states: NodeState[]): void {
-  const { nodes, level } = container.plan
-  for (let index = 0; index < nodes.length; index++) {
-    const node = nodes[index] as Node
-    const needs = node.needs.length > 0 ? new Array<NodeState>(node.needs.length) : EMPTY
-    for (let at = 0; at < needs.length; at++) {
-      const need = node.needs[at] as Node
-      needs[at] =
-        need.level === level ? (states[need.index] as NodeState) : stateOf(container, need)
-    }
+  const stateOfNeed = (need: NodeState['node']): NodeState => stateOf(container, need)
+  for (const node of container.plan.nodes)
     states.push({
       node,
       container,
-      needs,
+      needs: node.needs.length > 0 ? node.needs.map(stateOfNeed) : EMPTY,
       value: undefined,
       mayAwait: node.mayAwait,
-      access: WITH_CHECKS,
+      isSimple: false,
+      callerDepth: NO_CALLER,
       jobs: 0,
       timesBuilt: 0,
       build: undefined,
       firstNeeds: undefined,
     })
-  }
 }
 
 export class RunningContainer extends RunningScope implements Root {
@@ -53,17 +40,16 @@ export class RunningContainer extends RunningScope implements Root {
   readonly states: Root['states']
   compileAfter: number
   finder: ScopeFinder | undefined = undefined
-  heldEvents: Root['heldEvents'] = []
-  phase: Root['phase'] = 'starting'
-  running: Root['running'] = EMPTY
-  owesClosing = false
-  readonly onCloseCalled = new Set<() => void>()
-  readonly lateFailures: Problem[] = []
+  readonly creation: Root['creation'] = { queue: { events: [] } }
+  readonly interrupted = latch()
+  stageEnd: Wait = undefined
+  readonly stoppers: Root['stoppers'] = new Map()
   readonly destroyEdges: Root['destroyEdges'] = new Map()
 
   constructor(plan: LinkedPlan, parent: Root | undefined, compileAfter: number) {
     super(plan.lifetimes.get('singleton'), parent, newCache(plan.beans.length))
     const own: NodeState[] = []
+    this.stage = BUILDING
     this.plan = plan
     this['~survey'] = plan
     this.states = [...(parent?.states ?? []), own]
@@ -100,11 +86,13 @@ export class RunningContainer extends RunningScope implements Root {
     this.finder = enter ? { find, enter } : finderFrom(find)
   }
 
-  /** Runs one stage of the close ahead of it, for a shutdown that has more to do between them. */
-  runStage(stage: 'stopping' | 'onStop', failures: Problem[]): Work | undefined {
-    const run = stage === 'stopping' ? publishStopping : runStopHooks
-    const works = run(this, (problems) => failures.push(...problems))
-    return seriesOf(() => asOwner(this, () => works.next().value as Work | undefined), failures)
+  advance(stage: Stage): Wait {
+    return advance(this, stage)
+  }
+
+  /** For a shutdown, so that the beans which are made while it drains hear of it too. */
+  repeatStopping(): void {
+    for (const each of withChildren(this).filter(isContainer)) void announceStopping(each)
   }
 
   makeSite(dependency: NodeState, scope: Owner, job: unknown): HolderSite {

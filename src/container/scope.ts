@@ -1,38 +1,25 @@
 // An owner with its public face, from `get` to `close`. types.ts has the types of that.
-import { isKey, refuseArgument, type Key } from '../definition/key.js'
+import { isKey, refuseArgument } from '../definition/key.js'
 import { unbox } from '../definition/provider.js'
 import { raise, refuse } from '../errors/error.js'
 import { unknownScope } from '../plan/lifetimes.js'
 import { EMPTY, viewOf, type Lifetime, type Node } from '../plan/node.js'
 import type { Box } from './build/jobs.js'
-import { append } from './state/chain.js'
 import { close, closeAfter, detach, markClosed } from './lifecycle/close.js'
-import { scopeFor } from './state/current-scope.js'
-import { toError } from './state/failure.js'
 import { awaitBean, getBeanAsync } from './resolve/get-async.js'
 import { getBean } from './resolve/get.js'
-import {
-  argumentsFor,
-  checkResult,
-  entryFor,
-  isDirect,
-  lookUp,
-  nameIn,
-  remember,
-  type Query,
-} from './resolve/lookup.js'
-import {
-  isContainer,
-  OPEN,
-  stateOf,
-  type CacheEntry,
-  type NodeState,
-  type Owner,
-  type Root,
-} from './state/owner.js'
+import { argumentsFor, checkResult, entryFor, isDirect, lookUp } from './resolve/lookup.js'
+import { nameIn, remember, type Query } from './resolve/lookup.js'
+import { append } from './state/chain.js'
+import { isCloseAskedFor } from './state/closing.js'
+import { scopeFor } from './state/current-scope.js'
+import { toError } from './state/failure.js'
+import { isContainer, stateOf } from './state/owner.js'
+import type { CacheEntry, NodeState, Owner, Root } from './state/owner.js'
+import { CLOSING, DESTROYING, RUNNING } from './state/stage.js'
+import { DONE } from './state/wait.js'
 import { receive } from './supply.js'
 import type { CloseOptions, Handle, Supply } from './types.js'
-import { DONE } from './state/work.js'
 
 const unboxed = (box: Box, { name }: Node): unknown => unbox(name, box)
 
@@ -42,9 +29,10 @@ export class RunningScope implements Owner {
   readonly container: Root
   slots: unknown[]
   cache: CacheEntry[]
-  status = OPEN
+  stage = RUNNING
   owned: Owner['owned'] = undefined
-  pending: Owner['pending'] = undefined
+  work: Owner['work'] = undefined
+  onSecondCaller: Owner['onSecondCaller'] = undefined
   controller: Owner['controller'] = undefined
   closing: Owner['closing'] = undefined
   outcome: Owner['outcome'] = undefined
@@ -69,8 +57,7 @@ export class RunningScope implements Owner {
 
   get signal(): AbortSignal {
     this.controller ??= new AbortController()
-    const isEnding = this.status !== OPEN || (this.closing && !isContainer(this))
-    if (isEnding) this.controller.abort()
+    if (this.stage >= (isContainer(this) ? DESTROYING : CLOSING)) this.controller.abort()
     return this.controller.signal
   }
 
@@ -132,13 +119,12 @@ export class RunningScope implements Owner {
   }
 
   close(options?: CloseOptions): Promise<void> {
-    if (options && this.status === OPEN && !this.closing) this.outcome = options.outcome
-    const hasWork = this.owned ?? this.lastChild ?? this.pending ?? this.controller ?? this.closing
-    if (hasWork !== undefined || this.status !== OPEN || isContainer(this))
+    if (options && !isCloseAskedFor(this)) this.outcome = options.outcome
+    const hasWork = this.owned ?? this.lastChild ?? this.work ?? this.controller ?? this.closing
+    if (hasWork !== undefined || isContainer(this))
       return close(this, checkTimeout(options?.timeout))
     // Most requests end this way, with nothing to destroy, wait for or tell.
     markClosed(this)
-    detach(this)
     return DONE
   }
 
@@ -147,7 +133,7 @@ export class RunningScope implements Owner {
   }
 
   private checkOpen(query: Query): void {
-    if (this.status !== OPEN) raise({ _tag: 'Closed', path: [nameIn(query)] })
+    if (this.stage >= DESTROYING) raise({ _tag: 'Closed', path: [nameIn(query)] })
   }
 
   private find(query: Query): NodeState {
@@ -159,27 +145,14 @@ export class RunningScope implements Owner {
     return stateOf(container, node)
   }
 
-  /** The first `get` of a definition whose singleton exists. The general way takes three times as long. */
-  private builtSingleton(query: Query): unknown {
-    const { container } = this
-    if ((query as Key | undefined)?.kind !== 'bean' || this.status !== OPEN) return undefined
-    const bean = container.plan.resolver.beans.get((query as Key).name)
-    if (bean === undefined || bean.views !== undefined || bean.definition.module) return undefined
-    const state = stateOf(container, bean)
-    if (state.value !== undefined) remember(this.cache, query as Key, state)
-    return state.value
-  }
-
   /** Takes its arguments spread, since `get` would otherwise allocate a list at each call. */
   private lookUpAndGet(query: Query, ...args: unknown[]): unknown {
-    const built = this.builtSingleton(query)
-    if (built !== undefined) return built
     const state = this.find(query)
     const { node } = state
     const value = state.value ?? getBean(state, this, argumentsFor(node, args))
     checkResult(value, node, query, args)
     const mayRemember = node.isSingleton || isDirect(node, query)
-    if (mayRemember && this.status === OPEN && isKey(query)) remember(this.cache, query, state)
+    if (mayRemember && this.stage < DESTROYING && isKey(query)) remember(this.cache, query, state)
     return value
   }
 

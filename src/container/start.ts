@@ -1,94 +1,39 @@
-// `start` and `startSync`: plan a registry, build its eager singletons, and undo all if that fails.
+// `start` and `startSync`: plan a registry, start a container, and undo all if that fails.
 import { refuseArgument } from '../definition/key.js'
 import { HaricotError, raise, refuse } from '../errors/error.js'
 import { withHint } from '../errors/hint.js'
-import type { Problem, RuntimeProblem } from '../errors/problem.js'
 import { buildPlan } from '../plan/build-plan.js'
-import type { Node } from '../plan/node.js'
 import type { Checked, Visible } from '../registry/checks.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
-import { announce, withParents } from './lifecycle/announce.js'
-import { getSharedAsync } from './build/jobs.js'
-import { getEager } from './build/walk.js'
-import { closeAfter, stopServing } from './lifecycle/close.js'
 import { RunningContainer } from './container.js'
-import { asOwner } from './state/current-scope.js'
-import { toError } from './state/failure.js'
-import { checkSynchronous } from './resolve/get.js'
-import { runStartHooks } from './lifecycle/running.js'
+import { closeAfter, limitClose, noteCloseCall } from './lifecycle/close.js'
+import { beginsWork } from './lifecycle/stages.js'
+import { startUp, startUpSync } from './lifecycle/start-up.js'
 import { checkTimeout } from './scope.js'
-import { OPEN, type NodeState, type Root, type Work } from './state/owner.js'
+import { closingOf, timeoutOf, untilClosed } from './state/closing.js'
+import { withParents, type Root } from './state/owner.js'
+import { DESTROYING, DRAINING, STARTING } from './state/stage.js'
+import { GRACE_MS, settlesWithin } from './state/wait.js'
+import { giveUpAfter, waitForStart } from './state/work.js'
 import type { Container, StartOptions, StartSyncOptions } from './types.js'
-import { GRACE_MS, latch, publishing, settlesWithin, takePending } from './state/work.js'
-
-/** How `run` has a start that failed shut down in its own way. */
-export interface FailureHandler {
-  readonly shutDown?: (container: unknown) => Promise<unknown>
-}
 
 /** A browser reports even a caught attempt to generate code as a violation of its policy. */
 const isServer = (): boolean =>
   !('document' in globalThis) &&
   !!(globalThis as { process?: NodeJS.Process }).process?.versions?.node
 
-function createContainer(registry: unknown, options: StartSyncOptions<unknown> = {}): Root {
+export function createContainer(registry: unknown, options: StartSyncOptions<unknown> = {}): Root {
   const { compile = isServer(), compileAfter = 200 } = options
   if ('kind' in options) refuse(undefined, 'Expected options. Compose with registry(a, b).')
   const parent = options.parent as unknown as Root | undefined
   if (parent && !(parent instanceof RunningContainer))
     refuseArgument(undefined, 'a container of this copy of Haricot as the parent', parent)
-  if (parent && parent.status !== OPEN) raise({ _tag: 'Closed', path: ['parent'] })
   const plan = buildPlan(registry as BeanDefinitionRegistry, parent?.plan)
+  const tooLate = parent && beginsWork(plan) ? DRAINING : DESTROYING
+  if (withParents(parent).some(({ stage }) => stage >= tooLate))
+    raise({ _tag: 'Closed', path: ['parent'] })
   if (plan.problems.length > 0) throw withHint(new HaricotError(plan.problems, 'start'), () => true)
   return new RunningContainer(plan, parent, compile ? compileAfter : Infinity)
-}
-
-function eagerSingletons(container: Root): NodeState[] {
-  const { beans, level } = container.plan
-  const states = container.states[level] as NodeState[]
-  const eager: NodeState[] = []
-  for (let at = 0; at < beans.length; at++) {
-    const { isSingleton, definition, index } = beans[at] as Node
-    if (isSingleton && (!definition.isLazy || definition.runHooks))
-      eager.push(states[index] as NodeState)
-  }
-  return eager
-}
-
-/** Delivers the events that were published during the start, runs the start hooks, and publishes `started`. */
-function* finishStart(container: Root): Generator<Work> {
-  const failures: Problem[] = []
-  const report = (problems: readonly Problem[]): unknown => failures.push(...problems)
-  const checkAllIsWell = (): void => {
-    if (failures.length > 0) throw withHint(new HaricotError([...failures]))
-    const isGivenUp = container.status !== OPEN || container.controller?.signal.aborted
-    if (isGivenUp || container.closing) raise({ _tag: 'Closed', path: ['container'] })
-  }
-  // What is published meanwhile joins the end of the queue.
-  for (const deliver of container.heldEvents ?? []) {
-    yield* publishing(deliver, 'started listeners', report)
-    checkAllIsWell()
-  }
-  container.heldEvents = undefined
-  checkAllIsWell()
-  yield* runStartHooks(container, failures)
-  checkAllIsWell()
-  for (const audience of withParents(container))
-    yield* announce('started', container, audience, report)
-  checkAllIsWell()
-  container.owesClosing = true
-}
-
-function buildSynchronously(container: Root): void {
-  const eager = eagerSingletons(container)
-  for (let at = 0; at < eager.length; at++)
-    if (eager[at]?.mayAwait) checkSynchronous(eager[at] as NodeState, container)
-  eager.forEach(getEager)
-  if (!finishStart(container).next().done)
-    refuse(
-      undefined,
-      'A listener or an onStart hook needs awaiting during the start. Use start() in place of startSync().',
-    )
 }
 
 /** Like `start`, where no eager singleton needs awaiting. */
@@ -99,13 +44,22 @@ export function startSync<W, P = never>(
 export function startSync(registry: unknown, options?: StartSyncOptions<unknown>): unknown {
   const container = createContainer(registry, options)
   try {
-    asOwner(container, buildSynchronously, container)
+    startUpSync(container)
     return container
-  } catch (failure) {
-    const error = toError(failure)
+  } catch (error) {
+    noteCloseCall(container)
     void closeAfter(error, container)
     throw error
   }
+}
+
+/** A factory or a start hook that hangs must not hide the failure, so those get only the `grace`. */
+async function undoStart(container: Root, error: unknown, grace: number): Promise<void> {
+  void closeAfter(error, container)
+  const running = waitForStart(container)
+  // Another's close has a timeout of its own, which they get in full.
+  if (running && !(await settlesWithin(running, grace)) && timeoutOf(container) === undefined)
+    await giveUpAfter(0, running, container, STARTING)
 }
 
 /**
@@ -116,55 +70,20 @@ export function start<W, P = never>(
   registry: Checked<W, P>,
   options?: StartOptions<P>,
 ): Promise<Container<Visible<W, P>>>
-export async function start(
-  registry: unknown,
-  options: StartOptions<unknown> = {},
-): Promise<unknown> {
-  const { signal } = options
-  const timeout = checkTimeout(options.timeout) ?? Infinity
+export async function start(registry: unknown, options: StartOptions = {}): Promise<unknown> {
+  const timeout = checkTimeout(options.timeout)
   const container = createContainer(registry, options)
-  const failed = latch()
-  let first: { readonly error: unknown } | undefined
-
-  const fail = (thrown: unknown): void => {
-    first ??= { error: toError(thrown) }
-    // Once the running phase has begun, the beans must keep working for the stop hooks.
-    if (container.phase === 'starting') stopServing(container, first.error)
-    else {
-      container.controller ??= new AbortController()
-      container.controller.abort(first.error)
-    }
-    failed.open()
+  const began = Date.now()
+  try {
+    await startUp(container, options)
+    return container
+  } catch (error) {
+    const timeLeft = began + (timeout ?? 0) - Date.now()
+    const grace = Math.max(timeLeft, Math.min(GRACE_MS, timeout ?? GRACE_MS))
+    // Without a cause of its own, it was ended by a close, which goes on.
+    if (closingOf(container).cause) await undoStart(container, error, grace)
+    limitClose(container, timeout)
+    await untilClosed(container)
+    throw error
   }
-  const failWith = (problem: RuntimeProblem): void => fail(new HaricotError([problem]))
-  const abort = (): void => failWith({ _tag: 'Aborted', path: [], cause: signal?.reason })
-  const build = async (): Promise<void> => {
-    const waits: unknown[] = []
-    for (const state of eagerSingletons(container)) {
-      if (state.mayAwait) waits.push(Promise.resolve(getSharedAsync(state, container)).catch(fail))
-      else getEager(state)
-    }
-    await Promise.all(waits)
-    if (!first) for (const work of finishStart(container)) await work.done
-  }
-
-  signal?.addEventListener('abort', abort)
-  if (signal?.aborted) abort()
-  const built = asOwner(container, build).catch(fail)
-  const isInTime = await settlesWithin(Promise.race([built, failed.done]), timeout)
-  signal?.removeEventListener('abort', abort)
-  if (!isInTime) {
-    const names = takePending(container).giveUp()
-    const pending = names.length > 0 ? names : ['started listeners']
-    failWith({ _tag: 'TimedOut', path: [], pending })
-  }
-  if (!first) return container
-
-  const { shutDown } = options as FailureHandler
-  // A shutdown waits for the start hooks itself, within its own timeout.
-  if (!shutDown || container.phase === 'starting')
-    await settlesWithin(takePending(container).done, Math.min(GRACE_MS, timeout))
-  await shutDown?.(container)
-  await closeAfter(first.error, container, timeout)
-  throw first.error
 }

@@ -2,11 +2,14 @@
 import { refuseArgument, type Key } from '../definition/key.js'
 import { raise, refuse } from '../errors/error.js'
 import { EMPTY } from '../plan/node.js'
-import { toError } from './state/failure.js'
+import { findAwaited, getSharedAsync } from './build/jobs.js'
 import { getBean } from './resolve/get.js'
 import { lookUp } from './resolve/lookup.js'
+import { toError } from './state/failure.js'
+import { stateOf, type NodeState, type Owner } from './state/owner.js'
 import { setStatus, statusIn, store, SUPPLIED } from './state/slots.js'
-import { OPEN, stateOf, type NodeState, type Owner } from './state/owner.js'
+import { DESTROYING } from './state/stage.js'
+import { ignore } from './state/wait.js'
 import type { Scope, Supply } from './types.js'
 
 /** Pairs a supplied bean with its value, for `openScope`. */
@@ -47,7 +50,9 @@ export function receive(scope: Owner, supplies: readonly Supply[]): unknown[] {
     }
   for (const state of withHooks)
     try {
-      getBean(state, scope)
+      // Hooks that need awaiting go on meanwhile. Whoever awaits the bean hears of their failure.
+      if (findAwaited(state, scope)) Promise.resolve(getSharedAsync(state, scope)).catch(ignore)
+      else getBean(state, scope)
     } catch (failure) {
       errors.push(toError(failure))
     }
@@ -61,7 +66,7 @@ export function supplyTo(
 ): void {
   const owner = scope as unknown as Owner
   if (!owner?.slots) refuseArgument(undefined, 'a scope', scope)
-  if (owner.status !== OPEN) raise({ _tag: 'Closed', path: [scope.name] })
+  if (owner.stage >= DESTROYING) raise({ _tag: 'Closed', path: [scope.name] })
   const errors = receive(owner, supplies)
   if (errors.length > 0) throw errors[0]
 }

@@ -157,6 +157,9 @@ class Bean {
   onStart(run: Callback): Bean {
     return withRunHook(this, 'onStart', run)
   }
+  background(run: Callback): Bean {
+    return withRunHook(this, 'onStart', run, { isBackground: true })
+  }
   onStop(run: Callback): Bean {
     return withRunHook(this, 'onStop', run)
   }
@@ -242,8 +245,8 @@ function hooked(
   return from.with({ hooks: [...from.hooks, hook] })
 }
 
-function withRunHook(from: Bean, phase: RunHook['phase'], run: Callback): Bean {
-  const hook = { phase, run: checkFunction(run, from.name) }
+function withRunHook(from: Bean, phase: RunHook['phase'], run: Callback, more?: object): Bean {
+  const hook = { phase, run: checkFunction(run, from.name), ...more }
   return from.with({ runHooks: [...(from.runHooks ?? NONE), hook] })
 }
 

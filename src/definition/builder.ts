@@ -51,6 +51,11 @@ export interface Steps<
   destroy(hook: (instance: I) => unknown): this
   /** Begins a singleton's work, once all eager singletons are built. It may be async. */
   onStart(hook: (instance: I) => unknown): this
+  /**
+   * A singleton's long-running work, which begins after its `onStart` hooks. At the bean's turn to stop,
+   * the signal aborts, its `onStop` hooks run, and then the task is awaited.
+   */
+  background(task: (instance: I, signal: AbortSignal) => unknown): this
   /** Ends a singleton's work, while every bean and open scope still works. It may be async. */
   onStop(hook: (instance: I) => unknown): this
   /** Setter injection. Unlike `needs`, it may close a cycle of singletons. */

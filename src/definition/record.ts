@@ -33,6 +33,8 @@ export interface Hook {
 export interface RunHook {
   readonly phase: 'onStart' | 'onStop'
   readonly run: (instance: never) => unknown
+  /** From `background`: it also gets a signal, and the start does not wait for it. */
+  readonly isBackground?: boolean | undefined
 }
 
 /**
@@ -79,7 +81,7 @@ export interface DefinitionRecord<T = unknown, N extends string = string> extend
     ((...values: never[]) => unknown) | (new (...values: never[]) => unknown) | undefined
   readonly takesArguments: boolean
   readonly hooks: readonly Hook[]
-  /** From `onStart` and `onStop`; undefined if there are none. */
+  /** From `onStart`, `background` and `onStop`; undefined if there are none. */
   readonly runHooks?: readonly RunHook[] | undefined
   readonly listeners: readonly Listener[]
   /** From `dependsOn`. */
@@ -210,15 +212,26 @@ export interface Site {
   awaits(target: Link): boolean
   /** Queues a task until the start, or a lazy bean's creation, has ended. False outside of those. */
   postpone(task: (site: Site) => unknown): boolean
+  /** Whether the target lives in a scope that is open now, or holds a bean that does. */
+  isInOpenScope(target: Link): boolean
   /** How the site's scope ended. */
   outcome(): ScopeOutcome
   /** For each instance of a shared bean that is new to the `seeker`, a function that uses it in its own scope. */
   existing(target: Link, seeker: object): readonly (<T>(use: (instance: unknown) => T) => T)[]
   /** Keeps the scopes that the targets live in from closing, until the result is called. */
-  keepOpen(targets: readonly Link[]): () => void
+  keepOpen(targets: readonly Link[], waitsIn?: () => readonly Waiting[]): () => void
   /** A site to get the target from for a while, even if this one has closed. */
   borrow(target: Link): Loan
 }
+
+/** A bean that something is waiting for, and the step that it is in, as a timeout names them. */
+export interface Waiting {
+  readonly name: string
+  readonly step: string
+}
+
+/** An event on its way. It tells which listener is being awaited. */
+export type Delivery = Promise<void> & { readonly waitsIn: () => readonly Waiting[] }
 
 /** A site that owns the prototype which is got from it. */
 export interface Loan {

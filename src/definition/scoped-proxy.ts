@@ -21,6 +21,9 @@ const admitsFunctions = (type: RuntimeType | undefined): boolean =>
 const mayBeFunction = ({ form, create, type }: DefinitionRecord): boolean =>
   form === 'value' ? typeof (create as () => unknown)() === 'function' : admitsFunctions(type)
 
+/** Inherited methods that only need binding. Finding that out anew would double a call's time. */
+const bareMethods = /* @__PURE__ */ new WeakSet<Callable>()
+
 function proxyTo(name: string, isCallable: boolean, current: () => object): object {
   const label = (): string => `[scoped proxy of '${name}']`
   const placeholder = { toString: label }
@@ -33,25 +36,16 @@ function proxyTo(name: string, isCallable: boolean, current: () => object): obje
       throw error
     }
   }
-  // The class's methods that only need binding. Finding that out anew would double a call's time.
-  const bareMethods = new Map<string | symbol, Callable>()
-  const use = (property: string | symbol, known: Callable | undefined): unknown => {
+  const use = (property: string | symbol): unknown => {
     const target = current()
     const member = (target as Record<string | symbol, Callable>)[property] as Callable
-    if (known !== undefined && member === known) return known.bind(target)
-    const isMethod = typeof member === 'function' && typeof target === 'object'
-    if (
-      isMethod &&
-      !Object.hasOwn(target, property) &&
-      !scopedProxies.has(member) &&
-      isBare(member)
-    )
-      bareMethods.set(property, member)
+    if (bareMethods.has(member) && typeof target === 'object') return member.bind(target)
+    const isInherited = typeof member === 'function' && !Object.hasOwn(target, property)
+    if (isInherited && !scopedProxies.has(member) && isBare(member)) bareMethods.add(member)
     return memberOf(target, property, undefined, member)
   }
   const get = (_: object, property: string | symbol): unknown => {
-    const known = bareMethods.get(property)
-    if (known !== undefined || !isProbe(property)) return use(property, known)
+    if (!isProbe(property)) return use(property)
     const target = currentOrPlaceholder()
     // JSON leaves a function out, even one that stands for an object.
     if (isCallable && property === 'toJSON' && !(property in target)) return () => target

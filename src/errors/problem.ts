@@ -39,11 +39,20 @@ export type WiringProblem =
 
 /** A fault of a running container. */
 export type RuntimeProblem =
-  | (About<'CreationFailed'> & { readonly cause: unknown; readonly hook?: 'onStart' })
+  | (About<'CreationFailed'> & {
+      readonly cause: unknown
+      readonly hook?: 'onStart'
+      /** Set where the bean's background task failed. */
+      readonly isBackground?: true
+    })
   | (About<'DestroyFailed'> & { readonly cause: unknown; readonly hook?: 'onStop' })
   | (About<'ListenerFailed'> & { readonly cause: unknown; readonly event: string })
   | (About<'Aborted'> & { readonly cause: unknown })
-  | (About<'TimedOut'> & { readonly pending: readonly string[] })
+  | (About<'TimedOut'> & {
+      readonly pending: readonly string[]
+      /** For each of those, the step that it is in, such as `factory` or `onStart`. */
+      readonly steps?: readonly string[]
+    })
   | (About<'ScopeNotActive'> & { readonly scope: string })
   | (About<'NotSupplied'> & { readonly scope: string })
   | (About<'WrongType'> & { readonly expected: string })

@@ -24,6 +24,26 @@ const where = ({ origin, module }: Place): string =>
 
 const alsoAt = (other: Place = {}): string => (where(other) ? `, also in ${where(other)}` : '')
 
+function inStep(step = ''): string {
+  if (step.endsWith('listeners')) return ` among the ${step}`
+  if (step === 'background') return ' in its background task'
+  return step && ` in its ${step}${step === 'factory' ? '' : ' hook'}`
+}
+
+/** The beans that are awaited, each with its step, and what may help. */
+export function describeWaits({
+  pending,
+  steps = [],
+}: Extract<Problem, { _tag: 'TimedOut' }>): string {
+  const beans = pending.map((name, at) => `'${name}'${inStep(steps[at])}`)
+  const advice = steps.includes('onStart')
+    ? ' If a start hook runs for as long as the service does, make it .background().'
+    : steps.includes('background')
+      ? ' A task must end on the signal that it is passed, or through an onStop hook.'
+      : ''
+  return `${beans.join(', ') || 'a listener'}.${advice}`
+}
+
 function explain(problem: Problem): string {
   const { path } = problem
   const first = `'${path[0]}'`
@@ -60,6 +80,8 @@ function explain(problem: Problem): string {
     case 'Invalid':
       return (path.length ? `${first}: ` : '') + problem.reason
     case 'CreationFailed':
+      if (problem.isBackground)
+        return `The background task of ${last} failed: ${messageOf(problem.cause)}`
       return `${problem.hook ? 'Starting' : 'Creating'} ${last} failed: ${messageOf(problem.cause)}${via}`
     case 'DestroyFailed':
       return `${problem.hook ? 'Stopping' : 'Destroying'} ${last} failed: ${messageOf(problem.cause)}`
@@ -68,11 +90,11 @@ function explain(problem: Problem): string {
     case 'Aborted':
       return `The start was aborted: ${messageOf(problem.cause)}`
     case 'TimedOut':
-      return `Timed out waiting for ${quoted(problem.pending)}.`
+      return `Timed out waiting for ${describeWaits(problem)}`
     case 'ScopeNotActive':
       return `${last} needs an open ${problem.scope} scope. Get it from openScope('${problem.scope}'), or within runInScope(), but not while a longer-lived bean is made.${via}`
     case 'NotSupplied':
-      return `${last} was not supplied. Use openScope('${problem.scope}', supply(key, value)).${via}`
+      return `${last} was not supplied. Use openScope('${problem.scope}', supply(key, value)), an adapter's supply option, or supplyTo().${via}`
     case 'WrongType':
       return `${last} is not of type ${problem.expected}.${via}`
     case 'CircularCreation':

@@ -1,15 +1,23 @@
 // Takes an event to its listeners, one after the other.
-import { sortedBy, type Link, type Linker, type Listener, type Site } from '../definition/record.js'
+import type { Container } from '../container/types.js'
+import { inTurn, type Wait } from '../container/state/wait.js'
+import {
+  sortedBy,
+  type Delivery,
+  type Link,
+  type Linker,
+  type Listener,
+} from '../definition/record.js'
+import type { Site, Waiting } from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
+import { OWN_EVENTS } from '../plan/index-beans.js'
 
 interface Subscription {
   readonly bean: Link
   readonly listener: Listener
 }
-
-type Wait = Promise<unknown> | undefined
 
 /** Lets one listener hear the event. It gives a promise only if something must be awaited. */
 type Tell = (site: Site, subscription: Subscription, payload: unknown, failures: Problem[]) => Wait
@@ -54,29 +62,57 @@ const tellExisting: Tell = (site, subscription, payload, failures) => {
   return waits.length > 0 ? Promise.all(waits) : undefined
 }
 
+/** Once a start has been given up, nobody else is told that it has ended. */
+const tellUnlessAborted: Tell = (site, subscription, container, failures) =>
+  (container as Container).signal.aborted
+    ? undefined
+    : tell(site, subscription, container, failures)
+
+const isShortLived = ({ bean }: Subscription): boolean => bean.definition.scope !== 'singleton'
+
+const waitingFor = ({ bean, listener }: Subscription): Waiting => ({
+  name: bean.name,
+  step: `${listener.event.name.replace(OWN_EVENTS, '')} listeners`,
+})
+
 /** Stays synchronous for as long as the listeners are, which `close` and `startSync` rely on. */
 function deliver(
   site: Site,
   subscriptions: readonly Subscription[],
-  shortLived: readonly Link[],
   payload: unknown,
   tell: Tell,
-): Promise<void> | undefined {
+): Delivery | undefined {
   const failures: Problem[] = []
-  const letScopesClose = site.keepOpen(shortLived)
-  const firstAfterShortLived =
-    1 + subscriptions.findLastIndex(({ bean }) => bean === shortLived.at(-1))
-  const tellFrom = (first: number): Promise<void> | undefined => {
-    for (let at = first; at < subscriptions.length; at++) {
-      if (at === firstAfterShortLived) letScopesClose()
-      const telling = tell(site, subscriptions[at] as Subscription, payload, failures)
-      if (telling) return telling.then(() => tellFrom(at + 1))
-    }
-    letScopesClose()
+  let current: Subscription | undefined
+  const waitsIn = (): Waiting[] => (current ? [waitingFor(current)] : [])
+  const shortLived = subscriptions.filter(isShortLived)
+  const beans = shortLived.map(({ bean }) => bean)
+  const letScopesClose = beans.length > 0 ? site.keepOpen(beans, waitsIn) : undefined
+  const wait = inTurn(subscriptions, (subscription) => {
+    if (current === shortLived.at(-1)) letScopesClose?.()
+    current = subscription
+    return tell(site, subscription, payload, failures)
+  })
+  const finish = (): void => {
+    letScopesClose?.()
     if (failures.length > 0) throw new HaricotError(failures)
-    return undefined
   }
-  return tellFrom(0)
+  return wait ? Object.assign(wait.then(finish), { waitsIn }) : void finish()
+}
+
+/** While singletons are made, an event is held back. But a scope may not last that long, so its beans hear at once. */
+function publish(
+  site: Site,
+  subscriptions: readonly Subscription[],
+  payload: unknown,
+  tell: Tell,
+): Delivery | undefined {
+  const later: Subscription[] = []
+  const isHeld = site.postpone((from) => deliver(from, later, payload, tell))
+  if (!isHeld) return deliver(site, subscriptions, payload, tell)
+  const now: Subscription[] = []
+  for (const each of subscriptions) (site.isInOpenScope(each.bean) ? now : later).push(each)
+  return deliver(site, now, payload, tell)
 }
 
 function subscriptionsOf(beans: readonly Link[], name: string): Subscription[] {
@@ -93,12 +129,13 @@ const link = (linker: Linker, name: string, tell: Tell): Link =>
   linker.once(`event ${name}`, () => {
     const subscriptions = linker.listenersOf(name).flatMap((beans) => subscriptionsOf(beans, name))
     const beans = subscriptions.map(({ bean }) => bean)
-    const shortLived = beans.filter(({ definition }) => definition.scope !== 'singleton')
-    return linker.defer('event', beans, (site) => (payload: unknown) => {
-      const task = (from: Site): unknown => deliver(from, subscriptions, shortLived, payload, tell)
-      return site.postpone(task) ? undefined : task(site)
-    })
+    const publisherAt = (site: Site) => (payload: unknown) =>
+      publish(site, subscriptions, payload, tell)
+    return linker.defer('event', beans, publisherAt)
   })
+
+export const linkStarted = (linker: Linker, name: string): Link =>
+  link(linker, name, tellUnlessAborted)
 
 export const linkPublisher = (linker: Linker, name: string): Link => link(linker, name, tell)
 

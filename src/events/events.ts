@@ -5,7 +5,7 @@ import { nameOf, refuseArgument } from '../definition/key.js'
 import type { EventKey, Injection } from '../definition/record.js'
 import { refuse } from '../errors/error.js'
 import { OWN_EVENTS } from '../plan/index-beans.js'
-import { linkNotice, linkPublisher } from './delivery.js'
+import { linkNotice, linkPublisher, linkStarted } from './delivery.js'
 
 /** An event that still lacks its payload's type. */
 export interface EventBuilder {
@@ -26,7 +26,7 @@ export function event(name: string): EventBuilder {
 }
 
 /** Published once a container's eager singletons are ready. */
-export const started: EventKey<Container> = /* @__PURE__ */ eventKey('haricot:started')
+export const started: EventKey<Container> = /* @__PURE__ */ eventKey('haricot:started', linkStarted)
 
 /**
  * Published first when a container shuts down, before any `onStop` hook. It is the notice on which

@@ -11,6 +11,7 @@ export {
 } from './resources/resource.js'
 export { listening, type ListenAddress, type Listening } from './service/listening.js'
 export { readiness, type Readiness } from './service/readiness.js'
+export { requestShutdown, type RequestShutdown } from './service/request-shutdown.js'
 export type { Format } from './settings/read-source.js'
 export type { FileOptions } from './settings/settings-files.js'
 export { run, type RunOptions } from './service/run.js'

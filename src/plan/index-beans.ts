@@ -14,7 +14,7 @@ import { unresolved } from './unresolved.js'
 export const OWN_EVENTS = 'haricot:'
 
 export const ONLY_SINGLETONS_RUN =
-  'Only a registered singleton can have onStart or onStop. Use init and destroy.'
+  'Only a registered singleton can have onStart, onStop or background. Use init and destroy.'
 
 /** Why the definition cannot have its scope, if it cannot. */
 function misfitOf(definition: DefinitionRecord): string | undefined {

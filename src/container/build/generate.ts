@@ -49,7 +49,7 @@ export function generate(top: NodeState, walker: Walker): Build | undefined {
     addToPath(paths[at] as Node[], thrown)
   const undo = (at: number, thrown: unknown, scope: Owner, created?: CreatedInstances): unknown => {
     const failure = fail(at, thrown)
-    if (created) rollBack(created, scope, failure)
+    if (created) void rollBack(created, scope, failure.suppressed)
     return failure
   }
 

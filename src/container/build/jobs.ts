@@ -1,36 +1,26 @@
-// Builds the beans that need awaiting, in the same steps as build.ts, to which it leaves the rest.
+// Builds the beans that need awaiting, in the same steps as the walker, to which it leaves the rest.
+import type { Waiting } from '../../definition/record.js'
 import { HaricotError, raise } from '../../errors/error.js'
 import type { Problem } from '../../errors/problem.js'
 import { search } from '../../plan/graph.js'
 import { EMPTY, isAsync, type Node, type Step } from '../../plan/node.js'
-import { buildShared, getNeed } from './walk.js'
-import { callStack, enterPrototype, leavePrototype, type EventQueue } from '../state/call-stack.js'
-import { append, remove } from '../state/chain.js'
-import { asOwner, isCurrent } from '../state/current-scope.js'
 import { rollBack } from '../lifecycle/destroy.js'
+import { callStack, enterPrototype, leavePrototype } from '../state/call-stack.js'
+import { append } from '../state/chain.js'
+import { asOwner, isCurrent } from '../state/current-scope.js'
 import { addToPath, circular, closed, notSupplied, type CreationFailure } from '../state/failure.js'
-import { afterStep, callStep, construct } from './steps.js'
 import { handToOwner, newCreated, noteCreated } from '../state/owned.js'
-import { beginSingleton, deliverHeld, deliverUnawaited } from './singletons.js'
-import {
-  BUILT,
-  checkMayBuild,
-  ownerOf,
-  release,
-  setStatus,
-  statusIn,
-  statusOf,
-  storeShared,
-} from '../state/slots.js'
-import {
-  CLOSED,
-  type Arguments,
-  type CreatedInstances,
-  type NodeState,
-  type Owner,
-  type Pending,
-} from '../state/owner.js'
-import { addPending, DONE, GRACE_MS, ignore, settlesWithin } from '../state/work.js'
+import { withParents, type Arguments, type CreatedInstances, type Creation } from '../state/owner.js'
+import type { NodeState, Owner, Root, Work } from '../state/owner.js'
+import { BUILT, checkMayBuild, ownerOf, release, setStatus, statusIn } from '../state/slots.js'
+import { statusOf, storeShared, SUPPLIED } from '../state/slots.js'
+import { CLOSED, DESTROYING, STARTING, type Stage } from '../state/stage.js'
+import { DONE, GRACE_MS, ignore, settlesWithin, withoutUnhandledRejection } from '../state/wait.js'
+import { endWork, workOf } from '../state/work.js'
+import { deliverHeld, deliverUnawaited } from './held-events.js'
+import { beginSingleton } from './singletons.js'
+import { afterStep, callStep, construct } from './steps.js'
+import { buildShared, getNeed } from './walk.js'
 
 /** Boxed, because a promise would unwrap a bean that has a `then` method. */
 export interface Box {
@@ -38,23 +28,25 @@ export interface Box {
 }
 
 /** The creation of one shared bean, or of one prototype that a caller asked for. */
-export class Job implements Pending {
+export class Job implements Work {
   readonly state: NodeState
   readonly scope: Owner
   readonly created: CreatedInstances = newCreated(this)
-  readonly lazyCreation = callStack.lazyCreation
+  readonly creation = callStack.creation
   readonly depth = callStack.depth
   /** The jobs that cannot finish before this one. */
   waiters: Job[]
   /** The ends of its prototypes' builds. A provider keeps its job, so these hold no value. */
   parts: Promise<unknown>[] = EMPTY
-  /** The nodes whose factory or hook is being awaited. */
-  awaited: Node[] = EMPTY
+  /** The factories and hooks that are being awaited. */
+  awaited: Waiting[] = EMPTY
   hasEnded = false
-  older: Pending | undefined = undefined
-  younger: Pending | undefined = undefined
+  awaitedIn = DESTROYING
+  end: Work['end'] = undefined
+  older: Work | undefined = undefined
+  younger: Work | undefined = undefined
   private readonly owner: Owner | undefined
-  private readonly scopeStatusAtFirst: number
+  private readonly firstStage: Stage
   private readonly result: Promise<Box> | undefined = undefined
 
   /** Begins the work. */
@@ -64,9 +56,9 @@ export class Job implements Pending {
     this.state = state
     this.scope = scope
     this.owner = owner
-    this.scopeStatusAtFirst = scope.status
+    this.firstStage = scope.stage
     this.waiters = waiter ? [waiter] : EMPTY
-    scope.pending = append<Pending>(scope.pending, this)
+    scope.work = append<Work>(scope.work, this)
     if (node.lifetime) setStatus(scope.slots, node.slot, this)
     state.jobs++
     this.result = buildAsync(state, this, args)
@@ -77,20 +69,25 @@ export class Job implements Pending {
     return this.result ?? withoutUnhandledRejection(this.resultOnceBegun())
   }
 
-  /** Whether its scope has begun to close meanwhile. Its bean is then destroyed without its init. */
+  /** Whether its start has failed, or its scope's destruction has begun. It then takes no further step. */
   get isTooLate(): boolean {
-    return this.scope.status !== this.scopeStatusAtFirst
+    const { stage } = this.scope
+    return stage !== this.firstStage && (stage >= DESTROYING || this.awaitedIn === STARTING)
   }
 
-  /** It carries on, and destroys what it has created if it ever ends. */
-  giveUp(): string[] {
-    return this.awaited.map((node) => node.name)
+  /** It may be waiting for the job of a parent's bean, or of a longer scope's. */
+  waitsIn(): Waiting[] {
+    const isAwaited = (work: Work): work is Job =>
+      work instanceof Job && !!search([work], waitersOf, (job) => job === this)
+    const outer = withParents(this.scope.parent).flatMap((owner) => workOf(owner).filter(isAwaited))
+    return [this, ...outer].flatMap(({ awaited }) => awaited)
   }
 
   succeed(value: unknown): void {
     handToOwner(this.created, this.owner)
     if (this.state.node.lifetime) storeShared(this.state, this.scope.slots, value)
-    this.end()
+    endWork(this.scope, this)
+    this.finish()
   }
 
   async fail(failure: CreationFailure): Promise<void> {
@@ -99,13 +96,14 @@ export class Job implements Pending {
     const cleanUp = async (): Promise<void> => {
       // The parts that are still being built must finish, to be destroyed with the rest.
       for (const part of this.parts) await part
-      await rollBack(this.created, scope, failure)?.done
+      await rollBack(this.created, scope, failure.suppressed)
+      endWork(scope, this)
     }
-    const done = cleanUp()
-    addPending(scope, { done, giveUp: () => this.giveUp() })
-    await settlesWithin(done, GRACE_MS)
-    if (node.lifetime && scope.status !== CLOSED) release(scope.slots, node.slot)
-    this.end()
+    await settlesWithin(cleanUp(), GRACE_MS)
+    // A supplied value cannot be made again, so later callers get this failure too.
+    const mayRetry = node.lifetime && node.form !== 'supplied' && scope.stage !== CLOSED
+    if (mayRetry) release(scope.slots, node.slot)
+    this.finish()
     void withoutUnhandledRejection(this.done)
   }
 
@@ -114,8 +112,7 @@ export class Job implements Pending {
     return this.result ?? raise({ _tag: 'CircularCreation', path: [this.state.node.name] })
   }
 
-  private end(): void {
-    this.scope.pending = remove<Pending>(this.scope.pending, this)
+  private finish(): void {
     this.waiters = EMPTY
     this.hasEnded = true
     this.state.jobs--
@@ -123,11 +120,7 @@ export class Job implements Pending {
   }
 }
 
-/** Whoever needs a bean hears of its failure, but it may have been begun for one who has gone. */
-function withoutUnhandledRejection<T>(promise: Promise<T>): Promise<T> {
-  promise.catch(ignore)
-  return promise
-}
+const waitersOf = ({ waiters }: Job): Job[] => waiters
 
 // A job's lists begin as the shared empty one, since most stay empty or hold one item.
 function including<T>(list: T[], item: T): T[] {
@@ -144,21 +137,20 @@ function excluding<T>(list: T[], item: T): T[] {
 
 /** Throws if the waiter is needed by a job that it is about to wait for. */
 function checkDeadlock(node: Node, waiter: Job, isTarget: (job: Job) => boolean): void {
-  const ring = search([waiter], (job) => job.waiters, isTarget)
+  const ring = search([waiter], waitersOf, isTarget)
   if (!ring) return
   const between = ring.slice(1).map((job) => job.state.node)
   throw addToPath(between.reverse(), circular(ring.length > 1 ? waiter.state.node : node))
 }
 
 /** Begins the job of a shared bean, with its owner current. */
-function beginShared(state: NodeState, owner: Owner, waiter?: Job): Job {
+function beginShared(state: NodeState, owner: Owner, waiter?: Job, args?: Arguments): Job {
   return isCurrent(owner)
-    ? newSharedJob(state, owner, waiter)
-    : asOwner(owner, newSharedJob, state, owner, waiter)
+    ? newJob(state, owner, owner, waiter, args)
+    : asOwner(owner, newJob, state, owner, owner, waiter, args)
 }
 
-const newSharedJob = (state: NodeState, owner: Owner, waiter: Job | undefined): Job =>
-  new Job(state, owner, owner, waiter)
+const newJob = (...args: ConstructorParameters<typeof Job>): Job => new Job(...args)
 
 const beginOrBuild = (state: NodeState, container: Owner): unknown =>
   state.mayAwait ? beginShared(state, container) : buildShared(state, container)
@@ -167,12 +159,16 @@ const beginOrBuild = (state: NodeState, container: Owner): unknown =>
 export function getSharedAsync(state: NodeState, from: Owner, waiter?: Job): Box | Promise<Box> {
   const { node } = state
   const owner = ownerOf(state, from)
-  if (statusIn(owner.slots, node.slot) !== undefined) return join(node, owner, waiter)
+  owner.onSecondCaller?.()
+  const status = statusIn(owner.slots, node.slot)
+  if (status === SUPPLIED) return beginShared(state, owner, waiter, [owner.slots[node.slot]]).done
+  if (status !== undefined) return join(node, owner, waiter)
   if (node.form === 'supplied') throw notSupplied(node)
   if (!node.isSingleton) return beginShared(state, owner, waiter).done
-  const outer = callStack.lazyCreation ?? waiter?.lazyCreation
-  const heldEvents = beginSingleton(state, beginOrBuild, outer)
-  return heldEvents ? joinAndDeliver(node, owner, waiter, heldEvents) : join(node, owner, waiter)
+  const creation = beginSingleton(state, beginOrBuild, callStack.creation ?? waiter?.creation)
+  return creation
+    ? joinAndDeliver(node, state.container, waiter, creation)
+    : join(node, owner, waiter)
 }
 
 function join(node: Node, { slots }: Owner, waiter: Job | undefined): Box | Promise<Box> {
@@ -188,20 +184,20 @@ function join(node: Node, { slots }: Owner, waiter: Job | undefined): Box | Prom
 
 async function joinAndDeliver(
   node: Node,
-  container: Owner,
+  container: Root,
   waiter: Job | undefined,
-  heldEvents: EventQueue,
+  creation: Creation,
 ): Promise<Box> {
   let box: Box
   try {
     const outcome = join(node, container, waiter)
     box = outcome instanceof Promise ? await outcome : outcome
   } catch (failure) {
-    deliverUnawaited(heldEvents)
+    deliverUnawaited(creation, container)
     throw failure
   }
   const failures: Problem[] = []
-  await deliverHeld(heldEvents, (problems) => failures.push(...problems))?.done
+  await deliverHeld(creation, container, ({ problems }) => failures.push(...problems))
   if (failures.length > 0) throw new HaricotError(failures)
   return box
 }
@@ -254,16 +250,16 @@ function callInJob(
   values: unknown[],
   args: Arguments,
 ): unknown {
-  const { job: outerJob, lazyCreation } = callStack
+  const { job: outerJob, creation } = callStack
   callStack.job = job
-  callStack.lazyCreation = job.lazyCreation
+  callStack.creation = job.creation
   try {
     return step
       ? callStep(step, instance, values)
       : construct(state, job.scope, job.created, values, args)
   } finally {
     callStack.job = outerJob
-    callStack.lazyCreation = lazyCreation
+    callStack.creation = creation
   }
 }
 
@@ -293,18 +289,20 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
     }
 
     // The construction is step -1.
-    job.awaited = including(job.awaited, node)
+    const waiting = { name: node.name, step: 'factory' }
+    job.awaited = including(job.awaited, waiting)
     try {
       for (let at = -1; at < steps.length && !job.isTooLate; at++) {
         const step = at < 0 ? undefined : steps[at]
         const isAwaited = step ? step.isAsync : node.form === 'asyncFactory'
+        if (step) waiting.step = step.phase
         let result = callInJob(job, state, step, value, values, args)
         if (isAwaited && result !== value) result = await result
         value = step ? afterStep(step, value, result) : result
         if (!step) noteCreated(node, value, values, job.created)
       }
     } finally {
-      job.awaited = excluding(job.awaited, node)
+      job.awaited = excluding(job.awaited, waiting)
     }
     if (job.isTooLate) failure = closed(node)
   } catch (thrown) {

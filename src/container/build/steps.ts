@@ -2,7 +2,7 @@
 import { refuse } from '../../errors/error.js'
 import type { Step } from '../../plan/node.js'
 import type { Arguments, CreatedInstances, NodeState, Owner } from '../state/owner.js'
-import { ignore } from '../state/work.js'
+import { ignore } from '../state/wait.js'
 
 /** Calls the factory. `values` are those of all the node's needs. */
 export function construct(

@@ -2,27 +2,19 @@
 import { HaricotError } from '../../errors/error.js'
 import type { Problem } from '../../errors/problem.js'
 import { EMPTY, type Node, type Step } from '../../plan/node.js'
+import { rollBack } from '../lifecycle/destroy.js'
 import { callStack } from '../state/call-stack.js'
 import { asOwner, isCurrent } from '../state/current-scope.js'
-import { rollBack } from '../lifecycle/destroy.js'
 import { addToPath, circular, notSupplied, type CreationFailure } from '../state/failure.js'
-import { generate } from './generate.js'
-import { afterStep, callStep, construct } from './steps.js'
+import { reportingTo } from '../state/listeners.js'
 import { handToOpenOwner, newCreated, noteCreated } from '../state/owned.js'
-import { beginSingleton, deliverUnawaited } from './singletons.js'
-import {
-  BUILDING,
-  BUILT,
-  checkMayBuild,
-  claim,
-  ownerOf,
-  release,
-  setStatus,
-  statusIn,
-  storeShared,
-  SUPPLIED,
-} from '../state/slots.js'
-import { OPEN, type Arguments, type CreatedInstances, type NodeState, type Owner } from '../state/owner.js'
+import type { Arguments, CreatedInstances, Keeper, NodeState, Owner } from '../state/owner.js'
+import { BUILT, checkMayBuild, CLAIMED, ownerOf, release, setStatus } from '../state/slots.js'
+import { statusIn, storeShared, SUPPLIED } from '../state/slots.js'
+import { generate } from './generate.js'
+import { deliverHeld } from './held-events.js'
+import { beginSingleton } from './singletons.js'
+import { afterStep, callStep, construct } from './steps.js'
 
 type Created = CreatedInstances | undefined
 
@@ -52,33 +44,17 @@ function getUnusual(state: NodeState, owner: Owner, status: unknown): unknown {
   throw status === undefined ? notSupplied(node) : circular(node)
 }
 
-/**
- * Like `getShared`, for the start, which has made the container current. Most singletons have no hooks
- * and come after their needs. Building those right here halves the time of this part of a first start.
- */
-export function getEager(state: NodeState): void {
-  const { node, needs, container } = state
-  const { slots } = container
-  let ready = 0
-  while (ready < needs.length && (needs[ready] as NodeState).value !== undefined) ready++
-  const isSimple = ready === needs.length && node.isPlain && node.steps === EMPTY
-  if (!isSimple || !claim(container, slots, node.slot)) return void getShared(state, container)
-  try {
-    storeShared(state, slots, constructPlain(state, container, undefined))
-  } catch (failure) {
-    release(slots, node.slot)
-    throw failure
-  }
-}
-
+/** A caller that cannot wait hears of the listeners that fail at once. The close reports the others. */
 function buildSingleton(state: NodeState): unknown {
-  const heldEvents = beginSingleton(state, buildShared, callStack.lazyCreation)
-  if (heldEvents) {
-    const failures: Problem[] = []
-    deliverUnawaited(heldEvents, failures)
-    if (failures.length > 0) throw new HaricotError(failures)
-  }
-  return state.value
+  const creation = beginSingleton(state, buildShared, callStack.creation)
+  const { container, value } = state
+  if (!creation) return value
+  const failures: Problem[] = []
+  let onFailure = ({ problems }: HaricotError): void => void failures.push(...problems)
+  void deliverHeld(creation, container, (error) => onFailure(error))
+  onFailure = reportingTo(container)
+  if (failures.length > 0) throw new HaricotError(failures)
+  return value
 }
 
 /** Builds a shared bean into its slot, with its owner current. */
@@ -91,8 +67,8 @@ export function buildShared(state: NodeState, owner: Owner, args?: Arguments): u
 function fillSlot(state: NodeState, owner: Owner, args: Arguments): unknown {
   const { node } = state
   const { slots } = owner
-  if (owner.status !== OPEN) checkMayBuild(node, owner)
-  setStatus(slots, node.slot, BUILDING)
+  checkMayBuild(node, owner)
+  setStatus(slots, node.slot, CLAIMED)
   try {
     const instance =
       node.needsOwner === true
@@ -107,7 +83,7 @@ function fillSlot(state: NodeState, owner: Owner, args: Arguments): unknown {
 
 /** Builds a bean with its prototypes, and hands them all to the owner, or none if one fails. */
 export function buildFor(
-  owner: Owner | undefined,
+  owner: Keeper | undefined,
   state: NodeState,
   scope: Owner,
   args: Arguments,
@@ -119,7 +95,7 @@ export function buildFor(
     handToOpenOwner(created, owner, state.node)
     return value
   } catch (failure) {
-    rollBack(created, scope, failure as CreationFailure)
+    void rollBack(created, scope, (failure as CreationFailure).suppressed)
     throw failure
   }
 }

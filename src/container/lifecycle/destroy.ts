@@ -2,11 +2,15 @@
 import { isThenable } from '../../definition/runtime-type.js'
 import { placeOf, type Problem } from '../../errors/problem.js'
 import type { Node, Step } from '../../plan/node.js'
-import { sortDependenciesFirst } from './destroy-order.js'
-import type { CreationFailure } from '../state/failure.js'
 import { callStep } from '../build/steps.js'
-import type { Keeper, Owned, Owner, Work } from '../state/owner.js'
-import { addPending, seriesOf } from '../state/work.js'
+import { report } from '../state/closing.js'
+import type { Keeper, Owned, Owner } from '../state/owner.js'
+import { DESTROYING, RUNNING } from '../state/stage.js'
+import type { Wait } from '../state/wait.js'
+import { waitAsWork } from '../state/work.js'
+import { sortDependenciesFirst } from './destroy-order.js'
+
+type Report = (owner: Owner, problem: Problem) => unknown
 
 const failed = ({ name, definition }: Node, cause: unknown): Problem => ({
   _tag: 'DestroyFailed',
@@ -15,17 +19,17 @@ const failed = ({ name, definition }: Node, cause: unknown): Problem => ({
   ...placeOf(definition),
 })
 
-const awaiting = (result: unknown, node: Node, failures: Problem[]): Work => ({
-  done: Promise.resolve(result).catch((cause) => failures.push(failed(node, cause))),
-  giveUp: () => [node.name],
-})
+function awaitHook(result: unknown, node: Node, owner: Owner, onFailure: Report): Wait {
+  const done = Promise.resolve(result).catch((cause) => onFailure(owner, failed(node, cause)))
+  return waitAsWork(owner, DESTROYING, done, () => [{ name: node.name, step: 'destroy' }])
+}
 
 /** The youngest instance that has a hook left, once this one's next hook has begun. */
 export const afterNextHook = (owned: Owned): Owned | undefined =>
   owned.nextDestroyStep === owned.node.destroySteps.length - 1 ? owned.older : owned
 
-/** Runs the next hook of the youngest instance. It is work if it must be awaited. */
-export function runDestroyHook(keeper: Keeper, failures: Problem[]): Work | undefined {
+/** Runs the next hook of the keeper's youngest instance, as the owner's work. */
+export function runDestroyHook(keeper: Keeper, owner: Owner, onFailure: Report): Wait {
   const youngest = keeper.owned as Owned
   const { node, instance, values } = youngest
   const step = node.destroySteps[youngest.nextDestroyStep] as Step
@@ -33,27 +37,22 @@ export function runDestroyHook(keeper: Keeper, failures: Problem[]): Work | unde
   youngest.nextDestroyStep++
   try {
     const result = callStep(step, instance, values)
-    if (result !== instance && isThenable(result)) return awaiting(result, node, failures)
+    if (result !== instance && isThenable(result)) return awaitHook(result, node, owner, onFailure)
   } catch (cause) {
-    failures.push(failed(node, cause))
+    onFailure(owner, failed(node, cause))
   }
   return undefined
 }
 
-/** Destroys what was created for a bean that then failed. The owner's close waits for that. */
-export function rollBack(
-  created: Keeper,
-  owner: Owner,
-  { suppressed }: CreationFailure,
-): Work | undefined {
-  const failures = owner.closing?.failures ?? suppressed
-  const nextWait = (): Work | undefined => {
-    let wait: Work | undefined
-    while (!wait && created.owned) wait = runDestroyHook(created, failures)
-    return wait
+/** Destroys what was created for a bean that then failed. The owner's close waits for each hook. */
+export function rollBack(created: Keeper, owner: Owner, suppressed: Problem[] = []): Wait {
+  const onFailure: Report = (_, problem) =>
+    owner.stage > RUNNING ? report(owner, problem) : suppressed.push(problem)
+  const destroyTheRest = (): Wait => {
+    let wait: Wait
+    while (!wait && created.owned) wait = runDestroyHook(created, owner, onFailure)
+    return wait?.then(destroyTheRest)
   }
   sortDependenciesFirst(owner, created)
-  const work = seriesOf(nextWait, failures)
-  if (work) addPending(owner, work)
-  return work
+  return destroyTheRest()
 }

@@ -1,152 +1,163 @@
-// The running phase: `onStart` hooks, dependencies first, and later `onStop` hooks, dependents first.
+// A singleton's work: its `onStart` hooks, its background tasks and its `onStop` hooks. Beans start
+// dependencies first, and stop dependents first.
 import type { RunHook } from '../../definition/record.js'
 import { isThenable } from '../../definition/runtime-type.js'
+import { HaricotError } from '../../errors/error.js'
 import { placeOf, type Problem } from '../../errors/problem.js'
 import { components } from '../../plan/graph.js'
 import type { Node } from '../../plan/node.js'
 import { addTo } from '../../registry/names.js'
-import { announce, childContainers, type Report } from './announce.js'
+import { report } from '../state/closing.js'
+import { asOwner } from '../state/current-scope.js'
+import { isAbortError } from '../state/failure.js'
+import { keepInOrder, ownedBy } from '../state/owned.js'
+import type { Owned, Root } from '../state/owner.js'
+import { STARTING, STOPPING } from '../state/stage.js'
+import { after, allOf, inTurn, type Wait } from '../state/wait.js'
+import { beginWork, endWork, waitAsWork } from '../state/work.js'
 import { edgesBelow, inDependencyOrder } from './destroy-order.js'
-import { ownedBy } from '../state/owned.js'
-import type { Root, RunningBean, Work } from '../state/owner.js'
-import { addPending, latch, takeKeepingOpen } from '../state/work.js'
+import { rollBack } from './destroy.js'
 
-type Wait = Promise<unknown> | undefined
-
-/** Stays synchronous if there is nothing to wait for, which `startSync` and `close` rely on. */
-const after = (wait: Wait, next: () => Wait): Wait => (wait ? wait.then(next) : next())
-
-/** Runs the action for each bean, once it has ended for all that must come before that bean. */
-function inGraphOrder(container: Root, isStop: boolean, action: (bean: RunningBean) => Wait): Wait {
+/** Acts on each of the beans, once that has ended for all that must come before it. */
+function inGraphOrder(container: Root, isStop: boolean, act: (bean: Node) => Wait): Wait {
   const edges = edgesBelow(container)
-  const beans = new Map(container.running.map((bean) => [bean.node, bean]))
-  const groups = components(beans.keys(), edges)
+  const places = new Map([...container.stoppers.keys()].map((bean, place) => [bean, place]))
+  const groups = components(places.keys(), edges)
   const earlier = new Map<Node, Node[]>()
   for (const node of groups.flat())
     for (const need of edges(node)) addTo(earlier, isStop ? need : node, isStop ? node : need)
 
   const ends = new Map<Node, Wait>()
-  const endOf = (nodes: Node[]): Wait => {
-    const waits = new Set(nodes.flatMap((node) => ends.get(node) ?? []))
-    return waits.size > 1 ? Promise.all(waits) : [...waits][0]
-  }
   for (const group of isStop ? groups.toReversed() : groups) {
     // The beans of a cycle take turns.
-    const members = group.flatMap((node) => beans.get(node) ?? []).sort((a, b) => a.place - b.place)
-    let wait = endOf(group.flatMap((node) => earlier.get(node) ?? []))
-    for (const bean of isStop ? members.reverse() : members) wait = after(wait, () => action(bean))
+    const beans = group.filter((node) => places.has(node))
+    beans.sort((a, b) => (places.get(a) as number) - (places.get(b) as number))
+    let wait = allOf(group.flatMap((node) => earlier.get(node) ?? []).map((node) => ends.get(node)))
+    for (const bean of isStop ? beans.reverse() : beans) wait = after(wait, () => act(bean))
     for (const node of group) ends.set(node, wait)
   }
-  return endOf([...beans.keys()])
+  return allOf([...ends.values()])
 }
 
-/** Runs the hooks in turn, and takes each off the list as it begins. */
-function runHooks(bean: RunningBean, hooks: RunHook[], fail: (cause: unknown) => void): Wait {
-  for (let hook = hooks.shift(); hook; hook = hooks.shift())
-    try {
-      const result = hook.run(bean.instance as never)
-      if (result === bean.instance || !isThenable(result)) continue
-      bean.isAwaited = true
-      return Promise.resolve(result)
-        .catch(fail)
-        .then(() => {
-          bean.isAwaited = false
-          return runHooks(bean, hooks, fail)
-        })
-    } catch (cause) {
-      fail(cause)
-    }
-  return undefined
-}
+class RunningBean {
+  readonly node: Node
+  /** Whether it is owed its `onStop` hooks: it has no `onStart` hook, or those did not fail. */
+  private mustStop: boolean
+  private starting: Wait
+  private readonly tasks = new Set<Wait>()
+  private readonly turnToStop = new AbortController()
 
-const awaitedNames = ({ running }: Root): string[] =>
-  running.filter((bean) => bean.isAwaited).map((bean) => bean.node.name)
+  constructor(
+    private readonly container: Root,
+    private readonly owned: Owned,
+  ) {
+    this.node = owned.node.partOf ?? owned.node
+    this.mustStop = this.hooks('onStart').length === 0
+  }
 
-function stop(bean: RunningBean, report: Report): Wait {
-  const { name, definition } = bean.node
-  const problem = { path: [name], ...placeOf(definition), hook: 'onStop' } as const
-  const fail = (cause: unknown): void => void report([{ _tag: 'DestroyFailed', ...problem, cause }])
-  return bean.hasStarted ? runHooks(bean, bean.onStop, fail) : undefined
-}
-
-function runningBeans(container: Root): RunningBean[] {
-  const owned = ownedBy(container)
-  if (!owned.some(({ node }) => node.definition.runHooks)) return []
-  return [...inDependencyOrder(container, owned)].flatMap(({ node, instance }, place) => {
-    const { runHooks: hooks } = node.definition
-    // In a setter cycle, a wrapper's undoing is owned apart from the bean.
-    if (!hooks || node.destroySteps.at(-1)?.phase !== 'destroy') return []
-    const onStart = hooks.filter(({ phase }) => phase === 'onStart')
-    const onStop = hooks.filter(({ phase }) => phase === 'onStop')
-    const state = { hasStarted: onStart.length === 0, isAwaited: false }
-    return { node: node.partOf ?? node, instance, place, onStart, onStop, ...state }
-  })
-}
-
-/** Begins the running phase. Its work ends at the first failure; a close waits for the other hooks. */
-export function* runStartHooks(container: Root, failures: Problem[]): Generator<Work> {
-  container.phase = 'running'
-  container.running = runningBeans(container)
-  if (container.running.length === 0) return
-  const failed = latch()
-  const reportLate: Report = (problems) => container.lateFailures.push(...problems)
-
-  const start = (bean: RunningBean): Wait => {
-    if (failures.length > 0 || container.phase !== 'running' || container.signal.aborted) return
-    const { name, definition } = bean.node
-    let hasFailed = false
+  start(onFailure: (node: Node, problem: Problem) => void): Wait {
+    const { container, node } = this
+    if (container.stage !== STARTING) return undefined
+    const work = beginWork(container, STARTING, () => [{ name: node.name, step: 'onStart' }])
     const fail = (cause: unknown): void => {
-      const problem = { path: [name], ...placeOf(definition), hook: 'onStart', cause } as const
-      const list = failures.length > 0 ? container.lateFailures : failures
-      list.push({ _tag: 'CreationFailed', ...problem })
-      hasFailed = true
-      bean.onStart.length = 0
-      failed.open()
+      this.mustStop = false
+      onFailure(node, this.problemOf('onStart', cause))
     }
-    return after(runHooks(bean, bean.onStart, fail), () => {
-      bean.hasStarted = !hasFailed
-      // It took so long that the others were stopped without it.
-      return container.phase === 'stopped' ? stop(bean, reportLate) : undefined
+    const mayBegin = (): boolean => container.stage === STARTING
+    this.mustStop = true
+    const hooks = inTurn(this.hooks('onStart'), (it) => (mayBegin() ? this.call(it, fail) : void 0))
+    this.starting = after(hooks, () => {
+      for (const task of this.hooks('onStart', true)) if (mayBegin()) this.begin(task)
+      this.starting = undefined
+      return void endWork(container, work)
     })
+    return this.starting
   }
-  const done = inGraphOrder(container, false, start)
-  if (!done) return
-  const giveUp = (): string[] => awaitedNames(container)
-  addPending(container, { done, giveUp }, 'keepsOpen')
-  if (failures.length === 0) yield { done: Promise.race([done, failed.done]), giveUp }
+
+  stop(): Wait {
+    const { container, node } = this
+    if (this.starting) return this.stopWhenStarted(this.starting)
+    if (!this.mustStop) return undefined
+    const awaiting = (step: string, wait: Wait): Wait =>
+      waitAsWork(container, STOPPING, wait, () => [{ name: node.name, step }])
+    const fail = (cause: unknown): void => report(container, this.problemOf('onStop', cause))
+    this.turnToStop.abort()
+    const hooks = inTurn(this.hooks('onStop'), (hook) => awaiting('onStop', this.call(hook, fail)))
+    return after(hooks, () => awaiting('background', allOf([...this.tasks])))
+  }
+
+  /** A timeout has cut its `onStart` off, so the others go on without it. */
+  private stopWhenStarted(starting: Promise<unknown>): undefined {
+    const { container, owned } = this
+    if (this.hooks('onStop').length === 0) return
+    const others = ownedBy(container).filter((each) => each !== owned)
+    keepInOrder(container, others)
+    owned.older = undefined
+    const destroy = (): Wait => asOwner(container, rollBack, { owned }, container)
+    void starting.then(() => after(this.stop(), destroy))
+  }
+
+  private begin(task: RunHook): void {
+    const { container } = this
+    const { signal } = this.turnToStop
+    const fail = (cause: unknown): void => {
+      const problem = { ...this.problemOf('onStart', cause), isBackground: true } as const
+      if (!signal.aborted && !container.controller?.signal.aborted)
+        void Promise.reject(new HaricotError([problem]))
+      else if (!isAbortError(cause, container)) report(container, problem)
+    }
+    const running: Wait = this.call(task, fail, signal)?.then(() => this.tasks.delete(running))
+    this.tasks.add(running)
+  }
+
+  private call({ run }: RunHook, onFailure: (cause: unknown) => void, ...rest: unknown[]): Wait {
+    const { container, owned } = this
+    try {
+      const result = asOwner(
+        container,
+        run as (...args: unknown[]) => unknown,
+        owned.instance,
+        ...rest,
+      )
+      // A hook that returns its container's close would wait for itself.
+      const isAwaited = result !== owned.instance && result !== container.closing?.result
+      return isAwaited && isThenable(result) ? Promise.resolve(result).catch(onFailure) : undefined
+    } catch (cause) {
+      return void onFailure(cause)
+    }
+  }
+
+  private hooks(phase: RunHook['phase'], areTasks = false): RunHook[] {
+    const all = this.node.definition.runHooks ?? []
+    return all.filter((hook) => hook.phase === phase && !!hook.isBackground === areTasks)
+  }
+
+  private problemOf(hook: RunHook['phase'], cause: unknown): Problem {
+    const about = { path: [this.node.name], ...placeOf(this.node.definition), cause }
+    return hook === 'onStart'
+      ? { _tag: 'CreationFailed', ...about, hook }
+      : { _tag: 'DestroyFailed', ...about, hook }
+  }
 }
 
-/** The work of one stage, which a close that begins meanwhile waits for. */
-function* stage(container: Root, works: Iterable<Work>): Generator<Work> {
-  for (const work of works) {
-    const remove = addPending(container, work, 'keepsOpen')
-    yield work
-    remove()
+/** In a setter cycle, a wrapper's undoing is owned apart from the bean. */
+const hasRunHooks = ({ node }: Owned): boolean =>
+  !!node.definition.runHooks && node.destroySteps.at(-1)?.phase === 'destroy'
+
+export function runStartHooks(
+  container: Root,
+  onFailure: Parameters<RunningBean['start']>[0],
+): Wait {
+  const owned = ownedBy(container)
+  if (!owned.some(hasRunHooks)) return undefined
+  const beans = new Map<Node, RunningBean>()
+  for (const each of [...inDependencyOrder(container, owned)].filter(hasRunHooks)) {
+    const bean = new RunningBean(container, each)
+    beans.set(bean.node, bean)
+    container.stoppers.set(bean.node, () => bean.stop())
   }
+  return inGraphOrder(container, false, (node) => beans.get(node)?.start(onFailure))
 }
 
-/** Publishes `stopping` for a container, and then for those below it. A bean hears it only once. */
-export function* publishStopping(container: Root, report: Report): Generator<Work> {
-  if (container.phase === 'running') container.phase = 'stopping'
-  if (container.phase === 'stopping')
-    yield* stage(container, announce('stopping', container, container, report))
-  for (const child of childContainers(container)) yield* publishStopping(child, report)
-}
-
-/** Runs the `onStop` hooks of the containers below it, and then its own. */
-export function* runStopHooks(container: Root, report: Report): Generator<Work> {
-  for (const child of childContainers(container)) yield* runStopHooks(child, report)
-  // Its start hooks, a child's close or somebody else's call of this may still be under way.
-  for (let work = takeKeepingOpen(container); work; work = takeKeepingOpen(container)) yield work
-  if (container.phase !== 'stopping') return
-  container.phase = 'stopped'
-  if (container.running.length === 0) return
-  const done = inGraphOrder(container, true, (bean) => stop(bean, report))
-  const giveUp = (): string[] => {
-    const names = awaitedNames(container)
-    for (const bean of container.running.toReversed())
-      while (bean.hasStarted && bean.onStop.length > 0) void stop(bean, report)
-    return names
-  }
-  if (done) yield* stage(container, [{ done, giveUp }])
-}
+export const runStopHooks = (container: Root): Wait =>
+  inGraphOrder(container, true, (node) => container.stoppers.get(node)?.())

@@ -1,28 +1,21 @@
 // The owner of a bean, as that bean's providers, proxies and publishers see it.
-import type { Link, Loan, ScopeOutcome, Site } from '../../definition/record.js'
-import { reach } from '../../plan/graph.js'
+import type { Link, Loan, ScopeOutcome, Site, Waiting } from '../../definition/record.js'
 import type { Node } from '../../plan/node.js'
+import { holdEvent } from '../build/held-events.js'
 import { findAwaited, type Box, type Job } from '../build/jobs.js'
-import { callStack, type LazyCreation } from '../state/call-stack.js'
-import { beginClose } from '../lifecycle/close.js'
+import { closeFor } from '../lifecycle/close.js'
+import { openHandle } from '../scope.js'
+import { callStack } from '../state/call-stack.js'
+import { isCloseAskedFor } from '../state/closing.js'
 import { asOwner, scopeFor } from '../state/current-scope.js'
+import { isContainer, stateOf, withChildren } from '../state/owner.js'
+import type { Arguments, Creation, NodeState, Owner, Root } from '../state/owner.js'
+import { BUILT, findOwner, statusOf } from '../state/slots.js'
+import { CLOSED, CLOSING, DESTROYING } from '../state/stage.js'
+import { ignore } from '../state/wait.js'
+import { beginWork, endWork } from '../state/work.js'
 import { awaitBean } from './get-async.js'
 import { getBean } from './get.js'
-import { openHandle } from '../scope.js'
-import { holdEvent } from '../build/singletons.js'
-import { BUILT, findOwner, statusIn, statusOf } from '../state/slots.js'
-import {
-  childrenOf,
-  CLOSED,
-  isContainer,
-  OPEN,
-  stateOf,
-  type Arguments,
-  type NodeState,
-  type Owner,
-  type Root,
-} from '../state/owner.js'
-import { addPending, ignore, latch } from '../state/work.js'
 
 const visited = /* @__PURE__ */ new WeakMap<object, WeakSet<Owner>>()
 
@@ -44,7 +37,7 @@ export class HolderSite implements Site {
   private readonly firstTarget: NodeState | undefined
   /** What was creating the holder. */
   private readonly job: Job | undefined
-  private readonly lazyCreation: LazyCreation | undefined
+  private readonly creation: Creation | undefined
 
   constructor(dependency: NodeState, owner: Owner, job?: Job) {
     const target = dependency.node.deferred[0]
@@ -53,7 +46,7 @@ export class HolderSite implements Site {
     this.dependency = dependency
     this.owner = owner
     this.job = job
-    this.lazyCreation = callStack.lazyCreation ?? job?.lazyCreation
+    this.creation = callStack.creation ?? job?.creation
   }
 
   signal(): AbortSignal {
@@ -61,15 +54,7 @@ export class HolderSite implements Site {
   }
 
   get(target: Link, args?: Arguments): unknown {
-    const state = this.stateOf(target)
-    const { node } = state
-    // Most calls through a proxy find their bean built. Looking here saves them a seventh of their time.
-    if (node.lifetime !== undefined && !node.isSingleton) {
-      const { name, slots } = scopeFor(state, this.owner)
-      if (name === node.lifetime.name && statusIn(slots, node.slot) === BUILT)
-        return slots[node.slot]
-    }
-    return getBean(state, this.owner, args)
+    return getBean(this.stateOf(target), this.owner, args)
   }
 
   getAsync(target: Link, args?: Arguments): Promise<Box> {
@@ -84,28 +69,29 @@ export class HolderSite implements Site {
   postpone(task: (site: Site) => unknown): boolean {
     const { container, dependency } = this
     if (dependency.node.kind === 'announcer') return false
-    const deliver = (): unknown => task(this.owner.status === OPEN ? this : this.at(container))
-    if (container.heldEvents) {
-      container.heldEvents.push(deliver)
-      return true
-    }
+    const deliver = (): unknown => task(this.owner.stage < DESTROYING ? this : this.at(container))
     // The call stack tells whose creation is publishing. After an await, only the holder's own is known.
-    const creations = [callStack.lazyCreation, this.lazyCreation]
-    return creations.some((creation) => holdEvent(creation, container, deliver))
+    return holdEvent(deliver, container, container.creation, callStack.creation, this.creation)
+  }
+
+  isInOpenScope(target: Link): boolean {
+    const state = this.stateOf(target)
+    return state.node.scopes.length > 0 && this.openScopeOf(state) !== undefined
   }
 
   outcome(): ScopeOutcome {
     let { owner } = this
-    while (!owner.outcome && owner.name === undefined && owner.parent?.closing) owner = owner.parent
-    const isOpen = owner.status === OPEN && !owner.closing
-    return owner.outcome ?? { status: isOpen ? 'open' : 'interrupted' }
+    while (!owner.outcome && !owner.name && owner.parent && isCloseAskedFor(owner.parent))
+      owner = owner.parent
+    return owner.outcome ?? { status: isCloseAskedFor(owner) ? 'interrupted' : 'open' }
   }
 
   existing(target: Link, seeker: object): (<T>(use: (instance: unknown) => T) => T)[] {
     const state = this.stateOf(target)
     const { slot, isSingleton } = state.node
-    const owners = reach<Owner>([state.container], isSingleton ? () => [] : childrenOf)
-    return [...owners.keys()]
+    const owners = isSingleton ? [state.container] : withChildren(state.container)
+    return owners
+      .filter((owner) => isSingleton || owner.stage < CLOSING)
       .filter((owner) => findOwner(state, owner) === owner && statusOf(state, owner) === BUILT)
       .filter((owner) => isNewTo(seeker, owner))
       .map((owner) => [owner, owner.slots[slot]] as const)
@@ -116,33 +102,31 @@ export class HolderSite implements Site {
       )
   }
 
-  keepOpen(targets: readonly Link[]): () => void {
-    const scopes = new Map<Owner, string>()
-    for (const state of targets.map((each) => this.stateOf(each))) {
-      const from = scopeFor(state, this.owner)
-      const scope = state.node.lifetime ? findOwner(state, from) : from
-      if (scope && !isContainer(scope) && scope.status === OPEN && !scope.closing)
-        scopes.set(scope, state.node.name)
-    }
-    if (scopes.size === 0) return ignore
-    const { done, open } = latch()
-    const removals = [...scopes].map(([scope, name]) =>
-      addPending(scope, { done, giveUp: () => [name] }, 'keepsOpen'),
-    )
-    return () => {
-      for (const remove of removals) remove()
-      open()
-    }
+  keepOpen(targets: readonly Link[], waitsIn?: () => readonly Waiting[]): () => void {
+    const scopes = new Set(targets.flatMap((each) => this.openScopeOf(this.stateOf(each)) ?? []))
+    const names = (): Waiting[] => targets.map(({ name }) => ({ name, step: '' }))
+    const holds = [...scopes].map((it) => [it, beginWork(it, CLOSING, waitsIn ?? names)] as const)
+    return () => holds.forEach(([scope, work]) => endWork(scope, work))
   }
 
   borrow(target: Link): Loan {
     const state = this.stateOf(target)
     const { node } = state
     const from = nearestOpen(state, scopeFor(state, this.owner))
-    const needsHandle = !node.lifetime && node.needsOwner && from.status !== CLOSED
-    if (!needsHandle) return { site: this.at(from), close: () => undefined }
+    const needsHandle = !node.lifetime && node.needsOwner && from.stage !== CLOSED
+    if (!needsHandle) return { site: this.at(from), close: ignore }
     const handle = openHandle(from)
-    return { site: this.at(handle), close: (failures) => beginClose(handle, failures)?.done }
+    return {
+      site: this.at(handle),
+      close: (failures) => closeFor(handle, (it) => failures.push(it)),
+    }
+  }
+
+  /** The scope or handle that the bean would be in, unless that has begun to close. */
+  private openScopeOf(state: NodeState): Owner | undefined {
+    const from = scopeFor(state, this.owner)
+    const scope = state.node.lifetime ? findOwner(state, from) : from
+    return scope && !isContainer(scope) && scope.stage < CLOSING ? scope : undefined
   }
 
   private at(owner: Owner): HolderSite {
@@ -160,6 +144,6 @@ function nearestOpen({ node, container }: NodeState, scope: Owner): Owner {
   const isNeeded = (each: Owner): boolean =>
     each === container || node.scopes.includes(each.name as string)
   let owner = scope
-  while (owner.status === CLOSED && owner.parent && !isNeeded(owner)) owner = owner.parent
+  while (owner.stage === CLOSED && owner.parent && !isNeeded(owner)) owner = owner.parent
   return owner
 }

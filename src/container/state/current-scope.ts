@@ -24,8 +24,6 @@ export function scopeFor(state: NodeState, asker: Owner): Owner {
   const { scopes } = state.node
   if (asker === asker.container)
     return scopes.length === 0 ? asker : currentWithin(state.container, scopes, asker)
-  // The usual case of the next line, which saves a small request a twentieth of its time.
-  if (scopes.length === 1 && scopes[0] === asker.name) return asker
   if (reachesAll(asker, scopes)) return asker
   const named = withoutHandles(asker)
   return currentWithin(isContainer(named) ? state.container : named, scopes, asker)
@@ -37,18 +35,14 @@ export function scopeFor(state: NodeState, asker: Owner): Owner {
  */
 function currentWithin(boundary: Owner, scopes: readonly string[], otherwise: Owner): Owner {
   const current = boundary.container.finder?.find()
-  if (current === undefined || current === boundary) return otherwise
-  if (current.parent === boundary) return current
+  if (current === boundary) return otherwise
   let nearest: Owner | undefined
   for (let each: Owner | undefined = current; each !== undefined; each = each.parent) {
-    if (each === boundary) return nearest ?? current
-    if (nearest === undefined && isAmong(each.name, scopes)) nearest = each
+    if (each === boundary) return nearest ?? (current as Owner)
+    if (nearest === undefined && scopes.includes(each.name as string)) nearest = each
   }
   return otherwise
 }
-
-const isAmong = (name: string | undefined, names: readonly string[]): boolean =>
-  name === names[0] || (names.length > 1 && names.includes(name as string))
 
 /** The nearest container, from this one outwards, to which something other than the owner is current. */
 function disagreeing(owner: Owner, from: Root | undefined): Root | undefined {

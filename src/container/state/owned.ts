@@ -4,7 +4,8 @@
 import type { Node } from '../../plan/node.js'
 import { oldestFirst } from './chain.js'
 import { closed } from './failure.js'
-import { CLOSED, type CreatedInstances, type Keeper, type Owned, type Owner } from './owner.js'
+import type { CreatedInstances, Keeper, Owned } from './owner.js'
+import { CLOSED } from './stage.js'
 
 export const newCreated = (job?: unknown): CreatedInstances => ({ owned: undefined, job })
 
@@ -20,7 +21,7 @@ export function noteCreated(
 }
 
 /** Moves the instances to the owner. Without one, they are the caller's. */
-export function handToOwner(created: CreatedInstances, owner: Owner | undefined): void {
+export function handToOwner(created: CreatedInstances, owner: Keeper | undefined): void {
   const youngest = created.owned
   created.owned = undefined
   if (youngest === undefined || owner === undefined) return
@@ -33,10 +34,10 @@ export function handToOwner(created: CreatedInstances, owner: Owner | undefined)
 /** The same after a synchronous build, whose factory may have closed the owner. */
 export function handToOpenOwner(
   created: CreatedInstances,
-  owner: Owner | undefined,
+  owner: Keeper | undefined,
   node: Node,
 ): void {
-  if (owner?.status === CLOSED) throw closed(node)
+  if (owner?.stage === CLOSED) throw closed(node)
   handToOwner(created, owner)
 }
 

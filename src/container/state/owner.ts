@@ -1,20 +1,11 @@
 // What changes while a container runs. The plan says what can be built; these say what has been.
-import type { RunHook, ScopeOutcome } from '../../definition/record.js'
+import type { ScopeOutcome, Waiting } from '../../definition/record.js'
 import type { Problem } from '../../errors/problem.js'
+import { reach } from '../../plan/graph.js'
 import type { LinkedPlan, Node } from '../../plan/node.js'
 import { oldestFirst, type Chained } from './chain.js'
-
-// The status of an owner.
-export const OPEN = 0
-/** Being destroyed. Its own `get` is refused, but providers still work, for the destroy hooks. */
-export const CLOSING = 1
-export const CLOSED = 2
-
-// How a caller gets a prototype. A number of 0 or more means that a caller is getting it right now.
-// It is one number and not two flags, because the engine takes six comparisons to test a flag.
-export const WITH_CHECKS = -1
-/** It has proved to need no scope, no owner and no waiting. */
-export const FAST_PATH = -2
+import type { Stage } from './stage.js'
+import type { Latch, Wait } from './wait.js'
 
 export type Arguments = readonly unknown[] | undefined
 
@@ -35,22 +26,20 @@ export interface NodeState {
   value: unknown
   /** As the plan says, until all that it awaits are finished singletons. */
   mayAwait: boolean
-  /** `WITH_CHECKS`, `FAST_PATH`, or the depth of recursion at which it is being built. */
-  access: number
+  /** Whether it is a prototype that has proved to need no scope, no owner and no waiting. */
+  isSimple: boolean
+  /** The depth of recursion at which a caller is getting it right now, or else `NO_CALLER`. */
+  callerDepth: number
   /** How many asynchronous builds of it are under way. */
   jobs: number
   timesBuilt: number
   /** How it is built, once that is settled: generated code, or the walker. */
   build: Build | undefined
-  /** See needs-first.ts. Undefined until it is first asked for asynchronously. */
-  firstNeeds: readonly FirstNeed[] | undefined
+  /** See needs-first.ts: the shared beans that it needs, each with the way to it. */
+  firstNeeds: readonly (readonly [NodeState, readonly Node[]])[] | undefined
 }
 
-/** A shared bean that another needs, and the way to it from that other. */
-export interface FirstNeed {
-  readonly state: NodeState
-  readonly path: readonly Node[]
-}
+export const NO_CALLER = -1
 
 /** An instance that must be destroyed, with its needs, for the destroy hooks that have some. */
 export interface Owned {
@@ -65,6 +54,7 @@ export interface Owned {
 export interface Keeper {
   /** The youngest of them. */
   owned: Owned | undefined
+  readonly stage?: Stage
 }
 
 /** What has been created so far for one bean, and the asynchronous job that is creating it, if any. */
@@ -72,36 +62,43 @@ export interface CreatedInstances extends Keeper {
   readonly job: unknown
 }
 
-/** Something to wait for. It never fails: whoever made it collects its failures. */
-export interface Work {
-  readonly done: Promise<unknown>
-  /** Stops waiting, and gives the names of the beans that it was waiting for. */
-  readonly giveUp: () => string[]
+/** Something under way that an owner's close waits for, such as a build or a hook. See work.ts. */
+export interface Work extends Chained<Work> {
+  /** The first stage that waits for it. A timeout of that stage, or of a later one, cuts it off. */
+  awaitedIn: Stage
+  /** Made by the first who waits. It is null once the work has left its owner's list. */
+  end: Latch | null | undefined
+  /** The beans that it is waiting for. */
+  waitsIn(): readonly Waiting[]
+  /** For work that begins only when somebody waits for it. */
+  onAwaited?: () => unknown
+  /** Told that `close` was called on its container, or on one above that. */
+  onClose?: (closed: Root) => void
 }
 
-/** Work that an owner's close waits for. */
-export interface Pending extends Work, Chained<Pending> {
-  /**
-   * `keepsOpen`: the owner goes on serving meanwhile, as for an event on its way to a scoped listener.
-   * `childClose`: a child's destroy hooks are running. Without a role, it is a build or a rollback.
-   */
-  readonly role?: 'keepsOpen' | 'childClose' | undefined
-}
-
-/** A close that has begun. Its owner stays `OPEN` during the notices and the work that keeps it open. */
+/** What an owner notes on its way to being closed. */
 export interface Closing {
-  readonly failures: Problem[]
-  readonly timeout: number | undefined
-  /** What a container does first, while all its beans still work. */
-  notices: Iterator<Work> | undefined
+  /** How far its start had come. */
+  from: Stage
+  /** What its start failed with, unless a close ended that. */
+  cause: unknown
+  failures: readonly Problem[]
+  /** Takes the failures to whoever closed it, if that was no call of its own `close`. */
+  forward: ((problem: Problem) => unknown) | undefined
+  /** What `close` gives, once the close has been asked for. */
+  result: Promise<void> | undefined
+  closed: Latch | undefined
+  /** The first timeout that it was given. */
+  timeout: number | undefined
+  /** The last stage whose timeout has passed, and the problem that names what was cut off. */
+  overdue: { readonly stage: Stage; readonly problem: TimedOut } | undefined
   /** Whether destroy hooks are running, which may be the first to use a bean. */
   mayBuild: boolean
   /** The next instance in the order of destruction. Any that is younger was built meanwhile. */
   sorted: Owned | undefined
-  work: Work | undefined
-  /** What the first call of `close` gave. */
-  result: Promise<void> | undefined
 }
+
+export type TimedOut = { _tag: 'TimedOut'; path: string[]; pending: string[]; steps: string[] }
 
 /** Where instances live and what destroys them: a container, a scope or an acquired handle. */
 export interface Owner extends Keeper, Chained<Owner> {
@@ -109,15 +106,17 @@ export interface Owner extends Keeper, Chained<Owner> {
   readonly name: string | undefined
   readonly parent: Owner | undefined
   readonly container: Root
-  status: number
+  stage: Stage
   /** See slots.ts. */
   slots: unknown[]
   /** See lookup.ts. A container shares it with its open scopes. */
   cache: CacheEntry[]
-  /** The latest of the work that a close would wait for. */
-  pending: Pending | undefined
-  /** The youngest of its open children. */
+  /** The youngest of its work. */
+  work: Work | undefined
+  /** The youngest of its children. A child leaves when it has closed. */
   lastChild: Owner | undefined
+  /** See needs-first.ts. */
+  onSecondCaller: (() => void) | undefined
   controller: AbortController | undefined
   closing: Closing | undefined
   /** What its `close` was told. */
@@ -139,16 +138,11 @@ export interface ScopeFinder {
   readonly enter: <T>(owner: Owner, fn: () => T) => T
 }
 
-/** A singleton with hooks for the running phase. Its lists hold those that have not begun. */
-export interface RunningBean {
-  readonly node: Node
-  readonly instance: unknown
-  /** Dependencies have lower places. */
-  readonly place: number
-  readonly onStart: RunHook[]
-  readonly onStop: RunHook[]
-  hasStarted: boolean
-  isAwaited: boolean
+/** The making of a lazy singleton, or without one a container's start. See held-events.ts. */
+export interface Creation {
+  readonly bean?: NodeState
+  /** Shared by a bean and its needs. It has no list once their creation has ended. */
+  readonly queue: { events: (Creation & { readonly deliver: () => unknown })[] | undefined }
 }
 
 /** The owner that is a container. */
@@ -160,19 +154,17 @@ export interface Root extends Owner {
   /** After how many builds a bean gets generated code. */
   compileAfter: number
   finder: ScopeFinder | undefined
-  /** The deliveries that wait for the start to finish. Undefined once it has. */
-  heldEvents: (() => unknown)[] | undefined
-  /** Which of the hooks and events of the running phase it has come to. */
-  phase: 'starting' | 'running' | 'stopping' | 'stopped'
-  running: readonly RunningBean[]
-  /** Set once it has started, and cleared when it publishes `closing`. */
-  owesClosing: boolean
-  /** What to do if its `close` is called. See `tellParent`. */
-  readonly onCloseCalled: Set<() => void>
-  /** Failures of listeners that nobody was waiting for. The close reports them. */
-  readonly lateFailures: Problem[]
+  readonly creation: Creation
+  /** Opens if its start fails or is closed. */
+  readonly interrupted: Latch
+  /** The end of its present stage, for those who join it. See stages.ts. */
+  stageEnd: Wait
+  /** For each singleton with start or stop hooks, what stops it. See running.ts. */
+  readonly stoppers: Map<Node, () => Wait>
   /** See destroy-order.ts. */
   readonly destroyEdges: Map<unknown, Map<Node, readonly Node[]>>
+  /** Goes on to the end of that stage. */
+  advance(stage: Stage): Wait
   /** Makes what a provider holds. The builders reach it here, since it calls back into them. */
   makeSite(state: NodeState, scope: Owner, job: unknown): unknown
 }
@@ -183,5 +175,12 @@ export const isContainer = (owner: Owner): owner is Root => owner === owner.cont
 export const stateOf = ({ states }: Root, { level, index }: Node): NodeState =>
   (states[level] as NodeState[])[index] as NodeState
 
-/** The open scopes, handles and containers directly within it, youngest first. */
+/** The scopes, handles and containers directly within it, youngest first. */
 export const childrenOf = ({ lastChild }: Owner): Owner[] => oldestFirst(lastChild).reverse()
+
+/** The owner and all that are within it, outermost first. */
+export const withChildren = (owner: Owner): Owner[] => [...reach([owner], childrenOf).keys()]
+
+/** The owner and all that are around it, innermost first. */
+export const withParents = <O extends Owner>(owner: O | undefined): O[] =>
+  owner ? [owner, ...withParents(owner.parent as O | undefined)] : []

@@ -6,10 +6,11 @@ import { search } from '../../plan/graph.js'
 import type { Node } from '../../plan/node.js'
 import { closed, scopeNotActive } from './failure.js'
 import { ownedBy } from './owned.js'
-import { CLOSED, OPEN, stateOf, type NodeState, type Owner } from './owner.js'
+import { stateOf, type NodeState, type Owner } from './owner.js'
+import { CLOSED, DESTROYING } from './stage.js'
 
 // Symbols, which the engine compares without a call, whatever else a status may be.
-export const BUILDING = /* @__PURE__ */ Symbol('building')
+export const CLAIMED = /* @__PURE__ */ Symbol('claimed')
 export const BUILT = /* @__PURE__ */ Symbol('built')
 /** The first place holds what was given to `openScope`, whose hooks have not run. */
 export const SUPPLIED = /* @__PURE__ */ Symbol('supplied')
@@ -22,8 +23,8 @@ export function setStatus(slots: unknown[], slot: number, status: unknown): void
 
 /** Takes the slot for a build, in the usual case: it is empty, and its owner is open. */
 export function claim(owner: Owner, slots: unknown[], slot: number): boolean {
-  if (slots[slot + 1] !== undefined || owner.status !== OPEN) return false
-  slots[slot + 1] = BUILDING
+  if (slots[slot + 1] !== undefined || owner.stage >= DESTROYING) return false
+  slots[slot + 1] = CLAIMED
   return true
 }
 
@@ -73,8 +74,8 @@ export function statusOf(state: NodeState, from: Owner): unknown {
 
 /** A destroy hook may be the first to use a bean, as long as that bean's own needs are still there. */
 export function checkMayBuild(node: Node, owner: Owner): void {
-  if (owner.status === OPEN) return
-  if (owner.status === CLOSED || !owner.closing?.mayBuild || holdsDestroyed(node, owner))
+  if (owner.stage < DESTROYING) return
+  if (owner.stage === CLOSED || !owner.closing?.mayBuild || holdsDestroyed(node, owner))
     throw closed(node)
 }
 

@@ -1,118 +1,97 @@
-// Waiting: for one piece of work, for a series of them, and within a time limit.
-import type { HaricotError } from '../../errors/error.js'
-import type { Problem } from '../../errors/problem.js'
+// An owner's list of what is under way. Waiting changes nothing in it: work leaves the list when it
+// ends, or when a timeout cuts it off, and then all who wait for it go on.
+import type { Waiting } from '../../definition/record.js'
 import { append, oldestFirst, remove } from './chain.js'
-import type { Owner, Pending, Work } from './owner.js'
+import { closingOf, report } from './closing.js'
+import { withChildren, withParents, type Owner, type TimedOut, type Work } from './owner.js'
+import { CLOSED, STARTING, STOPPING, type Stage } from './stage.js'
+import { allOf, latch, settlesWithin, type Wait } from './wait.js'
 
-export const DONE: Promise<void> = /* @__PURE__ */ Promise.resolve()
+export const workOf = (owner: Owner, stage = CLOSED): Work[] =>
+  oldestFirst(owner.work).filter(({ awaitedIn }) => awaitedIn <= stage)
 
-/** How long a failure waits for the factories that are still running, so as to destroy in order. */
-export const GRACE_MS = 1000
-
-export const ignore = (): void => undefined
-
-/** A promise, with the function that resolves it. */
-export function latch(): { readonly done: Promise<void>; readonly open: () => void } {
-  let open = ignore
-  const done = new Promise<void>((resolve) => {
-    open = resolve
-  })
-  return { done, open }
+export function beginWork(owner: Owner, awaitedIn: Stage, waitsIn: Work['waitsIn']): Work {
+  const work = { awaitedIn, waitsIn, end: undefined, older: undefined, younger: undefined }
+  owner.work = append<Work>(owner.work, work)
+  return work
 }
 
-/** Whether the promise settles in time. */
-export const settlesWithin = (promise: Promise<unknown>, ms = Infinity): Promise<boolean> =>
-  new Promise((resolve) => {
-    const timer = ms < 2 ** 31 ? setTimeout(resolve, ms, false) : undefined
-    const onSettled = (): void => {
-      clearTimeout(timer)
-      resolve(true)
-    }
-    promise.then(onSettled, onSettled)
-  })
+export function endWork(owner: Owner, work: Work): void {
+  owner.work = remove(owner.work, work)
+  work.end?.open()
+  work.end = null
+}
 
-/** Makes the owner's close wait for the work. The result ends that, as the end of the work does. */
-export function addPending(
+/** Waits until the work has ended or is cut off. Past a timeout, it is cut off at once. */
+export function waitFor(owner: Owner, work: Work): Wait {
+  cutOffIfOverdue(owner, work)
+  if (work.end === null) return undefined
+  work.onAwaited?.()
+  work.end ??= latch()
+  return work.end.done
+}
+
+/** Waits for a promise that never fails, as work of that stage. */
+export function waitAsWork(owner: Owner, stage: Stage, wait: Wait, waitsIn: Work['waitsIn']): Wait {
+  if (!wait) return undefined
+  const work = beginWork(owner, stage, waitsIn)
+  void wait.then(() => endWork(owner, work))
+  return waitFor(owner, work)
+}
+
+/** Waits until the owner has no work left for that stage. */
+export const waitForAll = (owner: Owner, stage: Stage): Wait =>
+  allOf(workOf(owner, stage).map((work) => waitFor(owner, work)))?.then(() =>
+    waitForAll(owner, stage),
+  )
+
+/** What the owner and those within it are waiting for. */
+export const waitingIn = (owner: Owner): Waiting[] =>
+  withChildren(owner).flatMap((each) => workOf(each).flatMap((work) => work.waitsIn()))
+
+/** The problem of a timeout, with each of these beans and steps once. */
+export function timedOut(waiting: readonly Waiting[], problem?: TimedOut): TimedOut {
+  problem ??= { _tag: 'TimedOut', path: [], pending: [], steps: [] }
+  const { pending, steps } = problem
+  for (const { name, step } of waiting) {
+    if (pending.some((each, at) => each === name && steps[at] === step)) continue
+    pending.push(name)
+    steps.push(step)
+  }
+  return problem
+}
+
+/** Each owner from this one up to the one whose timeout has passed reports what was cut off. */
+function cutOffIfOverdue(owner: Owner, work: Work): void {
+  const owners = withParents(owner)
+  const last = owners.findLastIndex(
+    ({ stage, closing }) => stage < CLOSED && work.awaitedIn <= (closing?.overdue?.stage ?? -1),
+  )
+  const problem = owners[last]?.closing?.overdue?.problem
+  if (!problem || work.end === null) return
+  const waiting = work.waitsIn()
+  timedOut(waiting, problem)
+  if (waiting.length > 0) for (const each of owners.slice(0, last + 1)) report(each, problem)
+  endWork(owner, work)
+}
+
+/** If the wait outlasts the timeout, cuts off the work up to that stage, within the owner too. */
+export async function giveUpAfter(
+  timeout: number | undefined,
+  wait: Wait,
   owner: Owner,
-  { done, giveUp }: Work,
-  role?: Pending['role'],
-): () => void {
-  const pending = { done, giveUp, role, older: undefined, younger: undefined }
-  const removeIt = (): void => {
-    owner.pending = remove<Pending>(owner.pending, pending)
-  }
-  owner.pending = append<Pending>(owner.pending, pending)
-  void done.then(removeIt)
-  return removeIt
-}
-
-/** All that the owner is waiting for, oldest first. */
-export const pendingOf = ({ pending }: Owner): Pending[] => oldestFirst(pending)
-
-/** Takes some of the owner's pending work over, as one piece. */
-export function takePending(owner: Owner, taken = pendingOf(owner)): Work {
-  for (const each of taken) owner.pending = remove(owner.pending, each)
-  return {
-    done: Promise.all(taken.map((each) => each.done.catch(ignore))),
-    giveUp: () => taken.flatMap((each) => each.giveUp()),
+  stage: Stage,
+): Promise<void> {
+  if (!wait || (await settlesWithin(wait, timeout))) return
+  const closing = closingOf(owner)
+  if (stage > (closing.overdue?.stage ?? -1)) closing.overdue = { stage, problem: timedOut([]) }
+  for (const each of withChildren(owner)) {
+    // Stop hooks begin in reverse, and are named in the order of the start.
+    const stopping = workOf(each).filter(({ awaitedIn }) => awaitedIn === STOPPING)
+    for (const work of [...stopping.reverse(), ...workOf(each)]) cutOffIfOverdue(each, work)
   }
 }
 
-/** Takes over the work that the owner stays open for, if there is any. That may await its signal. */
-export function takeKeepingOpen(owner: Owner): Work | undefined {
-  const taken = pendingOf(owner).filter(({ role }) => role === 'keepsOpen')
-  if (taken.length === 0) return undefined
-  owner.controller?.abort()
-  return takePending(owner, taken)
-}
-
-/**
- * Awaits the first piece of work and then each that `next` gives, as one. Given up on, it goes through
- * the rest without waiting, and notes the timeout among the failures.
- */
-export function inSeries(first: Work, next: () => Work | undefined, failures: Problem[]): Work {
-  let current: Work | undefined = first
-  const { done, open } = latch()
-  const follow = (): void => {
-    const awaited = current
-    if (!awaited) return open()
-    void awaited.done.then(() => {
-      if (current !== awaited) return
-      current = next()
-      follow()
-    })
-  }
-  const giveUp = (): string[] => {
-    const late = new Set<string>()
-    for (; current; current = next()) for (const name of current.giveUp()) late.add(name)
-    // A child's series may just have noted the same timeout.
-    if (late.size > 0 && failures.at(-1)?._tag === 'TimedOut') failures.pop()
-    if (late.size > 0) failures.push({ _tag: 'TimedOut', path: [], pending: [...late] })
-    open()
-    return [...late]
-  }
-  follow()
-  return { done, giveUp }
-}
-
-/** The same, where there may be no work at all. */
-export function seriesOf(next: () => Work | undefined, failures: Problem[]): Work | undefined {
-  const first = next()
-  return first && inSeries(first, next, failures)
-}
-
-/** Calls a publisher, and hands its failures to `report`. It is work only if a listener is awaited. */
-export function* publishing(
-  publish: () => unknown,
-  label: string,
-  report: (problems: readonly Problem[]) => unknown,
-): Generator<Work> {
-  const fail = (error: unknown): unknown => report((error as HaricotError).problems)
-  let result: unknown
-  try {
-    result = publish()
-  } catch (error) {
-    fail(error)
-  }
-  if (result instanceof Promise) yield { done: result.catch(fail), giveUp: () => [label] }
-}
+/** Waits for the factories and hooks of an interrupted start, within the container too. */
+export const waitForStart = (container: Owner): Wait =>
+  allOf(withChildren(container).map((each) => waitForAll(each, STARTING)))

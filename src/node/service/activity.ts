@@ -37,6 +37,10 @@ export class Tasks {
     return oldestFirst(this.youngest).map(({ task }) => task)
   }
 
+  names(): string[] {
+    return this.all().map((task) => task.describe())
+  }
+
   add(task: Task): Listing {
     const listing = { task, inParent: this.parent?.add(task), older: undefined, younger: undefined }
     this.youngest = append<Listing>(this.youngest, listing)

@@ -5,7 +5,7 @@ import { messageOf } from '../../errors/render.js'
 import type { Container } from '../../index.js'
 import { activityOf, type Tasks } from './activity.js'
 import { DrainingServer } from './draining-server.js'
-import { beginStage, latch } from './internals.js'
+import { latch, repeatStopping } from './internals.js'
 import { isFastify, isListening, nodeServersOf, type Server } from './server.js'
 
 export const DEFAULT_TIMEOUT = 10_000
@@ -23,19 +23,28 @@ async function pollUntil(isDone: (waited: number) => boolean, timeout: number): 
   return true
 }
 
-function cutOff(what: string, timeout: number, open: readonly string[]): Problem {
+const ADVICE = {
+  Requests: 'end streams and sockets on the stopping event',
+  Jobs: 'end long jobs in an onStop hook',
+}
+
+function cutOff(what: keyof typeof ADVICE, timeout: number, open: readonly string[]): Problem {
   const more = open.length > MOST_NAMED ? `, and ${open.length - MOST_NAMED} more` : ''
   return invalid(
     undefined,
-    `${what} were still running after ${timeout} ms, and were cut off: ${open.slice(0, MOST_NAMED).join(', ')}${more}. Raise the timeout if they need longer, and end streams and sockets on the stopping event.`,
+    `${what} were still running after ${timeout} ms, and were cut off: ${open.slice(0, MOST_NAMED).join(', ')}${more}. Raise the timeout if they need longer, and ${ADVICE[what]}.`,
   )
 }
 
-const describeAll = (tasks: Tasks): string[] => tasks.all().map((task) => task.describe())
-
 export async function awaitJobs(jobs: Tasks, timeout: number): Promise<Problem[]> {
   const isInTime = await pollUntil(() => jobs.isEmpty, timeout)
-  return isInTime ? [] : [cutOff('Jobs', timeout, describeAll(jobs))]
+  return isInTime ? [] : [cutOff('Jobs', timeout, jobs.names())]
+}
+
+/** Servers whose requests have ended. */
+export interface Drain {
+  /** Waits for Fastify's close hooks, and gives all that went wrong. */
+  afterCloseHooks(): Promise<Problem[]>
 }
 
 /** For each server that has begun to drain, the end of that. */
@@ -50,7 +59,7 @@ export function drain(
   servers: readonly Server[],
   timeout: number,
   slack = 0,
-): Promise<Problem[]> {
+): Promise<Drain> {
   const fresh = servers.filter((server) => !drains.has(server) || isListening(server))
   const draining = drainNow(container, fresh, timeout, slack)
   for (const server of fresh) drains.set(server, draining)
@@ -62,7 +71,7 @@ async function drainNow(
   servers: readonly Server[],
   timeout: number,
   slack: number,
-): Promise<Problem[]> {
+): Promise<Drain> {
   const { requests } = activityOf(container)
   const problems: Problem[] = []
   const drained = latch()
@@ -81,17 +90,20 @@ async function drainNow(
 
   const isDrained = (waited: number): boolean => {
     // A stream that has begun since `stopping` was published must hear of it too.
-    beginStage(container, 'stopping', problems)
+    repeatStopping(container)
     for (const server of draining) server.dropIdle()
     for (const request of requests.all()) request.endIfAbandoned?.(waited, timeout)
     return requests.isEmpty && draining.every((server) => server.hasClosed)
   }
   const isInTime = await pollUntil(isDrained, timeout + slack)
-  const scoped = describeAll(requests)
+  const scoped = requests.names()
   const unscoped = draining.flatMap((server) => server.end()).filter((it) => !scoped.includes(it))
   if (!isInTime) problems.push(cutOff('Requests', timeout, [...scoped, ...unscoped]))
   drained.open()
-  if (!(await pollUntil(() => closingApps.size === 0, timeout)))
-    problems.push({ _tag: 'TimedOut', path: [], pending: ["Fastify's close hooks"] })
-  return problems
+  const afterCloseHooks = async (): Promise<Problem[]> => {
+    if (!(await pollUntil(() => closingApps.size === 0, timeout)))
+      problems.push({ _tag: 'TimedOut', path: [], pending: ["Fastify's close hooks"] })
+    return problems
+  }
+  return { afterCloseHooks }
 }

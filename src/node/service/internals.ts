@@ -1,41 +1,94 @@
-// The little that the shutdown and the HTTP adapters know of a container beyond its public types.
+// The little that a service and the HTTP adapters know of a container beyond its public types.
 import type { RunningContainer } from '../../container/container.js'
-import { CLOSING, type Owner, type Work } from '../../container/state/owner.js'
-import { DONE, settlesWithin } from '../../container/state/work.js'
+import { noteCloseCall } from '../../container/lifecycle/close.js'
+import { closingOf, timeoutOf, untilClosed } from '../../container/state/closing.js'
+import type { Owner, Root } from '../../container/state/owner.js'
+import { DESTROYING, STARTING, type Stage } from '../../container/state/stage.js'
+import { DONE, type Wait } from '../../container/state/wait.js'
+import { beginWork, endWork, giveUpAfter } from '../../container/state/work.js'
+import { timedOut, waitForStart, waitingIn } from '../../container/state/work.js'
+import { describeWaits } from '../../errors/render.js'
 import type { Container, Problem, Scope } from '../../index.js'
 
+export { startUp } from '../../container/lifecycle/start-up.js'
+export { checkTimeout } from '../../container/scope.js'
+export { createContainer } from '../../container/start.js'
 export { append, oldestFirst, remove, type Chained } from '../../container/state/chain.js'
-export type { FailureHandler } from '../../container/start.js'
-export { ignore, latch } from '../../container/state/work.js'
+export { CLOSING, DRAINING, STOPPING } from '../../container/state/stage.js'
+export { ignore, latch, settlesWithin } from '../../container/state/wait.js'
 
 const ownerOf = (scope: Scope | Container): Owner => scope as unknown as Owner
 
-type Stage = 'stopping' | 'onStop'
+/** A container of another release has other insides, and is only closed. */
+const rootOf = (container: Container): RunningContainer | undefined =>
+  'advance' in container ? (container as unknown as RunningContainer) : undefined
 
-/** Begins one stage of the container's close ahead of it. `stopping` reaches each bean only once. */
-export const beginStage = (
-  container: Container,
-  stage: Stage,
-  failures: Problem[],
-): Work | undefined =>
-  (container as unknown as Partial<RunningContainer>).runStage?.(stage, failures)
-
-/** Runs it to its end, or gives up on it after the timeout. It gives nothing if it ended at once. */
-export function runStage(
-  container: Container,
-  stage: Stage,
-  failures: Problem[],
-  timeout: number,
-): Promise<unknown> | undefined {
-  const work = beginStage(container, stage, failures)
-  return work && settlesWithin(work.done, timeout).then((isInTime) => isInTime || work.giveUp())
+/** Takes the container to the end of a stage, and cuts off what outlasts the timeout. */
+export function runStage(container: Container, stage: Stage, timeout: number): Wait {
+  const root = rootOf(container)
+  if (!root) return undefined
+  closingOf(root).timeout ??= timeout
+  const wait = root.advance(stage)
+  void giveUpAfter(timeout, wait, root, stage)
+  return wait
 }
 
-/** The timeout of the close that the container or a parent is in. */
-export const closeTimeoutOf = (container: Container | undefined): number | undefined =>
-  container && (ownerOf(container).closing?.timeout ?? closeTimeoutOf(container.parent))
+/** Lets the factories and hooks of an interrupted start end, within the timeout. */
+export async function awaitStart(container: Container, timeout: number): Promise<void> {
+  const root = rootOf(container)
+  if (root) await giveUpAfter(timeout, waitForStart(root), root, STARTING)
+}
 
-export const hasBegunToClose = (scope: Scope): boolean => ownerOf(scope).status >= CLOSING
+/**
+ * Makes a step come before a stage, whoever takes the container there. It runs once: then, or when the
+ * result is called. `names` says what it is waiting for.
+ */
+export function addStep<T>(
+  container: Container,
+  stage: Stage,
+  names: () => string[],
+  step: () => Promise<T>,
+): () => Promise<T> {
+  const root = rootOf(container)
+  let begun: Promise<T> | undefined
+  if (!root || root.stage > stage) return () => (begun ??= step())
+  const work = beginWork(root, stage, () => names().map((name) => ({ name, step: '' })))
+  const begin = (): Promise<T> => (begun ??= step().finally(() => endWork(root, work)))
+  work.onAwaited = begin
+  return begin
+}
+
+/** Lets the beans that were made since `stopping` was published hear of it. */
+export const repeatStopping = (container: Container): void => rootOf(container)?.repeatStopping()
+
+/** The caller may be a listener of the start, which the close must then not wait for. */
+export function noteShutdownCall(container: Container): void {
+  const root = rootOf(container)
+  if (root) noteCloseCall(root)
+}
+
+export const failuresOf = (container: Container): readonly Problem[] =>
+  rootOf(container)?.closing?.failures ?? []
+
+/** Whether its start had a failure of its own, and was not just ended by a close. */
+export const hasStartFailed = (container: Root): boolean => !!container.closing?.cause
+
+/** The beans that it is waiting for and their steps, in words. */
+export const whatIsAwaitedIn = (container: Root): string =>
+  describeWaits(timedOut(waitingIn(container)))
+
+/** Calls the function once the container has closed, without asking for that. */
+export function whenClosed(container: Container, fn: () => void): void {
+  const root = rootOf(container)
+  if (root) void (untilClosed(root) ?? DONE).then(fn)
+  else container.signal.addEventListener('abort', fn)
+}
+
+/** The timeout of the close or shutdown that the container or a parent is in. */
+export const closeTimeoutOf = (container: Container): number | undefined =>
+  timeoutOf(ownerOf(container))
+
+export const hasBegunToClose = (scope: Scope): boolean => ownerOf(scope).stage >= DESTROYING
 
 /** Whether a call of `close` that gave this promise had nothing to wait for, and no failure. */
 export const hasClosedCleanly = (closing: Promise<void>): boolean => closing === DONE

@@ -82,7 +82,8 @@ class Listener implements Listening {
     if (begun) return void (await begun)
     const timeout = closeTimeoutOf(container)
     const slack = timeout === undefined ? 0 : DEFAULT_TIMEOUT
-    const problems = await drain(container, [server], timeout ?? DEFAULT_TIMEOUT, slack)
+    const drained = await drain(container, [server], timeout ?? DEFAULT_TIMEOUT, slack)
+    const problems = await drained.afterCloseHooks()
     if (problems.length > 0) throw new HaricotError(problems)
   }
 

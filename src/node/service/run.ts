@@ -1,11 +1,13 @@
 // A whole `main`: start, run until told to stop, shut down, exit.
 import { HaricotError } from '../../errors/error.js'
-import { renderProblems } from '../../errors/render.js'
-import { start, type Checked, type Container, type StartSyncOptions } from '../../index.js'
+import { invalid } from '../../errors/problem.js'
+import type { Checked, Container, StartSyncOptions } from '../../index.js'
 import type { Visible } from '../../registry/checks.js'
-import type { FailureHandler } from './internals.js'
-import { shutDown } from './shutdown.js'
-import { CRASHES, endOnSignals, SIGNALS, untilClosed, type SignalOptions } from './signals.js'
+import { exitOnDisconnect } from './cluster.js'
+import { exitAfter, fail, print } from './exit.js'
+import { checkTimeout, createContainer, hasStartFailed, startUp } from './internals.js'
+import { whatIsAwaitedIn } from './internals.js'
+import { checkSignalOptions, CRASHES, Supervisor, type SignalOptions } from './signals.js'
 
 /** How to start and how to shut down. `timeout` is the shutdown's. */
 export interface RunOptions<P = never> extends SignalOptions, StartSyncOptions<P> {
@@ -13,54 +15,58 @@ export interface RunOptions<P = never> extends SignalOptions, StartSyncOptions<P
   readonly startTimeout?: number | undefined
 }
 
-/** Haricot's own stack would say nothing, so its errors are a message, and the stack of any cause. */
-function print(error: unknown): void {
-  if (!(error instanceof HaricotError)) return console.error(error)
-  const { message, hint, problems, suppressed } = error
-  console.error(hint ? `${message}\n\n${hint}` : message)
-  if (suppressed.length > 0) console.error(renderProblems(suppressed, 'clean up'))
-  for (const problem of [...problems, ...suppressed])
-    if ('cause' in problem && problem.cause instanceof Error) console.error(problem.cause)
+const SLOW_START_MS = 10_000
+
+/** The process is about to exit, and the caller's next line must not run. */
+const never = (): Promise<never> => new Promise(() => undefined)
+
+async function supervise(
+  root: ReturnType<typeof createContainer>,
+  options: RunOptions,
+): Promise<Container> {
+  const container = root as unknown as Container
+  const supervisor = new Supervisor(container, options)
+  let isStarting = true
+  for (const crash of CRASHES) supervisor.exitOn(crash)
+  exitOnDisconnect(supervisor)
+  supervisor.on('beforeExit', () => {
+    const reason = `Nothing is left to run, but the start is waiting for ${whatIsAwaitedIn(root)}`
+    if (isStarting) supervisor.fail(new HaricotError([invalid(undefined, reason)]))
+    supervisor.shutDown()
+  })
+
+  const sayWhatIsSlow = (): void =>
+    console.error(`The start has taken ten seconds, and is waiting for ${whatIsAwaitedIn(root)}`)
+  const timer = setTimeout(sayWhatIsSlow, SLOW_START_MS).unref()
+  try {
+    await startUp(root, { timeout: options.startTimeout })
+    return container
+  } catch (error) {
+    if (hasStartFailed(root)) supervisor.fail(error)
+    supervisor.exit()
+    return never()
+  } finally {
+    isStarting = false
+    clearTimeout(timer)
+  }
 }
 
 /**
- * Starts the registry and gives its container. A signal, also during the start, shuts it down and exits
- * with 0. A failed start, an uncaught exception or a rejection is printed, and exits with 1.
+ * Starts the registry and gives its container. It shuts down on a signal, also during the start, and when
+ * nothing is left to do. A failed start, an uncaught exception or a rejection is printed, and exits with 1.
  */
 export function run<W, P = never>(
   registry: Checked<W, P>,
   options?: RunOptions<P>,
 ): Promise<Container<Visible<W, P>>>
-export async function run(registry: unknown, options: RunOptions<never> = {}): Promise<unknown> {
-  const { signals = SIGNALS, onError = print, startTimeout, ...rest } = options
-  const stopped = new AbortController()
-  const ending = endOnSignals({ ...options, signals: [signals, CRASHES].flat(), onError }, end)
-  const shutDownFully = (container: unknown): Promise<void> =>
-    shutDown(container as Container, options).catch((error) => ending.fail(error))
-  const handler: FailureHandler = { shutDown: shutDownFully }
-
-  const report = (error: unknown): undefined => {
-    const wasAskedFor = error instanceof HaricotError && error.problems[0]?._tag === 'Aborted'
-    if (!wasAskedFor) ending.fail(error)
-    ending.begin()
-    return undefined
+export async function run(registry: unknown, options: RunOptions = {}): Promise<unknown> {
+  checkSignalOptions(options)
+  const onError = options.onError ?? print
+  try {
+    checkTimeout(options.startTimeout)
+    return await supervise(createContainer(registry, options), { ...options, onError })
+  } catch (error) {
+    fail(error, onError)
+    return exitAfter(() => Promise.resolve()).then(never)
   }
-  const starting: Promise<Container | undefined> = start(registry as Checked<never>, {
-    ...rest,
-    ...handler,
-    signal: stopped.signal,
-    timeout: startTimeout,
-  }).then((container) => container as unknown as Container, report)
-
-  async function end(): Promise<void> {
-    stopped.abort()
-    const container = await starting
-    if (container) await shutDownFully(container)
-  }
-
-  const container = await starting
-  // The process is about to exit, and the caller's next line must not run.
-  if (!container || stopped.signal.aborted) return new Promise(() => undefined)
-  untilClosed(container, ending)
-  return container
 }

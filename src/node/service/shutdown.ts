@@ -1,11 +1,12 @@
-// A shutdown: the stages of a container's close, with time for requests and jobs between them.
+// A shutdown: the stages of a container's close, each with a timeout, and time for requests and jobs.
 import { refuseArgument } from '../../definition/key.js'
 import { HaricotError } from '../../errors/error.js'
 import { checkLists } from '../../errors/options.js'
 import type { Container, Problem } from '../../index.js'
 import { activityOf } from './activity.js'
-import { awaitJobs, DEFAULT_TIMEOUT, drain } from './drain.js'
-import { runStage } from './internals.js'
+import { awaitJobs, DEFAULT_TIMEOUT, drain, type Drain } from './drain.js'
+import { addStep, awaitStart, checkTimeout, failuresOf, noteShutdownCall } from './internals.js'
+import { CLOSING, DRAINING, runStage, STOPPING } from './internals.js'
 import type { Server } from './server.js'
 
 /** How to shut down. */
@@ -16,46 +17,67 @@ export interface ShutdownOptions {
   readonly timeout?: number | undefined
 }
 
-export function checkShutdownOptions({ servers, timeout = 0 }: ShutdownOptions): void {
+export function checkShutdownOptions({ servers, timeout }: ShutdownOptions): void {
   checkLists({ servers }, 'servers')
-  if (!(timeout >= 0)) refuseArgument(undefined, 'a timeout in milliseconds', timeout)
+  checkTimeout(timeout)
   for (const server of servers ?? [])
     if (typeof server?.close !== 'function') refuseArgument(undefined, 'a server', server)
 }
 
-async function runStages(container: Container, options: ShutdownOptions): Promise<void> {
-  const { servers = [], timeout = DEFAULT_TIMEOUT } = options
+/** Publishes `stopping`, and lets the requests finish. */
+async function drainRequests(
+  container: Container,
+  servers: readonly Server[],
+  timeout: number,
+): Promise<Problem[]> {
   const activity = activityOf(container)
-  const problems: Problem[] = []
+  const names = (): string[] => activity.requests.names()
+  const step = (): Promise<Drain> => drain(container, [...servers, ...activity.servers], timeout)
+  const drained = addStep(container, STOPPING, names, step)
   // With no listener to wait for, the servers stop accepting before `shutDown` returns.
-  const stopping = runStage(container, 'stopping', problems, timeout)
+  const stopping = runStage(container, DRAINING, timeout)
   if (stopping) await stopping
-  problems.push(...(await drain(container, [...servers, ...activity.servers], timeout)))
-  await runStage(container, 'onStop', problems, timeout)
-  problems.push(...(await awaitJobs(activity.jobs, timeout)))
-  try {
-    await container.close({ timeout })
-  } catch (error) {
-    if (problems.length === 0) throw error
-    problems.push(...(error as HaricotError).problems)
-  }
+  // Fastify's close hooks are no part of the step, since one of them may close the container.
+  return (await drained()).afterCloseHooks()
+}
+
+async function stopAndClose(
+  container: Container,
+  draining: Promise<Problem[]>,
+  timeout: number,
+): Promise<Problem[]> {
+  const { jobs } = activityOf(container)
+  const step = (): Promise<Problem[]> => awaitJobs(jobs, timeout)
+  const jobsEnded = addStep(container, CLOSING, () => jobs.names(), step)
+  const problems = [...(await draining)]
+  await awaitStart(container, timeout)
+  await runStage(container, STOPPING, timeout)
+  problems.push(...(await jobsEnded()))
+  const closing = container.close({ timeout })
+  await closing.catch((error: HaricotError) => problems.push(...error.problems))
+  return [...problems, ...failuresOf(container)]
+}
+
+const shutdowns = /* @__PURE__ */ new WeakMap<Container, Promise<Problem[]>>()
+
+/** A second shutdown drains its own servers, and then joins the first. */
+export async function runShutdown(container: Container, options: ShutdownOptions): Promise<void> {
+  const { servers = [], timeout = DEFAULT_TIMEOUT } = options
+  const draining = drainRequests(container, servers, timeout)
+  const closing = shutdowns.get(container) ?? stopAndClose(container, draining, timeout)
+  shutdowns.set(container, closing)
+  const problems = [...new Set((await Promise.all([draining, closing])).flat())]
   if (problems.length > 0)
     throw new HaricotError(problems, problems.length > 1 ? 'shut down cleanly' : undefined)
 }
-
-const shutdowns = /* @__PURE__ */ new WeakMap<Container, Promise<unknown>>()
 
 /**
  * Publishes `stopping`, lets requests finish, runs the `onStop` hooks, lets jobs finish, and closes
  * the container. It rejects if anything failed or had to be cut off, and says what.
  */
 export async function shutDown(container: Container, options: ShutdownOptions = {}): Promise<void> {
+  if (!container?.openScope) refuseArgument(undefined, 'a container', container)
   checkShutdownOptions(options)
-  const earlier = shutdowns.get(container)
-  // A second call must not overtake the first, but may have servers of its own.
-  const stages = earlier
-    ? earlier.finally(() => runStages(container, options))
-    : runStages(container, options)
-  shutdowns.set(container, stages)
-  await stages
+  noteShutdownCall(container)
+  await runShutdown(container, options)
 }

@@ -1,7 +1,10 @@
-// Shuts down when the process is told to end or crashes, and exits with a code that says how it went.
+// Shuts a container down when the process is told to end.
+import type { EventEmitter } from 'node:events'
 import { checkLists } from '../../errors/options.js'
 import type { Container } from '../../index.js'
-import { checkShutdownOptions, shutDown, type ShutdownOptions } from './shutdown.js'
+import { exitAfter, fail, requireExit } from './exit.js'
+import { closeTimeoutOf, whenClosed } from './internals.js'
+import { checkShutdownOptions, runShutdown, type ShutdownOptions } from './shutdown.js'
 
 /** When to shut down, and who hears of a failure. */
 export interface SignalOptions extends ShutdownOptions {
@@ -11,77 +14,82 @@ export interface SignalOptions extends ShutdownOptions {
   readonly onError?: ((error: unknown) => void) | undefined
 }
 
-export const SIGNALS = ['SIGTERM', 'SIGINT']
 export const CRASHES = ['uncaughtException', 'unhandledRejection']
 
-/** The shutdowns that have begun. The process exits after the last. */
-const exit = { waitsFor: 0, code: 0 }
-
-export interface Ending {
-  /** Reports the error, and makes the exit code 1. */
-  fail(error: unknown): void
-  /** Shuts down and exits, unless that has begun. */
-  begin(): void
-  /** Stops listening, unless the shutdown has begun: a second signal would then kill it halfway. */
-  stopListening(): void
-}
-
-/** Listens for the signals, which may include the process's events for a crash. */
-export function endOnSignals(options: SignalOptions, end: () => Promise<unknown>): Ending {
+export function checkSignalOptions(options: SignalOptions): void {
   checkShutdownOptions(options)
   checkLists(options, 'signals')
-  const { signals = SIGNALS, onError = console.error } = options
-  let hasBegun = false
-
-  const fail = (error: unknown): void => {
-    exit.code = 1
-    try {
-      onError(error)
-    } catch (failure) {
-      console.error(failure)
-    }
-  }
-  const exitIfLast = (): void => {
-    exit.waitsFor--
-    if (exit.waitsFor === 0) process.exit(exit.code)
-  }
-  const begin = (): void => {
-    if (hasBegun) return
-    hasBegun = true
-    exit.waitsFor++
-    void end().catch(fail).finally(exitIfLast)
-  }
-  const onCrash = (error: unknown): void => {
-    fail(error)
-    begin()
-  }
-  const listenerFor = (signal: string): typeof onCrash =>
-    CRASHES.includes(signal) ? onCrash : begin
-  const stopListening = (): void => {
-    if (!hasBegun) for (const signal of signals) process.off(signal, listenerFor(signal))
-  }
-  for (const signal of new Set(signals)) process.on(signal, listenerFor(signal))
-  return { fail, begin, stopListening }
 }
 
-/** Stops listening when the container closes for another reason, or when the result is called. */
-export function untilClosed(container: Container, ending: Ending): () => void {
-  const stop = (): void => {
-    ending.stopListening()
-    container.signal.removeEventListener('abort', stop)
+export const supervisors = /* @__PURE__ */ new WeakMap<Container, Supervisor>()
+
+/** Listens to the process for a container, until that has closed. */
+export class Supervisor {
+  private hasBegun = false
+  private readonly listeners = new Map<string, (value: unknown) => void>()
+
+  constructor(
+    private readonly container: Container,
+    private readonly options: SignalOptions,
+  ) {
+    for (const signal of options.signals ?? ['SIGTERM', 'SIGINT']) this.exitOn(signal)
+    supervisors.set(container, this)
+    whenClosed(container, () => this.leave())
   }
-  if (container.signal.aborted) stop()
-  else container.signal.addEventListener('abort', stop)
-  return stop
+
+  on(
+    event: string,
+    listener: (value: unknown) => void,
+    place: 'on' | 'prependListener' = 'on',
+  ): void {
+    if (this.listeners.has(event)) return
+    this.listeners.set(event, listener)
+    ;(process as EventEmitter)[place](event, listener)
+  }
+
+  exitOn(event: string): void {
+    this.on(event, (error) => {
+      if (CRASHES.includes(event)) this.fail(error)
+      this.exit()
+    })
+  }
+
+  fail(error: unknown): void {
+    fail(error, this.options.onError ?? console.error)
+  }
+
+  exit(): void {
+    requireExit()
+    this.shutDown()
+  }
+
+  /** It joins a close that is under way, and leaves that its own timeout. */
+  shutDown(): void {
+    if (this.hasBegun) return
+    this.hasBegun = true
+    const timeout = closeTimeoutOf(this.container) ?? this.options.timeout
+    const shutdown = (): Promise<void> =>
+      runShutdown(this.container, { ...this.options, timeout }).catch((error) => this.fail(error))
+    void exitAfter(shutdown, timeout).then((livesOn) => livesOn && this.stopListening())
+  }
+
+  /** Once its shutdown has begun it goes on listening, since a second signal would kill that halfway. */
+  leave(): void {
+    if (!this.hasBegun) this.stopListening()
+  }
+
+  private stopListening(): void {
+    if (supervisors.get(this.container) === this) supervisors.delete(this.container)
+    for (const [event, listener] of this.listeners) process.off(event, listener)
+  }
 }
 
 /**
- * Shuts down at the first signal, and exits with 0, or with 1 if that failed. It stops listening
- * when the container closes for another reason, or when the function that it returns is called.
+ * Shuts down at the first signal, and exits: with the program's own code, or with 1 if that failed. It
+ * stops listening when the container has closed, or when the function that it returns is called.
  */
 export function closeOnSignals(container: Container, options: SignalOptions = {}): () => void {
-  return untilClosed(
-    container,
-    endOnSignals(options, () => shutDown(container, options)),
-  )
+  checkSignalOptions(options)
+  const supervisor = new Supervisor(container, options)
+  return () => supervisor.leave()
 }

@@ -1,0 +1,94 @@
+// The stages of a container's end, in order. Each runs once, and whoever asks for it again joins it:
+// a failed start, `close`, a shutdown or a parent.
+import { HaricotError } from '../../errors/error.js'
+import { OWN_EVENTS } from '../../plan/index-beans.js'
+import type { LinkedPlan } from '../../plan/node.js'
+import { closingOf, isCloseAskedFor, untilClosed } from '../state/closing.js'
+import { childrenOf, isContainer, withChildren, type Root } from '../state/owner.js'
+import { BUILDING, CLOSING, DESTROYING, DRAINING, RUNNING } from '../state/stage.js'
+import { STARTING, STOPPING, type Stage } from '../state/stage.js'
+import { after, allOf, inSteps, latch, type Wait } from '../state/wait.js'
+import { waitAsWork, waitForAll, waitingIn, workOf } from '../state/work.js'
+import { announce, announceStopping } from './announce.js'
+import { closeChild, destroyAll } from './close.js'
+import { runStopHooks } from './running.js'
+
+const STAGES: Record<Stage, (container: Root) => Wait> = {
+  [DRAINING]: (container) =>
+    inSteps(
+      () => interruptStarts(container),
+      () => announceStopping(container),
+      () => advanceChildren(container),
+    ),
+  [STOPPING]: (container) =>
+    inSteps(
+      () => waitForAll(container, STOPPING),
+      () => advanceChildren(container),
+      () => (container.stoppers.size > 0 ? waitForClosingChildren(container) : undefined),
+      () => runStopHooks(container),
+    ),
+  [CLOSING]: (container) =>
+    inSteps(
+      () => waitForAll(container, CLOSING),
+      () => (closingOf(container).from === RUNNING ? announce('closing', container) : undefined),
+      () => advanceChildren(container),
+    ),
+  [DESTROYING]: (container) => after(void destroyAll(container), () => untilClosed(container)),
+}
+
+/** Goes on until the target stage has ended. */
+export function advance(container: Root, target: Stage): Wait {
+  while (container.stage <= target) {
+    if (container.stageEnd) return container.stageEnd.then(() => advance(container, target))
+    if (container.stage === target) break
+    beginNextStage(container)
+  }
+  return undefined
+}
+
+function beginNextStage(container: Root): void {
+  const { done, open } = latch()
+  if (container.stage < DRAINING) closingOf(container).from = container.stage
+  container.stage = Math.max(container.stage + 1, DRAINING)
+  container.stageEnd = done
+  void after(STAGES[container.stage]?.(container), () => {
+    container.stageEnd = undefined
+    return void open()
+  })
+}
+
+/** Whether a start of the plan sets beans to work, which none may once a parent is stopping. */
+export const beginsWork = ({ beans, announcers }: LinkedPlan): boolean =>
+  announcers.has(`${OWN_EVENTS}started`) || beans.some(({ definition }) => definition.runHooks)
+
+const containersWithin = (container: Root): Root[] =>
+  withChildren(container).slice(1).filter(isContainer)
+
+/** Ends the container's own start if that is under way, and those of the containers within it. */
+function interruptStarts(container: Root): undefined {
+  const { from, cause } = closingOf(container)
+  if (from < RUNNING) {
+    // What is being built now belongs to the start, and may use children and scopes to its end.
+    if (from === BUILDING)
+      for (const work of workOf(container)) if (!work.onAwaited) work.awaitedIn = STARTING
+    container.controller ??= new AbortController()
+    container.controller.abort(cause ?? new HaricotError([{ _tag: 'Closed', path: ['container'] }]))
+    container.interrupted.open()
+  }
+  for (const child of containersWithin(container))
+    if (child.stage < RUNNING && (from < RUNNING || beginsWork(child.plan))) void closeChild(child)
+}
+
+/** Takes the children to the end of the container's own stage. One that may still start is left to. */
+function advanceChildren(container: Root): Wait {
+  const children = childrenOf(container).filter(isContainer)
+  const started = children.filter(({ stage }) => stage >= RUNNING)
+  return allOf(started.map((child) => advance(child, container.stage)))
+}
+
+/** No bean is stopped under a child that is being destroyed. */
+function waitForClosingChildren(container: Root): Wait {
+  const closing = containersWithin(container).filter(isCloseAskedFor)
+  const wait = allOf(closing.map(untilClosed))
+  return waitAsWork(container, STOPPING, wait, () => closing.flatMap(waitingIn))
+}

@@ -1,0 +1,123 @@
+// The stages of a start, in order. A failure moves the container on to those of its end.
+import { HaricotError, refuse } from '../../errors/error.js'
+import { withHint } from '../../errors/hint.js'
+import type { Problem } from '../../errors/problem.js'
+import type { Node } from '../../plan/node.js'
+import { deliverHeld } from '../build/held-events.js'
+import { getSharedAsync } from '../build/jobs.js'
+import { getShared } from '../build/walk.js'
+import { checkSynchronous } from '../resolve/get.js'
+import { closingOf, report } from '../state/closing.js'
+import { asOwner } from '../state/current-scope.js'
+import { CreationFailure, isAbortError, toError } from '../state/failure.js'
+import { stateOf, type NodeState, type Root } from '../state/owner.js'
+import { BUILDING, DRAINING, RUNNING, STARTING } from '../state/stage.js'
+import { inTurn, settlesWithin, type Wait } from '../state/wait.js'
+import { timedOut, waitingIn } from '../state/work.js'
+import type { StartOptions } from '../types.js'
+import { announce } from './announce.js'
+import { runStartHooks } from './running.js'
+
+/** Only the first cause counts. Gives what the caller gets. */
+function failStart(container: Root, thrown: unknown): unknown {
+  const error = toError(thrown)
+  if (container.stage < RUNNING) closingOf(container).cause = error
+  void container.advance(DRAINING)
+  return error
+}
+
+/** A failure after the first is reported with the close, unless the bean only obeyed the abort. */
+function reportLate(container: Root, node: Node, problem: Problem): void {
+  const mayObey = node.links.some(({ kind }) => kind === 'abortSignal')
+  const cause = 'cause' in problem && problem.cause
+  if (!mayObey && !isAbortError(cause, container)) report(container, problem)
+}
+
+const eagerSingletons = (container: Root): NodeState[] =>
+  container.plan.beans
+    .filter(
+      ({ isSingleton, definition }) => isSingleton && (!definition.isLazy || definition.runHooks),
+    )
+    .map((node) => stateOf(container, node))
+
+/** Gives the builds that must be awaited. */
+function build(container: Root, eager: NodeState[]): Promise<unknown>[] {
+  const onFailure = (thrown: unknown): void => {
+    if (container.stage < RUNNING) return void failStart(container, thrown)
+    // Nothing else would tell of a migration that fails while a shutdown waits for it.
+    const isOwn = thrown instanceof CreationFailure && thrown.fault._tag === 'CreationFailed'
+    if (isOwn && !closingOf(container).cause && !thrown.inner?.node.isSingleton)
+      reportLate(container, thrown.node, (toError(thrown) as HaricotError).problems[0] as Problem)
+  }
+  const builds: Promise<unknown>[] = []
+  for (const state of eager) {
+    if (container.stage !== BUILDING) break
+    if (!state.mayAwait) getShared(state, container)
+    else builds.push(Promise.resolve(getSharedAsync(state, container)).catch(onFailure))
+  }
+  return builds
+}
+
+function finishStart(container: Root): Wait {
+  const fail = (error: HaricotError): void => void failStart(container, withHint(error))
+  const beginWork = (): Wait => {
+    container.creation.queue.events = undefined
+    container.stage = STARTING
+    return runStartHooks(container, (node, problem) => {
+      if (container.stage === STARTING) fail(new HaricotError([problem]))
+      else reportLate(container, node, problem)
+    })
+  }
+  const steps = [
+    () => deliverHeld(container.creation, container, fail),
+    beginWork,
+    () => announce('started', container, fail),
+    () => void (container.stage = RUNNING),
+  ]
+  return inTurn(steps, (step) => (container.stage < RUNNING ? step() : undefined))
+}
+
+function checkStarted(container: Root): void {
+  if ((container.closing?.from ?? RUNNING) < RUNNING) throw container.signal.reason
+}
+
+/** Starts the container, or throws the first cause and leaves it for the caller to close. */
+export function startUpSync(container: Root): void {
+  try {
+    const eager = eagerSingletons(container)
+    for (const state of eager) if (state.mayAwait) checkSynchronous(state, container)
+    void asOwner(container, build, container, eager)
+    const wait = finishStart(container)
+    checkStarted(container)
+    if (wait)
+      refuse(
+        undefined,
+        'A listener or an onStart hook needs awaiting during the start. Use start() in place of startSync().',
+      )
+  } catch (thrown) {
+    throw failStart(container, thrown)
+  }
+}
+
+/** The same, where beans may need awaiting. */
+export async function startUp(container: Root, { signal, timeout }: StartOptions): Promise<void> {
+  const abort = (): void => {
+    const error = new HaricotError([{ _tag: 'Aborted', path: [], cause: signal?.reason }])
+    if (container.stage < RUNNING) failStart(container, error)
+  }
+  signal?.addEventListener('abort', abort)
+  if (signal?.aborted) abort()
+  try {
+    const builds = asOwner(container, build, container, eagerSingletons(container))
+    const finished = Promise.all(builds).then(() => finishStart(container))
+    const ended = Promise.race([finished, container.interrupted.done])
+    if (!(await settlesWithin(ended, timeout)))
+      throw new HaricotError([timedOut(waitingIn(container))])
+    await ended
+    checkStarted(container)
+  } catch (thrown) {
+    throw failStart(container, thrown)
+  } finally {
+    signal?.removeEventListener('abort', abort)
+  }
+}

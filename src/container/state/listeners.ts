@@ -1,0 +1,59 @@
+// Waits for the listeners of an event that a container delivers itself.
+import type { Delivery } from '../../definition/record.js'
+import type { HaricotError } from '../../errors/error.js'
+import { report } from './closing.js'
+import { asOwner } from './current-scope.js'
+import { withParents, type Root } from './owner.js'
+import { DESTROYING, STARTING, type Stage } from './stage.js'
+import { after, type Wait } from './wait.js'
+import { beginWork, endWork, waitFor } from './work.js'
+
+export type OnFailure = (error: HaricotError) => void
+
+export const reportingTo =
+  (container: Root): OnFailure =>
+  ({ problems }) =>
+    problems.forEach((problem) => report(container, problem))
+
+/**
+ * Calls `publish`, as work of the `subject` in that stage. The listeners are those of the `audience`.
+ *
+ * A listener of the start, or a parent's, may close the subject, and so await the very close that waits
+ * for it. So a call of `close` that may be the listener's ends the wait. A parent still waits for its own.
+ */
+export function awaitListeners(
+  publish: () => unknown,
+  stage: Stage,
+  onFailure: OnFailure,
+  subject: Root,
+  audience = subject,
+): Wait {
+  let delivery: Delivery | undefined
+  const waitsIn = (): ReturnType<Delivery['waitsIn']> => delivery?.waitsIn?.() ?? []
+  const work = beginWork(subject, stage, waitsIn)
+  const parentsWork = audience === subject ? work : beginWork(audience, DESTROYING, waitsIn)
+  const between = withParents(subject).filter(({ plan }) => plan.level > audience.plan.level)
+  const fail = (error: unknown): void =>
+    (work.end === null ? reportingTo(audience) : onFailure)(error as HaricotError)
+
+  // Once the listener has returned, a call in that same turn cannot be its own.
+  let mayBeListener = true
+  queueMicrotask(() => (mayBeListener = true))
+  work.onClose = (closed) => {
+    const mayAwaitIt =
+      stage === STARTING ? closed === subject : mayBeListener && between.includes(closed)
+    if (mayAwaitIt) endWork(subject, work)
+  }
+  try {
+    delivery = asOwner(subject, publish) as Delivery | undefined
+  } catch (error) {
+    fail(error)
+  }
+  mayBeListener = false
+  void after(delivery?.catch(fail), () => {
+    endWork(subject, work)
+    endWork(audience, parentsWork)
+    return undefined
+  })
+  return waitFor(subject, work)
+}
