@@ -73,14 +73,8 @@ export type { Module, Optional, Scoped } from './modules/types.js'
 export type { Edge } from './plan/edges.js'
 export { plan, type Plan, type PlannedBean, type PlanOptions } from './plan/plan.js'
 
-export {
-  beanNames,
-  dependenciesOf,
-  dependentsOf,
-  isTypeMatch,
-  ownContainer,
-  typeOf,
-} from './container/questions.js'
+export { beanNames, dependenciesOf, dependentsOf, isTypeMatch, typeOf } from './plan/questions.js'
+export { ownContainer } from './container/container.js'
 export { start, startSync } from './container/start.js'
 export { supply, supplyTo } from './container/supply.js'
 export type {

@@ -1,10 +1,10 @@
-// Laws that hold for any application. RUNS=200000 makes it a long run, and SEED another one.
+// Laws that hold for any application.
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import * as h from 'haricot'
 import { runInScope } from 'haricot/node'
-import t from 'tap'
 import { ref, tick, TIERS } from '../support/helpers.js'
+import { law } from '../support/law.js'
 import {
   beanSpecs,
   inModules,
@@ -13,20 +13,6 @@ import {
   registryOf,
   SCOPES,
 } from '../support/random-app.js'
-
-t.setTimeout(process.env.RUNS ? 0 : 180_000)
-
-const law = (title, arbitraries, check) =>
-  t.test(title, { timeout: 0 }, async (t) =>
-    t.resolves(
-      fc.assert(fc.asyncProperty(...arbitraries, check), {
-        seed: Number(process.env.SEED ?? 1),
-        numRuns: Number(process.env.RUNS ?? 600),
-        includeErrorInReport: true,
-        endOnFailure: !!process.env.NO_SHRINKING,
-      }),
-    ),
-  )
 
 async function startBoth({ parent, child }, options) {
   const upper = await h.start(registryOf(parent), options)

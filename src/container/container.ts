@@ -1,10 +1,13 @@
 // The outermost owner: a plan, with the state of each of its nodes. types.ts has its public types.
+import { injection } from '../definition/dependency.js'
 import { nameOf, type Key } from '../definition/key.js'
+import type { Injection } from '../definition/record.js'
+import { lookUp, publicCandidates } from '../plan/look-up.js'
 import { EMPTY, type LinkedPlan } from '../plan/node.js'
 import type { Job } from './build/jobs.js'
 import { announceStopping } from './lifecycle/announce.js'
 import { advance } from './lifecycle/stages.js'
-import { lookUp, newCache, publicCandidates } from './resolve/lookup.js'
+import { newCache } from './resolve/lookup.js'
 import { HolderSite } from './resolve/site.js'
 import { RunningScope } from './scope.js'
 import { finderFrom } from './state/current-scope.js'
@@ -12,6 +15,7 @@ import { isContainer, NO_CALLER, stateOf, withChildren } from './state/owner.js'
 import type { NodeState, Owner, Root, ScopeFinder } from './state/owner.js'
 import { BUILDING, type Stage } from './state/stage.js'
 import { latch, type Wait } from './state/wait.js'
+import type { Container } from './types.js'
 
 /** The plan lists each node after its needs, so their states exist when its own is made. */
 function addStates(container: Root, states: NodeState[]): void {
@@ -43,7 +47,7 @@ export class RunningContainer extends RunningScope implements Root {
   readonly creation: Root['creation'] = { queue: { events: [] } }
   readonly interrupted = latch()
   stageEnd: Wait = undefined
-  readonly stoppers: Root['stoppers'] = new Map()
+  readonly running: Root['running'] = new Map()
   readonly destroyEdges: Root['destroyEdges'] = new Map()
 
   constructor(plan: LinkedPlan, parent: Root | undefined, compileAfter: number) {
@@ -106,3 +110,9 @@ export class RunningContainer extends RunningScope implements Root {
     return value === undefined || definition.isSharedBy(value as never) ? 'singleton' : 'prototype'
   }
 }
+
+/** The container whose registry defines the bean that asks. */
+export const ownContainer: Injection<Container, never> = /* @__PURE__ */ injection({
+  kind: 'ownContainer',
+  link: (linker) => linker.defer('ownContainer', [], (site) => site.container),
+})

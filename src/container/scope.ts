@@ -3,13 +3,12 @@ import { isKey, refuseArgument } from '../definition/key.js'
 import { unbox } from '../definition/provider.js'
 import { raise, refuse } from '../errors/error.js'
 import { unknownScope } from '../plan/lifetimes.js'
-import { EMPTY, viewOf, type Lifetime, type Node } from '../plan/node.js'
-import type { Box } from './build/jobs.js'
+import { lookUp, nameIn, type Query } from '../plan/look-up.js'
+import { EMPTY, viewOf, type Lifetime } from '../plan/node.js'
 import { close, closeAfter, detach, markClosed } from './lifecycle/close.js'
 import { awaitBean, getBeanAsync } from './resolve/get-async.js'
 import { getBean } from './resolve/get.js'
-import { argumentsFor, checkResult, entryFor, isDirect, lookUp } from './resolve/lookup.js'
-import { nameIn, remember, type Query } from './resolve/lookup.js'
+import { argumentsFor, checkResult, entryFor, isDirect, remember } from './resolve/lookup.js'
 import { append } from './state/chain.js'
 import { isCloseAskedFor } from './state/closing.js'
 import { scopeFor } from './state/current-scope.js'
@@ -20,8 +19,6 @@ import { CLOSING, DESTROYING, RUNNING } from './state/stage.js'
 import { DONE } from './state/wait.js'
 import { receive } from './supply.js'
 import type { CloseOptions, Handle, Supply } from './types.js'
-
-const unboxed = (box: Box, { name }: Node): unknown => unbox(name, box)
 
 export class RunningScope implements Owner {
   readonly name: string | undefined
@@ -70,9 +67,19 @@ export class RunningScope implements Owner {
 
   getAsync(query: Query, ...args: unknown[]): Promise<unknown> {
     const entry = entryFor(this.cache, query)
-    if (entry.key === query && entry.state.mayAwait)
-      return awaitBean(entry.state, this, undefined, unboxed)
-    return this.lookUpAndAwait(query, args)
+    const isKnown = entry.key === query && entry.state.mayAwait
+    try {
+      const state = isKnown ? entry.state : this.find(query)
+      const { node } = state
+      if (!isKnown && !node.isSingleton && isKey(query) && isDirect(node, query))
+        remember(this.cache, query, state)
+      return awaitBean(state, this, argumentsFor(node, args), (box) => {
+        if (!isKnown) checkResult(box.value, node, query, args)
+        return unbox(node.name, box)
+      })
+    } catch (error) {
+      return Promise.reject(error as Error)
+    }
   }
 
   resolver(query: Query): (...args: unknown[]) => unknown {
@@ -154,21 +161,6 @@ export class RunningScope implements Owner {
     const mayRemember = node.isSingleton || isDirect(node, query)
     if (mayRemember && this.stage < DESTROYING && isKey(query)) remember(this.cache, query, state)
     return value
-  }
-
-  private lookUpAndAwait(query: Query, args: unknown[]): Promise<unknown> {
-    try {
-      const state = this.find(query)
-      const { node } = state
-      if (!node.isSingleton && isKey(query) && isDirect(node, query))
-        remember(this.cache, query, state)
-      return awaitBean(state, this, argumentsFor(node, args), (box) => {
-        checkResult(box.value, node, query, args)
-        return unboxed(box, node)
-      })
-    } catch (error) {
-      return Promise.reject(error as Error)
-    }
   }
 }
 

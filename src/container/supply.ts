@@ -1,10 +1,10 @@
 // The values that are given to `openScope`.
 import { refuseArgument, type Key } from '../definition/key.js'
 import { raise, refuse } from '../errors/error.js'
+import { lookUp } from '../plan/look-up.js'
 import { EMPTY } from '../plan/node.js'
 import { findAwaited, getSharedAsync } from './build/jobs.js'
 import { getBean } from './resolve/get.js'
-import { lookUp } from './resolve/lookup.js'
 import { toError } from './state/failure.js'
 import { stateOf, type NodeState, type Owner } from './state/owner.js'
 import { setStatus, statusIn, store, SUPPLIED } from './state/slots.js'

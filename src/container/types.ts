@@ -4,7 +4,7 @@ import type { ScopeOutcome } from '../definition/record.js'
 import type { Class, RuntimeType } from '../definition/runtime-type.js'
 import type { ArgumentsIn, ArgumentsOf, Literal, Wiring } from '../definition/wiring.js'
 import type { Wired } from '../registry/registry.js'
-import type { Names, DeclaredScopes, Table } from '../registry/table.js'
+import type { DeclaredScopes, Names, Table } from '../registry/table.js'
 
 /** The key, if the registry has such a bean; otherwise a message. */
 export type Known<B, All, K extends Key> = K['name'] extends keyof B

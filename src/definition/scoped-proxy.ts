@@ -27,35 +27,32 @@ const bareMethods = /* @__PURE__ */ new WeakSet<Callable>()
 function proxyTo(name: string, isCallable: boolean, current: () => object): object {
   const label = (): string => `[scoped proxy of '${name}']`
   const placeholder = { toString: label }
-  const currentOrPlaceholder = (): object => {
+  /** Reflection and probes work outside a scope too. */
+  const targetFor = (property?: string | symbol): object => {
     try {
       return current()
     } catch (error) {
       const tag = (error as HaricotError).problems?.[0]?._tag
-      if (tag === 'ScopeNotActive' || tag === 'Closed') return placeholder
+      const isOutside = tag === 'ScopeNotActive' || tag === 'Closed'
+      if (isOutside && (property === undefined || isProbe(property))) return placeholder
       throw error
     }
   }
-  const use = (property: string | symbol): unknown => {
-    const target = current()
+  const get = (_: object, property: string | symbol): unknown => {
+    const target = targetFor(property)
     const member = (target as Record<string | symbol, Callable>)[property] as Callable
     if (bareMethods.has(member) && typeof target === 'object') return member.bind(target)
+    // JSON leaves a function out, even one that stands for an object.
+    if (isCallable && property === 'toJSON' && !(property in target)) return () => target
     const isInherited = typeof member === 'function' && !Object.hasOwn(target, property)
     if (isInherited && !scopedProxies.has(member) && isBare(member)) bareMethods.add(member)
     return memberOf(target, property, undefined, member)
-  }
-  const get = (_: object, property: string | symbol): unknown => {
-    if (!isProbe(property)) return use(property)
-    const target = currentOrPlaceholder()
-    // JSON leaves a function out, even one that stands for an object.
-    if (isCallable && property === 'toJSON' && !(property in target)) return () => target
-    return memberOf(target, property)
   }
   return forwardingProxy({
     isCallable,
     inspect: label,
     used: current,
-    seen: currentOrPlaceholder,
+    seen: targetFor,
     get,
   })
 }

@@ -1,14 +1,8 @@
 // Takes an event to its listeners, one after the other.
-import type { Container } from '../container/types.js'
 import { inTurn, type Wait } from '../container/state/wait.js'
-import {
-  sortedBy,
-  type Delivery,
-  type Link,
-  type Linker,
-  type Listener,
-} from '../definition/record.js'
-import type { Site, Waiting } from '../definition/record.js'
+import type { Container } from '../container/types.js'
+import { sortedBy } from '../definition/record.js'
+import type { Delivery, Link, Linker, Listener, Site, Waiting } from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'

@@ -5,10 +5,10 @@
 import { canBuildWithin, EMPTY, type Node } from '../../plan/node.js'
 import { rollBack } from '../lifecycle/destroy.js'
 import { addToPath, type CreationFailure } from '../state/failure.js'
-import { afterStep, construct } from './steps.js'
 import { handToOpenOwner, newCreated, noteCreated } from '../state/owned.js'
-import { claim, release, store } from '../state/slots.js'
 import type { Build, CreatedInstances, NodeState, Owner } from '../state/owner.js'
+import { claim, release, store } from '../state/slots.js'
+import { afterStep, construct } from './steps.js'
 
 /** Beyond this many nodes a function is too big for the engine to inline its constructors. */
 const MAX_INLINED = 48

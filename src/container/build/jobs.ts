@@ -1,7 +1,6 @@
 // Builds the beans that need awaiting, in the same steps as the walker, to which it leaves the rest.
 import type { Waiting } from '../../definition/record.js'
-import { HaricotError, raise } from '../../errors/error.js'
-import type { Problem } from '../../errors/problem.js'
+import { raise } from '../../errors/error.js'
 import { search } from '../../plan/graph.js'
 import { EMPTY, isAsync, type Node, type Step } from '../../plan/node.js'
 import { rollBack } from '../lifecycle/destroy.js'
@@ -10,14 +9,13 @@ import { append } from '../state/chain.js'
 import { asOwner, isCurrent } from '../state/current-scope.js'
 import { addToPath, circular, closed, notSupplied, type CreationFailure } from '../state/failure.js'
 import { handToOwner, newCreated, noteCreated } from '../state/owned.js'
-import { withParents, type Arguments, type CreatedInstances, type Creation } from '../state/owner.js'
-import type { NodeState, Owner, Root, Work } from '../state/owner.js'
-import { BUILT, checkMayBuild, ownerOf, release, setStatus, statusIn } from '../state/slots.js'
-import { statusOf, storeShared, SUPPLIED } from '../state/slots.js'
-import { CLOSED, DESTROYING, STARTING, type Stage } from '../state/stage.js'
+import { withParents } from '../state/owner.js'
+import type { Arguments, CreatedInstances, NodeState, Owner, Work } from '../state/owner.js'
+import { BUILT, checkMayBuild, ownerOf, release, setStatus, statusIn, statusOf, storeShared, SUPPLIED } from '../state/slots.js'
+import { DESTROYING, STARTING, type Stage } from '../state/stage.js'
 import { DONE, GRACE_MS, ignore, settlesWithin, withoutUnhandledRejection } from '../state/wait.js'
 import { endWork, workOf } from '../state/work.js'
-import { deliverHeld, deliverUnawaited } from './held-events.js'
+import { deliverFor, deliverUnawaited } from './held-events.js'
 import { beginSingleton } from './singletons.js'
 import { afterStep, callStep, construct } from './steps.js'
 import { buildShared, getNeed } from './walk.js'
@@ -37,9 +35,9 @@ export class Job implements Work {
   /** The jobs that cannot finish before this one. */
   waiters: Job[]
   /** The ends of its prototypes' builds. A provider keeps its job, so these hold no value. */
-  parts: Promise<unknown>[] = EMPTY
+  readonly parts: Promise<unknown>[] = []
   /** The factories and hooks that are being awaited. */
-  awaited: Waiting[] = EMPTY
+  awaited: readonly Waiting[] = EMPTY
   hasEnded = false
   awaitedIn = DESTROYING
   end: Work['end'] = undefined
@@ -57,7 +55,7 @@ export class Job implements Work {
     this.scope = scope
     this.owner = owner
     this.firstStage = scope.stage
-    this.waiters = waiter ? [waiter] : EMPTY
+    this.waiters = waiter ? [waiter] : []
     scope.work = append<Work>(scope.work, this)
     if (node.lifetime) setStatus(scope.slots, node.slot, this)
     state.jobs++
@@ -100,8 +98,8 @@ export class Job implements Work {
       endWork(scope, this)
     }
     await settlesWithin(cleanUp(), GRACE_MS)
-    // A supplied value cannot be made again, so later callers get this failure too.
-    const mayRetry = node.lifetime && node.form !== 'supplied' && scope.stage !== CLOSED
+    // Later callers get this failure too, if the value was supplied or no step may be taken any more.
+    const mayRetry = node.lifetime && node.form !== 'supplied' && !this.isTooLate
     if (mayRetry) release(scope.slots, node.slot)
     this.finish()
     void withoutUnhandledRejection(this.done)
@@ -113,7 +111,7 @@ export class Job implements Work {
   }
 
   private finish(): void {
-    this.waiters = EMPTY
+    this.waiters = []
     this.hasEnded = true
     this.state.jobs--
     markSynchronous(this.state)
@@ -121,19 +119,6 @@ export class Job implements Work {
 }
 
 const waitersOf = ({ waiters }: Job): Job[] => waiters
-
-// A job's lists begin as the shared empty one, since most stay empty or hold one item.
-function including<T>(list: T[], item: T): T[] {
-  if (list === EMPTY) return [item]
-  list.push(item)
-  return list
-}
-
-function excluding<T>(list: T[], item: T): T[] {
-  if (list.length === 1) return EMPTY
-  list.splice(list.indexOf(item), 1)
-  return list
-}
 
 /** Throws if the waiter is needed by a job that it is about to wait for. */
 function checkDeadlock(node: Node, waiter: Job, isTarget: (job: Job) => boolean): void {
@@ -144,13 +129,11 @@ function checkDeadlock(node: Node, waiter: Job, isTarget: (job: Job) => boolean)
 }
 
 /** Begins the job of a shared bean, with its owner current. */
-function beginShared(state: NodeState, owner: Owner, waiter?: Job, args?: Arguments): Job {
-  return isCurrent(owner)
-    ? newJob(state, owner, owner, waiter, args)
-    : asOwner(owner, newJob, state, owner, owner, waiter, args)
-}
+const beginShared = (state: NodeState, owner: Owner, waiter?: Job, args?: Arguments): Job =>
+  isCurrent(owner) ? newJob(state, owner, waiter, args) : asOwner(owner, newJob, state, owner, waiter, args)
 
-const newJob = (...args: ConstructorParameters<typeof Job>): Job => new Job(...args)
+const newJob = (state: NodeState, owner: Owner, waiter?: Job, args?: Arguments): Job =>
+  new Job(state, owner, owner, waiter, args)
 
 const beginOrBuild = (state: NodeState, container: Owner): unknown =>
   state.mayAwait ? beginShared(state, container) : buildShared(state, container)
@@ -166,9 +149,14 @@ export function getSharedAsync(state: NodeState, from: Owner, waiter?: Job): Box
   if (node.form === 'supplied') throw notSupplied(node)
   if (!node.isSingleton) return beginShared(state, owner, waiter).done
   const creation = beginSingleton(state, beginOrBuild, callStack.creation ?? waiter?.creation)
-  return creation
-    ? joinAndDeliver(node, state.container, waiter, creation)
-    : join(node, owner, waiter)
+  if (!creation) return join(node, owner, waiter)
+  return new Promise<Box>((give) => give(join(node, owner, waiter))).then(
+    (box) => deliverFor(creation, state.container, true)?.then(() => box) ?? box,
+    (failure) => {
+      deliverUnawaited(creation, state.container)
+      throw failure
+    },
+  )
 }
 
 function join(node: Node, { slots }: Owner, waiter: Job | undefined): Box | Promise<Box> {
@@ -177,29 +165,9 @@ function join(node: Node, { slots }: Owner, waiter: Job | undefined): Box | Prom
   if (!(status instanceof Job)) throw circular(node)
   if (waiter) {
     checkDeadlock(node, waiter, (job) => job === status)
-    status.waiters = including(status.waiters, waiter)
+    status.waiters.push(waiter)
   }
   return status.done
-}
-
-async function joinAndDeliver(
-  node: Node,
-  container: Root,
-  waiter: Job | undefined,
-  creation: Creation,
-): Promise<Box> {
-  let box: Box
-  try {
-    const outcome = join(node, container, waiter)
-    box = outcome instanceof Promise ? await outcome : outcome
-  } catch (failure) {
-    deliverUnawaited(creation, container)
-    throw failure
-  }
-  const failures: Problem[] = []
-  await deliverHeld(creation, container, ({ problems }) => failures.push(...problems))
-  if (failures.length > 0) throw new HaricotError(failures)
-  return box
 }
 
 /** Begins the job of a prototype that a caller asked for. */
@@ -233,13 +201,9 @@ export function beginPrototype(
 function beginNeed(need: NodeState, job: Job): Box | Promise<Box> {
   if (need.node.lifetime) return getSharedAsync(need, job.scope, job)
   const part = buildAsync(need, job)
-  job.parts = including(job.parts, part.then(ignore, ignore))
+  job.parts.push(part.then(ignore, ignore))
   return part
 }
-
-/** Fails as soon as one of the values at those places does. */
-const allAt = (places: number[], values: unknown[]): Promise<unknown> =>
-  Promise.all(places.map((at) => values[at]))
 
 /** Calls a hook, or without one the factory. What that asks for is asked by the job. */
 function callInJob(
@@ -269,7 +233,7 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
   const { steps } = node
   const values = new Array<unknown>(needs.length)
   /** The places in `values` that still hold a promise. */
-  let late: number[] = EMPTY
+  const late: number[] = []
   let value: unknown
   let failure: CreationFailure | undefined
   try {
@@ -277,12 +241,13 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
       const need = needs[at] as NodeState
       if (need.mayAwait) {
         const outcome = beginNeed(need, job)
-        if (outcome instanceof Promise) late = including(late, at)
+        if (outcome instanceof Promise) late.push(at)
         values[at] = outcome instanceof Promise ? outcome : outcome.value
         if (node.form === 'sequence') await outcome
       } else values[at] = getNeed(need, job.scope, job.created)
     }
-    if (late.length > 1) await allAt(late, values)
+    // It fails as soon as one of them does.
+    if (late.length > 1) await Promise.all(late.map((at) => values[at]))
     while (late.length > 0) {
       const at = late.pop() as number
       values[at] = ((await values[at]) as Box).value
@@ -290,7 +255,7 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
 
     // The construction is step -1.
     const waiting = { name: node.name, step: 'factory' }
-    job.awaited = including(job.awaited, waiting)
+    job.awaited = job.awaited === EMPTY ? [waiting] : [...job.awaited, waiting]
     try {
       for (let at = -1; at < steps.length && !job.isTooLate; at++) {
         const step = at < 0 ? undefined : steps[at]
@@ -302,7 +267,7 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
         if (!step) noteCreated(node, value, values, job.created)
       }
     } finally {
-      job.awaited = excluding(job.awaited, waiting)
+      job.awaited = job.awaited.length === 1 ? EMPTY : job.awaited.filter((it) => it !== waiting)
     }
     if (job.isTooLate) failure = closed(node)
   } catch (thrown) {

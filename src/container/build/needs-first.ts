@@ -7,7 +7,7 @@ import { addToPath, closed } from '../state/failure.js'
 import type { NodeState, Owner } from '../state/owner.js'
 import { statusIn } from '../state/slots.js'
 import { DESTROYING } from '../state/stage.js'
-import { withoutUnhandledRejection } from '../state/wait.js'
+import { ignore, withoutUnhandledRejection } from '../state/wait.js'
 import { getSharedAsync, type Box } from './jobs.js'
 import { getShared } from './walk.js'
 
@@ -28,7 +28,7 @@ function firstNeedsOf(top: NodeState): FirstNeeds {
       ? node.lifetime === top.node.lifetime && state.mayAwait && onlyWaits(state)
       : node.kind !== undefined && onlyWaits(state)
     if (isBetween) return state.needs.every((need) => visit(need, [...path, node]))
-    found.push([state, path])
+    found.push({ need: state, path })
     return node.lifetime !== undefined && state !== top
   }
   return visit(top, []) ? found : EMPTY
@@ -37,53 +37,61 @@ function firstNeedsOf(top: NodeState): FirstNeeds {
 const isQuiet = (owner: Owner): boolean =>
   owner.stage < DESTROYING && owner.work === undefined && owner.onSecondCaller === undefined
 
-/** Begins the needs, and gives what there is to wait for. */
-function beginNeeds(needs: FirstNeeds, owner: Owner): Promise<unknown> | undefined {
-  let waiting: Promise<unknown> | undefined
-  for (const [need, path] of needs)
+/** A need that is awaited, and the beans that its failure fails too. */
+type Awaited = { readonly done: Promise<unknown>; readonly path: readonly Node[] }
+
+const withPath = ({ done, path }: Awaited): Promise<unknown> =>
+  done.catch((thrown) => Promise.reject(addToPath(path, thrown)))
+
+function beginNeeds(needs: FirstNeeds, owner: Owner): Awaited | undefined {
+  let awaited: Awaited | undefined
+  for (const { need, path } of needs)
     try {
-      const outcome = need.mayAwait ? getSharedAsync(need, owner) : void getShared(need, owner)
-      if (!(outcome instanceof Promise)) continue
-      const next = outcome.catch((thrown) => {
-        throw addToPath(path, thrown)
-      })
-      waiting = waiting ? Promise.all([waiting, next]) : next
+      const done = need.mayAwait ? getSharedAsync(need, owner) : void getShared(need, owner)
+      if (!(done instanceof Promise)) continue
+      const next = { done, path }
+      awaited = awaited ? { done: Promise.all([awaited, next].map(withPath)), path: EMPTY } : next
     } catch (failure) {
-      if (waiting) void withoutUnhandledRejection(waiting)
+      awaited?.done.catch(ignore)
       throw addToPath(path, failure)
     }
-  return waiting
+  return awaited
 }
 
-function buildTheRest(state: NodeState, owner: Owner): Box | Promise<Box> {
-  if (owner.stage >= DESTROYING) throw closed(state.node)
-  return isQuiet(owner) ? { value: getShared(state, owner) } : getSharedAsync(state, owner)
-}
-
-/** Like `getSharedAsync`, for a scoped bean and a caller that is not itself creating a bean. */
-export function getNeedsFirst(state: NodeState, owner: Owner): Box | Promise<Box> {
+/**
+ * Gets a scoped bean for a caller that is not itself creating one, unless it must have a job. The bean
+ * goes through `deliver` and a failure through `fail`, since one more promise would add a quarter.
+ */
+export function getNeedsFirst<T>(
+  state: NodeState,
+  owner: Owner,
+  deliver: (box: Box) => T,
+  fail: (failure: unknown) => Promise<never>,
+): Promise<T> | undefined {
   state.firstNeeds ??= firstNeedsOf(state)
   const isFirst = isQuiet(owner) && statusIn(owner.slots, state.node.slot) === undefined
-  if (!isFirst || state.firstNeeds === EMPTY) return getSharedAsync(state, owner)
-  const waiting = beginNeeds(state.firstNeeds, owner)
-  if (!waiting) return buildTheRest(state, owner)
-
+  if (!isFirst || state.firstNeeds === EMPTY) return undefined
+  const awaited = beginNeeds(state.firstNeeds, owner)
   let withJobs: Promise<Box> | undefined
+
+  const buildTheRest = (): T | Promise<T> => {
+    try {
+      if (withJobs) return withJobs.then(deliver, fail)
+      owner.onSecondCaller = undefined
+      if (owner.stage >= DESTROYING) throw closed(state.node)
+      if (isQuiet(owner)) return deliver({ value: getShared(state, owner) })
+      return Promise.resolve(getSharedAsync(state, owner)).then(deliver, fail)
+    } catch (failure) {
+      return fail(failure)
+    }
+  }
+  if (!awaited) return Promise.resolve(buildTheRest())
   owner.onSecondCaller = () => {
     owner.onSecondCaller = undefined
     withJobs = withoutUnhandledRejection(new Promise((give) => give(getSharedAsync(state, owner))))
   }
-  const settle = (): void => {
+  return awaited.done.then(buildTheRest, (failure) => {
     if (!withJobs) owner.onSecondCaller = undefined
-  }
-  return waiting.then(
-    () => {
-      settle()
-      return withJobs ?? buildTheRest(state, owner)
-    },
-    (failure) => {
-      settle()
-      throw failure
-    },
-  )
+    return fail(addToPath(awaited.path, failure))
+  })
 }

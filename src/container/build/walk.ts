@@ -1,18 +1,14 @@
 // The walker: builds a bean synchronously by following its needs. A hot bean moves on to generate.ts.
-import { HaricotError } from '../../errors/error.js'
-import type { Problem } from '../../errors/problem.js'
 import { EMPTY, type Node, type Step } from '../../plan/node.js'
 import { rollBack } from '../lifecycle/destroy.js'
 import { callStack } from '../state/call-stack.js'
 import { asOwner, isCurrent } from '../state/current-scope.js'
 import { addToPath, circular, notSupplied, type CreationFailure } from '../state/failure.js'
-import { reportingTo } from '../state/listeners.js'
 import { handToOpenOwner, newCreated, noteCreated } from '../state/owned.js'
 import type { Arguments, CreatedInstances, Keeper, NodeState, Owner } from '../state/owner.js'
-import { BUILT, checkMayBuild, CLAIMED, ownerOf, release, setStatus } from '../state/slots.js'
-import { statusIn, storeShared, SUPPLIED } from '../state/slots.js'
+import { BUILT, checkMayBuild, CLAIMED, ownerOf, release, setStatus, statusIn, storeShared, SUPPLIED } from '../state/slots.js'
 import { generate } from './generate.js'
-import { deliverHeld } from './held-events.js'
+import { deliverFor } from './held-events.js'
 import { beginSingleton } from './singletons.js'
 import { afterStep, callStep, construct } from './steps.js'
 
@@ -22,10 +18,7 @@ type Created = CreatedInstances | undefined
 export function getNeed(state: NodeState, scope: Owner, created: Created): unknown {
   const { value, node } = state
   if (value !== undefined) return value
-  if (node.lifetime !== undefined) return getShared(state, scope)
-  if (node.isPlain !== true) return walk(state, scope, created, undefined)
-  const instance = constructPlain(state, scope, created)
-  return node.steps === EMPTY ? instance : initialise(node, instance, EMPTY, created)
+  return node.lifetime !== undefined ? getShared(state, scope) : walk(state, scope, created)
 }
 
 /** The instance of a singleton or a scoped bean, which is built if there is none yet. */
@@ -44,25 +37,16 @@ function getUnusual(state: NodeState, owner: Owner, status: unknown): unknown {
   throw status === undefined ? notSupplied(node) : circular(node)
 }
 
-/** A caller that cannot wait hears of the listeners that fail at once. The close reports the others. */
 function buildSingleton(state: NodeState): unknown {
   const creation = beginSingleton(state, buildShared, callStack.creation)
   const { container, value } = state
-  if (!creation) return value
-  const failures: Problem[] = []
-  let onFailure = ({ problems }: HaricotError): void => void failures.push(...problems)
-  void deliverHeld(creation, container, (error) => onFailure(error))
-  onFailure = reportingTo(container)
-  if (failures.length > 0) throw new HaricotError(failures)
+  if (creation) void deliverFor(creation, container, false)
   return value
 }
 
 /** Builds a shared bean into its slot, with its owner current. */
-export function buildShared(state: NodeState, owner: Owner, args?: Arguments): unknown {
-  return isCurrent(owner)
-    ? fillSlot(state, owner, args)
-    : asOwner(owner, fillSlot, state, owner, args)
-}
+export const buildShared = (state: NodeState, owner: Owner, args?: Arguments): unknown =>
+  isCurrent(owner) ? fillSlot(state, owner, args) : asOwner(owner, fillSlot, state, owner, args)
 
 function fillSlot(state: NodeState, owner: Owner, args: Arguments): unknown {
   const { node } = state
@@ -70,10 +54,7 @@ function fillSlot(state: NodeState, owner: Owner, args: Arguments): unknown {
   checkMayBuild(node, owner)
   setStatus(slots, node.slot, CLAIMED)
   try {
-    const instance =
-      node.needsOwner === true
-        ? buildFor(owner, state, owner, args)
-        : build(state, owner, undefined, args)
+    const instance = node.needsOwner === true ? buildFor(owner, state, owner, args) : build(state, owner, undefined, args)
     return storeShared(state, slots, instance)
   } catch (failure) {
     release(slots, node.slot)
@@ -107,11 +88,10 @@ function build(state: NodeState, scope: Owner, created: Created, args: Arguments
 
 function walkAndCount(state: NodeState, scope: Owner, created: Created, args: Arguments): unknown {
   const { node, container } = state
-  const walker = node.isPlain && node.steps === EMPTY ? constructPlain : walk
-  const value = walker(state, scope, created, args)
+  const value = walk(state, scope, created, args)
   if (node.isSingleton) return value
   state.timesBuilt++
-  if (container.compileAfter === Infinity) state.build = walker
+  if (container.compileAfter === Infinity) state.build = walk
   else if (state.timesBuilt >= container.compileAfter)
     state.build = generate(state, { getShared, build })
   return value
@@ -141,10 +121,12 @@ function constructPlain({ node, needs }: NodeState, scope: Owner, created: Creat
   }
 }
 
-function walk(state: NodeState, scope: Owner, created: Created, args: Arguments): unknown {
+function walk(state: NodeState, scope: Owner, created: Created, args?: Arguments): unknown {
   const { node, needs } = state
-  if (node.isPlain === true)
-    return initialise(node, constructPlain(state, scope, created), EMPTY, created)
+  if (node.isPlain === true) {
+    const instance = constructPlain(state, scope, created)
+    return node.steps === EMPTY ? instance : initialise(node, instance, EMPTY, created)
+  }
   const values = new Array<unknown>(needs.length)
   let instance: unknown
   try {

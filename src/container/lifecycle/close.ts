@@ -30,7 +30,7 @@ export function markClosed(owner: Owner): void {
 
 /** A timer or a parent's bean may still lead to a closed container, but then not to its beans. */
 function forgetSingletons(container: Root): void {
-  container.stoppers.clear()
+  container.running.clear()
   for (const state of container.states.at(-1) ?? EMPTY)
     Object.assign(state, { value: undefined, build: undefined, isSimple: false })
 }

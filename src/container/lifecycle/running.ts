@@ -1,5 +1,6 @@
 // A singleton's work: its `onStart` hooks, its background tasks and its `onStop` hooks. Beans start
 // dependencies first, and stop dependents first.
+import type { Callable } from '../../definition/proxy.js'
 import type { RunHook } from '../../definition/record.js'
 import { isThenable } from '../../definition/runtime-type.js'
 import { HaricotError } from '../../errors/error.js'
@@ -7,7 +8,7 @@ import { placeOf, type Problem } from '../../errors/problem.js'
 import { components } from '../../plan/graph.js'
 import type { Node } from '../../plan/node.js'
 import { addTo } from '../../registry/names.js'
-import { report } from '../state/closing.js'
+import { report, untilClosed } from '../state/closing.js'
 import { asOwner } from '../state/current-scope.js'
 import { isAbortError } from '../state/failure.js'
 import { keepInOrder, ownedBy } from '../state/owned.js'
@@ -18,10 +19,12 @@ import { beginWork, endWork, waitAsWork } from '../state/work.js'
 import { edgesBelow, inDependencyOrder } from './destroy-order.js'
 import { rollBack } from './destroy.js'
 
-/** Acts on each of the beans, once that has ended for all that must come before it. */
-function inGraphOrder(container: Root, isStop: boolean, act: (bean: Node) => Wait): Wait {
+/** Starts or stops each bean, once that has ended for all that must come before it. */
+export function inGraphOrder(container: Root, action: 'start' | 'stop'): Wait {
+  const isStop = action === 'stop'
+  const act = (bean: Node): Wait => container.running.get(bean)?.[action]()
   const edges = edgesBelow(container)
-  const places = new Map([...container.stoppers.keys()].map((bean, place) => [bean, place]))
+  const places = new Map([...container.running.keys()].map((bean, place) => [bean, place]))
   const groups = components(places.keys(), edges)
   const earlier = new Map<Node, Node[]>()
   for (const node of groups.flat())
@@ -39,6 +42,8 @@ function inGraphOrder(container: Root, isStop: boolean, act: (bean: Node) => Wai
   return allOf([...ends.values()])
 }
 
+type OnFailure = (node: Node, problem: Problem) => void
+
 class RunningBean {
   readonly node: Node
   /** Whether it is owed its `onStop` hooks: it has no `onStart` hook, or those did not fail. */
@@ -50,18 +55,19 @@ class RunningBean {
   constructor(
     private readonly container: Root,
     private readonly owned: Owned,
+    private readonly onStartFailure: OnFailure,
   ) {
     this.node = owned.node.partOf ?? owned.node
     this.mustStop = this.hooks('onStart').length === 0
   }
 
-  start(onFailure: (node: Node, problem: Problem) => void): Wait {
+  start(): Wait {
     const { container, node } = this
     if (container.stage !== STARTING) return undefined
     const work = beginWork(container, STARTING, () => [{ name: node.name, step: 'onStart' }])
     const fail = (cause: unknown): void => {
       this.mustStop = false
-      onFailure(node, this.problemOf('onStart', cause))
+      this.onStartFailure(node, this.problemOf('onStart', cause))
     }
     const mayBegin = (): boolean => container.stage === STARTING
     this.mustStop = true
@@ -86,7 +92,7 @@ class RunningBean {
     return after(hooks, () => awaiting('background', allOf([...this.tasks])))
   }
 
-  /** A timeout has cut its `onStart` off, so the others go on without it. */
+  /** A timeout has cut its `onStart` off, so the others go on without it, and it comes last. */
   private stopWhenStarted(starting: Promise<unknown>): undefined {
     const { container, owned } = this
     if (this.hooks('onStop').length === 0) return
@@ -94,7 +100,7 @@ class RunningBean {
     keepInOrder(container, others)
     owned.older = undefined
     const destroy = (): Wait => asOwner(container, rollBack, { owned }, container)
-    void starting.then(() => after(this.stop(), destroy))
+    void Promise.all([starting, untilClosed(container)]).then(() => after(this.stop(), destroy))
   }
 
   private begin(task: RunHook): void {
@@ -113,12 +119,7 @@ class RunningBean {
   private call({ run }: RunHook, onFailure: (cause: unknown) => void, ...rest: unknown[]): Wait {
     const { container, owned } = this
     try {
-      const result = asOwner(
-        container,
-        run as (...args: unknown[]) => unknown,
-        owned.instance,
-        ...rest,
-      )
+      const result = asOwner(container, run as Callable, owned.instance, ...rest)
       // A hook that returns its container's close would wait for itself.
       const isAwaited = result !== owned.instance && result !== container.closing?.result
       return isAwaited && isThenable(result) ? Promise.resolve(result).catch(onFailure) : undefined
@@ -144,20 +145,12 @@ class RunningBean {
 const hasRunHooks = ({ node }: Owned): boolean =>
   !!node.definition.runHooks && node.destroySteps.at(-1)?.phase === 'destroy'
 
-export function runStartHooks(
-  container: Root,
-  onFailure: Parameters<RunningBean['start']>[0],
-): Wait {
+export function runStartHooks(container: Root, onFailure: OnFailure): Wait {
   const owned = ownedBy(container)
   if (!owned.some(hasRunHooks)) return undefined
-  const beans = new Map<Node, RunningBean>()
   for (const each of [...inDependencyOrder(container, owned)].filter(hasRunHooks)) {
-    const bean = new RunningBean(container, each)
-    beans.set(bean.node, bean)
-    container.stoppers.set(bean.node, () => bean.stop())
+    const bean = new RunningBean(container, each, onFailure)
+    container.running.set(bean.node, bean)
   }
-  return inGraphOrder(container, false, (node) => beans.get(node)?.start(onFailure))
+  return inGraphOrder(container, 'start')
 }
-
-export const runStopHooks = (container: Root): Wait =>
-  inGraphOrder(container, true, (node) => container.stoppers.get(node)?.())

@@ -5,13 +5,21 @@ import { OWN_EVENTS } from '../../plan/index-beans.js'
 import type { LinkedPlan } from '../../plan/node.js'
 import { closingOf, isCloseAskedFor, untilClosed } from '../state/closing.js'
 import { childrenOf, isContainer, withChildren, type Root } from '../state/owner.js'
-import { BUILDING, CLOSING, DESTROYING, DRAINING, RUNNING } from '../state/stage.js'
-import { STARTING, STOPPING, type Stage } from '../state/stage.js'
+import {
+  BUILDING,
+  CLOSING,
+  DESTROYING,
+  DRAINING,
+  RUNNING,
+  STARTING,
+  STOPPING,
+} from '../state/stage.js'
+import type { Stage } from '../state/stage.js'
 import { after, allOf, inSteps, latch, type Wait } from '../state/wait.js'
 import { waitAsWork, waitForAll, waitingIn, workOf } from '../state/work.js'
 import { announce, announceStopping } from './announce.js'
 import { closeChild, destroyAll } from './close.js'
-import { runStopHooks } from './running.js'
+import { inGraphOrder } from './running.js'
 
 const STAGES: Record<Stage, (container: Root) => Wait> = {
   [DRAINING]: (container) =>
@@ -24,8 +32,8 @@ const STAGES: Record<Stage, (container: Root) => Wait> = {
     inSteps(
       () => waitForAll(container, STOPPING),
       () => advanceChildren(container),
-      () => (container.stoppers.size > 0 ? waitForClosingChildren(container) : undefined),
-      () => runStopHooks(container),
+      () => (container.running.size > 0 ? waitForClosingChildren(container) : undefined),
+      () => inGraphOrder(container, 'stop'),
     ),
   [CLOSING]: (container) =>
     inSteps(
@@ -86,9 +94,11 @@ function advanceChildren(container: Root): Wait {
   return allOf(started.map((child) => advance(child, container.stage)))
 }
 
-/** No bean is stopped under a child that is being destroyed. */
+/** No bean is stopped under a child that is still being built, or is being destroyed. */
 function waitForClosingChildren(container: Root): Wait {
-  const closing = containersWithin(container).filter(isCloseAskedFor)
-  const wait = allOf(closing.map(untilClosed))
+  const closing = containersWithin(container).filter(
+    (child) => child.stage < RUNNING || isCloseAskedFor(child),
+  )
+  const wait = allOf(closing.map(closeChild))
   return waitAsWork(container, STOPPING, wait, () => closing.flatMap(waitingIn))
 }

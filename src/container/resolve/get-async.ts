@@ -1,12 +1,11 @@
 // What `getAsync`, `acquire` and an async provider do once they know the bean. See get.ts.
-import type { Node } from '../../plan/node.js'
 import { beginPrototype, getSharedAsync, type Box, type Job } from '../build/jobs.js'
 import { getNeedsFirst } from '../build/needs-first.js'
 import { callStack } from '../state/call-stack.js'
 import { asOwner, scopeFor } from '../state/current-scope.js'
 import { closed, toError } from '../state/failure.js'
 import type { Arguments, NodeState, Owner } from '../state/owner.js'
-import { ownerOf } from '../state/slots.js'
+import { findOwner } from '../state/slots.js'
 import { CLOSED } from '../state/stage.js'
 import { getBean, prototypeOwner, toEnterFor } from './get.js'
 
@@ -27,12 +26,7 @@ export function getBeanAsync(
   const scope = scopeFor(state, asker)
   if (scope.stage === CLOSED) throw closed(node)
   const waiter = (callStack.job as Job | undefined) ?? providerJob
-  if (node.lifetime) {
-    const isCreating = callStack.creation !== undefined || waiter?.hasEnded === false
-    return node.isSingleton || isCreating
-      ? getSharedAsync(state, scope, waiter)
-      : getNeedsFirst(state, ownerOf(state, scope))
-  }
+  if (node.lifetime) return getSharedAsync(state, scope, waiter)
   const owner = prototypeOwner(state, asker, scope)
   const toEnter = toEnterFor(state, asker, scope)
   return toEnter
@@ -41,17 +35,27 @@ export function getBeanAsync(
 }
 
 /** The same, with the error that a caller gets. `deliver` makes the result, which spares it a promise. */
-export async function awaitBean<T>(
+export function awaitBean<T>(
   state: NodeState,
   asker: Owner,
   args: Arguments,
-  deliver: (box: Box, node: Node) => T,
+  deliver: (box: Box) => T,
   providerJob?: Job,
 ): Promise<T> {
   try {
-    const outcome = getBeanAsync(state, asker, args, providerJob)
-    return deliver(outcome instanceof Promise ? await outcome : outcome, state.node)
+    const { node } = state
+    const isCreating = callStack.job ?? callStack.creation ?? providerJob?.hasEnded === false
+    const isScoped = node.lifetime !== undefined && !node.isSingleton
+    const owner =
+      isScoped && state.mayAwait && !isCreating && findOwner(state, scopeFor(state, asker))
+    return (
+      (owner && getNeedsFirst(state, owner, deliver, rejectWithError)) ||
+      Promise.resolve(getBeanAsync(state, asker, args, providerJob)).then(deliver, rejectWithError)
+    )
   } catch (failure) {
-    throw toError(failure)
+    return rejectWithError(failure)
   }
 }
+
+const rejectWithError = (failure: unknown): Promise<never> =>
+  Promise.reject(toError(failure) as Error)

@@ -1,37 +1,11 @@
-// From what a caller asks for to a node, and the table that makes asking again quick.
+// The table that makes asking for a key again quick, and the checks of what a caller gets.
 import { checker } from '../../definition/bean.js'
-import { nameOf, typeToCheck, type Key } from '../../definition/key.js'
-import { isSubtype, type Class, type RuntimeType } from '../../definition/runtime-type.js'
-import { raise, refuse } from '../../errors/error.js'
-import { EMPTY, type LinkedPlan, type Node } from '../../plan/node.js'
-import { unresolved } from '../../plan/unresolved.js'
-import { preferPrimary } from '../../registry/resolver.js'
+import { typeToCheck, type Key } from '../../definition/key.js'
+import type { RuntimeType } from '../../definition/runtime-type.js'
+import { refuse } from '../../errors/error.js'
+import type { Query } from '../../plan/look-up.js'
+import type { Node } from '../../plan/node.js'
 import type { CacheEntry, NodeState } from '../state/owner.js'
-
-export type Query = string | Key | Class
-
-export const nameIn = (query: Query): string =>
-  typeof query === 'function' ? query.name : nameOf(query)
-
-/** The beans that a caller outside any module could get for the name. */
-export const publicCandidates = ({ resolver }: LinkedPlan, name: string): readonly Node[] =>
-  resolver.hiddenBy(name, undefined) ? EMPTY : resolver.candidates(name)
-
-/** The one bean that a name, a key or a class stands for. */
-export function lookUp(plan: LinkedPlan, query: Query): Node {
-  const name = nameIn(query)
-  const named = typeof query === 'function' ? undefined : plan.resolver.beans.get(name)
-  if (named && named.definition.module === undefined) return named
-  const found = typeof query === 'function' ? ofClass(plan, query) : publicCandidates(plan, name)
-  return found.length === 1 ? (found[0] as Node) : raise(unresolved(plan, [name], found))
-}
-
-function ofClass({ resolver, parent }: LinkedPlan, type: Class): readonly Node[] {
-  const own = [...resolver.beans.values()].filter(
-    ({ name, definition }) => isSubtype(definition.type, type) && !resolver.moduleOf(name),
-  )
-  return own.length === 0 && parent ? ofClass(parent, type) : preferPrimary(own)
-}
 
 const MISS: CacheEntry = { key: {}, state: undefined as never, value: undefined }
 

@@ -1,7 +1,7 @@
 // The current scope has two rules: it is looked at only for a bean that the asker cannot reach, and
 // while a bean is made or destroyed, its owner is current.
-import { scopeNamed } from './slots.js'
 import { isContainer, type NodeState, type Owner, type Root, type ScopeFinder } from './owner.js'
+import { scopeNamed } from './slots.js'
 
 /** A handle counts as the scope or container that it was acquired from. */
 function withoutHandles(owner: Owner): Owner {
@@ -39,10 +39,14 @@ function currentWithin(boundary: Owner, scopes: readonly string[], otherwise: Ow
   let nearest: Owner | undefined
   for (let each: Owner | undefined = current; each !== undefined; each = each.parent) {
     if (each === boundary) return nearest ?? (current as Owner)
-    if (nearest === undefined && scopes.includes(each.name as string)) nearest = each
+    if (nearest === undefined && isAmong(each.name, scopes)) nearest = each
   }
   return otherwise
 }
+
+// The engine inlines `some`, but not `includes`.
+const isAmong = (name: string | undefined, names: readonly string[]): boolean =>
+  names.some((each) => each === name)
 
 /** The nearest container, from this one outwards, to which something other than the owner is current. */
 function disagreeing(owner: Owner, from: Root | undefined): Root | undefined {

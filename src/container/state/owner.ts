@@ -36,7 +36,7 @@ export interface NodeState {
   /** How it is built, once that is settled: generated code, or the walker. */
   build: Build | undefined
   /** See needs-first.ts: the shared beans that it needs, each with the way to it. */
-  firstNeeds: readonly (readonly [NodeState, readonly Node[]])[] | undefined
+  firstNeeds: readonly { readonly need: NodeState; readonly path: readonly Node[] }[] | undefined
 }
 
 export const NO_CALLER = -1
@@ -159,8 +159,8 @@ export interface Root extends Owner {
   readonly interrupted: Latch
   /** The end of its present stage, for those who join it. See stages.ts. */
   stageEnd: Wait
-  /** For each singleton with start or stop hooks, what stops it. See running.ts. */
-  readonly stoppers: Map<Node, () => Wait>
+  /** Its singletons that have start or stop hooks, dependencies first. See running.ts. */
+  readonly running: Map<Node, { start(): Wait; stop(): Wait }>
   /** See destroy-order.ts. */
   readonly destroyEdges: Map<unknown, Map<Node, readonly Node[]>>
   /** Goes on to the end of that stage. */

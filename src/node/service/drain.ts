@@ -1,5 +1,4 @@
 // Lets servers and tasks finish, within a time limit.
-import { setTimeout as sleep } from 'node:timers/promises'
 import { invalid, type Problem } from '../../errors/problem.js'
 import { messageOf } from '../../errors/render.js'
 import type { Container } from '../../index.js'
@@ -18,7 +17,7 @@ async function pollUntil(isDone: (waited: number) => boolean, timeout: number): 
   const began = performance.now()
   while (!isDone(performance.now() - began)) {
     if (performance.now() - began >= timeout) return false
-    await sleep(POLL_MS)
+    await new Promise((resolve) => setTimeout(resolve, POLL_MS))
   }
   return true
 }

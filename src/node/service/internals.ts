@@ -5,8 +5,14 @@ import { closingOf, timeoutOf, untilClosed } from '../../container/state/closing
 import type { Owner, Root } from '../../container/state/owner.js'
 import { DESTROYING, STARTING, type Stage } from '../../container/state/stage.js'
 import { DONE, type Wait } from '../../container/state/wait.js'
-import { beginWork, endWork, giveUpAfter } from '../../container/state/work.js'
-import { timedOut, waitForStart, waitingIn } from '../../container/state/work.js'
+import {
+  beginWork,
+  endWork,
+  giveUpAfter,
+  timedOut,
+  waitForStart,
+  waitingIn,
+} from '../../container/state/work.js'
 import { describeWaits } from '../../errors/render.js'
 import type { Container, Problem, Scope } from '../../index.js'
 

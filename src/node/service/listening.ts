@@ -5,17 +5,15 @@ import { Server as TlsServer } from 'node:tls'
 import { injection } from '../../definition/dependency.js'
 import { isKey, nameOf } from '../../definition/key.js'
 import { HaricotError, refuse } from '../../errors/error.js'
-import {
-  bean,
-  inner,
-  ownContainer,
-  type Container,
-  type Definition,
-  type DefinitionRecord,
-  type Dependency,
-  type FactsOf,
-  type Key,
-  type Needs,
+import { bean, inner, ownContainer } from '../../index.js'
+import type {
+  Container,
+  Definition,
+  DefinitionRecord,
+  Dependency,
+  FactsOf,
+  Key,
+  Needs,
 } from '../../index.js'
 import { serverListsOf } from './activity.js'
 import { connectionsOf } from './connections.js'

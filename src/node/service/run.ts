@@ -5,8 +5,13 @@ import type { Checked, Container, StartSyncOptions } from '../../index.js'
 import type { Visible } from '../../registry/checks.js'
 import { exitOnDisconnect } from './cluster.js'
 import { exitAfter, fail, print } from './exit.js'
-import { checkTimeout, createContainer, hasStartFailed, startUp } from './internals.js'
-import { whatIsAwaitedIn } from './internals.js'
+import {
+  checkTimeout,
+  createContainer,
+  hasStartFailed,
+  startUp,
+  whatIsAwaitedIn,
+} from './internals.js'
 import { checkSignalOptions, CRASHES, Supervisor, type SignalOptions } from './signals.js'
 
 /** How to start and how to shut down. `timeout` is the shutdown's. */

@@ -5,8 +5,17 @@ import { checkLists } from '../../errors/options.js'
 import type { Container, Problem } from '../../index.js'
 import { activityOf } from './activity.js'
 import { awaitJobs, DEFAULT_TIMEOUT, drain, type Drain } from './drain.js'
-import { addStep, awaitStart, checkTimeout, failuresOf, noteShutdownCall } from './internals.js'
-import { CLOSING, DRAINING, runStage, STOPPING } from './internals.js'
+import {
+  addStep,
+  awaitStart,
+  checkTimeout,
+  CLOSING,
+  DRAINING,
+  failuresOf,
+  noteShutdownCall,
+  runStage,
+  STOPPING,
+} from './internals.js'
 import type { Server } from './server.js'
 
 /** How to shut down. */

@@ -1,15 +1,12 @@
 // Further questions about a container's beans. None builds one. They are functions, and not
 // methods, so that a program which does not ask does not bundle them.
-import { injection } from '../definition/dependency.js'
-import type { Injection } from '../definition/record.js'
 import { isKey, nameOf, type Key } from '../definition/key.js'
 import { isSubtype, type Class, type RuntimeType } from '../definition/runtime-type.js'
-import { planOf } from '../plan/build-plan.js'
-import { edgesOf } from '../plan/edges.js'
-import type { Node } from '../plan/node.js'
-import type { Plan } from '../plan/plan.js'
-import { lookUp } from './resolve/lookup.js'
-import type { Container } from './types.js'
+import { planOf } from './build-plan.js'
+import { edgesOf } from './edges.js'
+import { lookUp } from './look-up.js'
+import type { Node } from './node.js'
+import type { Plan } from './plan.js'
 
 /** A container, or a plan. */
 export type Beans = Pick<Plan, '~survey'>
@@ -55,9 +52,3 @@ export function dependentsOf(beans: Beans, nameOrKey: string | Key): string[] {
     .filter((node) => edgesOf(node).some((edge) => edge.node === target))
     .map((node) => node.name)
 }
-
-/** The container whose registry defines the bean that asks. */
-export const ownContainer: Injection<Container, never> = /* @__PURE__ */ injection({
-  kind: 'ownContainer',
-  link: (linker) => linker.defer('ownContainer', [], (site) => site.container),
-})
