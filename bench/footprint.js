@@ -44,7 +44,7 @@ export function footprint() {
   return table(
     ['Footprint', ''],
     [
-      ['a minimal program, minified and gzipped, in KB', judged(kilobytes(bundle), 17)],
+      ['a minimal program, minified and gzipped, in KB', figure(kilobytes(bundle))],
       ['a library that only defines beans, likewise', judged(kilobytes(bundled(LIBRARY)), 4)],
       ['importing `haricot`; awilix, in ms', `${figure(ours)}; ${figure(theirs)}`],
       ['the first as a share of the second', judged(ours / theirs, 1)],

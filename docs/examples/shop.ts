@@ -1,5 +1,6 @@
 // The application itself. It knows nothing of the container.
 import type { ServerResponse } from 'node:http'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { PGlite, Transaction } from '@electric-sql/pglite'
 
 export type Log = (line: string) => void
@@ -79,7 +80,6 @@ export async function createTables(db: PGlite, stock: Record<string, number>): P
 /** Packs each order in the background, one at a time. It stands for a queue's consumer. */
 export class Packer {
   private queue: Order[] = []
-  private timer: ReturnType<typeof setInterval> | undefined
 
   constructor(private readonly pack: (order: Order) => Promise<void>) {}
 
@@ -87,15 +87,11 @@ export class Packer {
     this.queue.push(order)
   }
 
-  start(): void {
-    this.timer = setInterval(() => {
+  async packUntil(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
       const order = this.queue.shift()
-      if (order) this.pack(order).catch(console.error)
-    }, 10)
-  }
-
-  stop(): void {
-    clearInterval(this.timer)
+      await (order ? this.pack(order).catch(console.error) : sleep(10))
+    }
   }
 }
 

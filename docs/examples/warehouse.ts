@@ -16,8 +16,7 @@ const packer = bean('packer')
       }),
   )
   .on(Placed, (packer, order) => packer.add(order))
-  .onStart((packer) => packer.start())
-  .onStop((packer) => packer.stop())
+  .background((packer, signal) => packer.packUntil(signal))
 
 const notice = bean('notice')
   .needs(Alerts)

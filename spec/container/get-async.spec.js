@@ -112,3 +112,35 @@ t.test('beans that only wait for an async one take no turn of their own', async 
   }
   t.equal(await turnsFor(10), await turnsFor(1))
 })
+
+t.test(
+  'callers who wait together share a creation and its failure, wherever they wait',
+  async (t) => {
+    for (const db of [tx, tx.scoped('session'), tx.scoped('singleton').lazy()])
+      for (const names of [
+        ['charge', 'charge'],
+        ['pay', 'refund'],
+        ['pay', 'charge', 'refund'],
+      ]) {
+        let runs = 0
+        const charge = above('charge', db).init(() => boom(`run ${++runs}`)())
+        const app = registry(db, charge, above('pay', charge), above('refund', charge))
+        const scope = startSync(app).openScope('session').openScope('request')
+        const errors = await Promise.all(names.map((name) => rejection(scope.getAsync(name))))
+        t.same(
+          errors.map(({ cause, path }) => [cause.message, path[0]]),
+          names.map((name) => ['run 1', name]),
+        )
+        t.equal((await rejection(scope.getAsync('pay'))).cause.message, 'run 2')
+      }
+  },
+)
+
+t.test('outside its scope, an async bean is not said to need awaiting', async (t) => {
+  const db = bean('db')
+    .asyncFactory(async () => ({}))
+    .lazy()
+  const container = startSync(registry(tx, db, above('report', db, tx).scoped('prototype')))
+  t.same(summary(thrown(() => container.get(tx))), ['ScopeNotActive', 'tx'])
+  t.same(summary(thrown(() => container.get('report'))), ['ScopeNotActive', 'report', 'tx'])
+})

@@ -201,6 +201,14 @@ t.test('a million scopes, prototypes or keys leave the heap flat', async (t) => 
   t.ok(unclosed > 100, 'and scopes that are left open do show')
 })
 
+t.test("nothing keeps a closed request's or child's beans alive", async (t) => {
+  t.same(await node(['--expose-gc', 'spec/support/retention.js']), {
+    code: 0,
+    stdout: 'one that is kept\n',
+    stderr: '',
+  })
+})
+
 class Cart {
   #items = []
   note = 'none'

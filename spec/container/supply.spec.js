@@ -78,3 +78,31 @@ t.test('a scope that cannot be opened is not suggested in its own place', async 
   const [problem] = thrown(() => startSync(registry()).openScope('singleton')).problems
   t.equal(problem.suggestion, undefined)
 })
+
+t.test("a supplied bean's hooks may need awaiting, themselves or for what they need", async (t) => {
+  const log = []
+  const db = bean('db')
+    .asyncFactory(async () => 'db')
+    .lazy()
+  const socket = user.destroy((it) => log.push(`-${it}`))
+  for (const hooked of [
+    socket.asyncInit(async (it) => log.push(`${it} has db`)),
+    socket.inject(db, (it, db) => log.push(`${it} has ${db}`)),
+  ]) {
+    const container = startSync(registry(db, hooked))
+    const scope = container.openScope('request', supply(user, 'ann'))
+    t.same(summary(thrown(() => scope.get(user)))[0], 'NeedsAwait')
+    t.equal(await scope.getAsync(user), 'ann')
+    await scope.close()
+    await container.openScope('request', supply(user, 'bob')).close()
+    t.same(log.splice(0), ['ann has db', '-ann', 'bob has db', '-bob'])
+  }
+})
+
+t.test('all who await a supplied bean get the failure of its hook', async (t) => {
+  const checked = user.asyncInit(async () => boom()())
+  const scope = startSync(registry(checked)).openScope('request', supply(user, 'ann'))
+  const first = await rejection(scope.getAsync(user))
+  t.same(summary(first), ['CreationFailed', 'user'])
+  t.equal(await rejection(scope.getAsync(user)), first)
+})

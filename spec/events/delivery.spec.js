@@ -1,7 +1,7 @@
 // Events that meet scopes, lazy beans and closing containers.
 import * as h from 'haricot'
 import { bean, closing, publisher, registry, start, startSync } from 'haricot'
-import { runInScope } from 'haricot/node'
+import { runInScope, withScope } from 'haricot/node'
 import t from 'tap'
 import {
   boom,
@@ -344,5 +344,24 @@ t.test(
     t.same(log.splice(0), ['built', 'heard'])
     parent.get('lazy')
     t.same(log, ['heard', 'built'])
+  },
+)
+
+t.test(
+  "a job's event reaches its own scope's listeners at once, while singletons are made",
+  async (t) => {
+    for (const isLazy of [false, true]) {
+      const log = []
+      const ear = (name) => listing(name).on(Ping, async () => (await tick(), log.push(name)))
+      const job = (scope) => scope.get(shop)()
+      const seed = bean('seed')
+        .needs(h.ownContainer)
+        .asyncFactory(
+          async (container) => (await withScope(container, 'request', job), log.push('seeded')),
+        )
+      const scoped = [shop, ear('outbox')].map((each) => each.scoped('request'))
+      await (await start(registry(ear('audit'), scoped, seed.lazy(isLazy)))).getAsync(seed)
+      t.same(log, ['outbox', 'seeded', 'audit'])
+    }
   },
 )

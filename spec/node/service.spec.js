@@ -1,5 +1,4 @@
-// withScope, run, and a server as a bean.
-import { spawn } from 'node:child_process'
+// withScope, and a server as a bean.
 import { once } from 'node:events'
 import { createServer, get } from 'node:http'
 import * as http2 from 'node:http2'
@@ -20,10 +19,8 @@ import {
   listing,
   ref,
   rejection,
-  ROOT,
   summary,
   tick,
-  until,
 } from '../support/helpers.js'
 
 const message = bean('message').supplied('request')
@@ -216,96 +213,6 @@ t.test(
   },
 )
 
-/** Runs a program that calls `run`, and sends it a signal when it prints `now`. */
-async function program(beans, { after = '', options = '{}' } = {}) {
-  const source = `
-    import * as h from 'haricot'
-    import { run } from 'haricot/node'
-    const { bean } = h
-    const say = (text) => () => console.log(text)
-    const never = () => new Promise(() => {})
-    const db = bean('db').factory(() => setInterval(() => {}, 1000)).onStop(say('stopped')).destroy(say('destroyed'))
-    const listeners = () => ['SIGTERM', 'uncaughtException'].map((name) => process.listenerCount(name))
-    const before = listeners()
-    const container = await run(h.registry(db, ${beans}), ${options})
-    console.log('running')
-    ${after}`
-  const child = spawn(process.execPath, ['--input-type=module', '-e', source], {
-    cwd: ROOT,
-    env: {},
-  })
-  const result = { out: '', err: '' }
-  child.stdout.on('data', (chunk) => (result.out += chunk))
-  child.stderr.on('data', (chunk) => (result.err += chunk))
-  const closed = once(child, 'close')
-  await until(() => child.exitCode !== null || result.out.includes('now'))
-  child.kill('SIGTERM')
-  const [code] = await closed
-  return [code, result.out.trim().split('\n').join(), result.err]
-}
-
-t.test('run shuts down on a signal, also one during a slow start', async (t) => {
-  t.same(await program('[]', { after: 'say("now")()' }), [0, 'running,now,stopped,destroyed', ''])
-  const waiting = `(signal) => new Promise((resolve) => (signal.onabort = resolve, say('now')()))`
-  t.same(await program(`bean('slow').needs(h.abortSignal).asyncFactory(${waiting})`), [
-    0,
-    'now,destroyed',
-    '',
-  ])
-  t.same(
-    await program(`bean('slow').needs(h.abortSignal).factory((it) => it).onStart(${waiting})`),
-    [0, 'now,stopped,destroyed', ''],
-  )
-})
-
-t.test('run prints a failed start, and exits with 1', async (t) => {
-  t.match(await program(`bean('a').needs(h.key('bd').of()).value(1)`), [
-    1,
-    /^$/,
-    /^Cannot start: 1 problem.\n\n {2}'a' needs 'bd', which no bean provides.\n(\n.*\n)?$/,
-  ])
-  t.match(await program(`bean('a').value(1).onStart(() => null.x)`), [
-    1,
-    /^stopped,destroyed$/,
-    /^Starting 'a' failed: .*\n\n.*haricot\/locations.*\nTypeError: .*\n +at /,
-  ])
-  const slow = `bean('a').value(1).destroy(never).onStart(never)`
-  t.match(await program(slow, { options: '{ startTimeout: 20, timeout: 20 }' }), [
-    1,
-    /^stopped,destroyed$/,
-    "Timed out waiting for 'a'",
-  ])
-})
-
-t.test('run prints a crash, closes in order within the timeout, and exits with 1', async (t) => {
-  const hanging = `bean('a').needs(db).value(1).onStop(never)`
-  for (const after of [
-    'setTimeout(() => { throw new Error("boom") })',
-    'Promise.reject(new Error("boom"))',
-    'throw new Error("boom")',
-  ])
-    t.match(await program(hanging, { after, options: '{ timeout: 20 }' }), [
-      1,
-      /^running,stopped,destroyed$/,
-      /^Error: boom\n[^]*Timed out waiting for 'a'/,
-    ])
-})
-
-t.test('after its container is closed, run leaves the process alone', async (t) => {
-  const after = `const timer = container.get(db); await container.close(); clearInterval(timer)
-    console.log(listeners().map((count, at) => count - before[at]).join(''))`
-  t.same(await program('[]', { after }), [0, 'running,stopped,destroyed,00', ''])
-})
-
-t.test('run waits for a slow start hook, and then stops its bean', async (t) => {
-  const slowly = `() => new Promise((resolve) => (say('now')(), setTimeout(resolve, 1300)))`
-  t.same(await program(`bean('slow').needs(db).value(1).onStart(${slowly}).onStop(say('slow'))`), [
-    0,
-    'now,slow,stopped,destroyed',
-    '',
-  ])
-})
-
 t.test("a close during a shutdown waits for its server's replies", async (t) => {
   const entered = gate()
   const server = bean('server').factory(() =>
@@ -316,4 +223,13 @@ t.test("a close during a shutdown waits for its server's replies", async (t) => 
   await entered
   await Promise.all([shutDown(container), sleep(20).then(() => container.close())])
   t.equal(await (await reply).text(), 'hello')
+})
+
+t.test("Fastify's onClose hook may await the container's close during a shutdown", async (t) => {
+  const log = []
+  const container = await start(registry(listing('db').destroy(() => log.push('destroyed'))))
+  const app = Fastify().addHook('onClose', () => container.close().then(() => log.push('closed')))
+  await app.listen(LOOPBACK)
+  await shutDown(container, { servers: [app] })
+  t.same(log, ['destroyed', 'closed'])
 })

@@ -8,7 +8,7 @@ export async function inFakeTime(body) {
   })
   try {
     let hasEnded = false
-    const ended = body(clock).finally(() => (hasEnded = true))
+    const ended = body().finally(() => (hasEnded = true))
     ended.catch(() => {})
     const turn = () => new Promise(setImmediate)
     for (await turn(); clock.countTimers() > 0; await turn()) clock.next()

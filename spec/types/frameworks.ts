@@ -92,3 +92,12 @@ export const tree = h
   .needs(h.provider<typeof Tree, [depth: number]>(Tree))
   .takes<[depth: number]>()
   .factory((make, depth) => ({ size: depth && make(depth - 1).size + 1 }))
+
+export const worker = h
+  .bean('worker')
+  .needs(node.requestShutdown)
+  .factory((end) => ({ end }))
+  .background((it, signal) => {
+    expectTypeOf(signal).toEqualTypeOf<AbortSignal>()
+    it.end(3)
+  })

@@ -2,7 +2,7 @@
 import { injection } from '../definition/dependency.js'
 import { nameOf, type Key } from '../definition/key.js'
 import type { Injection } from '../definition/record.js'
-import { lookUp, publicCandidates } from '../plan/look-up.js'
+import { lookUp, otherNames, publicCandidates } from '../plan/look-up.js'
 import { EMPTY, type LinkedPlan } from '../plan/node.js'
 import type { Job } from './build/jobs.js'
 import { announceStopping } from './lifecycle/announce.js'
@@ -74,16 +74,7 @@ export class RunningContainer extends RunningScope implements Root {
   }
 
   aliasesOf(nameOrKey: string | Key): string[] {
-    const asked = nameOf(nameOrKey)
-    const { resolver } = this.plan
-    const [node, another] = publicCandidates(this.plan, asked)
-    if (!node || another) return []
-    const names = new Set([node.name])
-    for (let each: typeof resolver | undefined = resolver; each; each = each.parent)
-      for (const alias of each.aliases.keys())
-        if (publicCandidates(this.plan, alias)[0] === node) names.add(alias)
-    names.delete(asked)
-    return [...names]
+    return otherNames(this.plan, nameOf(nameOrKey))
   }
 
   findScopesWith(find: ScopeFinder['find'], enter?: ScopeFinder['enter']): void {

@@ -30,3 +30,15 @@ function ofClass({ resolver, parent }: LinkedPlan, type: Class): readonly Node[]
   )
   return own.length === 0 && parent ? ofClass(parent, type) : preferPrimary(own)
 }
+
+/** The other names of the one bean that answers to this one. */
+export function otherNames(plan: LinkedPlan, asked: string): string[] {
+  const [node, another] = publicCandidates(plan, asked)
+  if (!node || another) return []
+  const names = new Set([node.name])
+  for (let each: LinkedPlan | undefined = plan; each; each = each.parent)
+    for (const alias of each.resolver.aliases.keys())
+      if (publicCandidates(plan, alias)[0] === node) names.add(alias)
+  names.delete(asked)
+  return [...names]
+}

@@ -1,6 +1,5 @@
 // Builds the beans that need awaiting, in the same steps as the walker, to which it leaves the rest.
 import type { Waiting } from '../../definition/record.js'
-import { raise } from '../../errors/error.js'
 import { search } from '../../plan/graph.js'
 import { EMPTY, isAsync, type Node, type Step } from '../../plan/node.js'
 import { rollBack } from '../lifecycle/destroy.js'
@@ -38,7 +37,6 @@ export class Job implements Work {
   readonly parts: Promise<unknown>[] = []
   /** The factories and hooks that are being awaited. */
   awaited: readonly Waiting[] = EMPTY
-  hasEnded = false
   awaitedIn = DESTROYING
   end: Work['end'] = undefined
   older: Work | undefined = undefined
@@ -64,7 +62,8 @@ export class Job implements Work {
 
   /** A factory may ask before the constructor returns, which after a stack overflow it never does. */
   get done(): Promise<Box> {
-    return this.result ?? withoutUnhandledRejection(this.resultOnceBegun())
+    const onceBegun = (): Promise<Box> => this.result ?? Promise.reject(circular(this.state.node))
+    return this.result ?? withoutUnhandledRejection(DONE.then(onceBegun))
   }
 
   /** Whether its start has failed, or its scope's destruction has begun. It then takes no further step. */
@@ -105,14 +104,8 @@ export class Job implements Work {
     void withoutUnhandledRejection(this.done)
   }
 
-  private async resultOnceBegun(): Promise<Box> {
-    await DONE
-    return this.result ?? raise({ _tag: 'CircularCreation', path: [this.state.node.name] })
-  }
-
   private finish(): void {
     this.waiters = []
-    this.hasEnded = true
     this.state.jobs--
     markSynchronous(this.state)
   }
@@ -129,11 +122,10 @@ function checkDeadlock(node: Node, waiter: Job, isTarget: (job: Job) => boolean)
 }
 
 /** Begins the job of a shared bean, with its owner current. */
-const beginShared = (state: NodeState, owner: Owner, waiter?: Job, args?: Arguments): Job =>
-  isCurrent(owner) ? newJob(state, owner, waiter, args) : asOwner(owner, newJob, state, owner, waiter, args)
-
-const newJob = (state: NodeState, owner: Owner, waiter?: Job, args?: Arguments): Job =>
-  new Job(state, owner, owner, waiter, args)
+function beginShared(state: NodeState, owner: Owner, waiter?: Job, args?: Arguments): Job {
+  const begin = (): Job => new Job(state, owner, owner, waiter, args)
+  return isCurrent(owner) ? begin() : asOwner(owner, begin)
+}
 
 const beginOrBuild = (state: NodeState, container: Owner): unknown =>
   state.mayAwait ? beginShared(state, container) : buildShared(state, container)
@@ -180,7 +172,7 @@ export function beginPrototype(
 ): Promise<Box> {
   const { depth } = callStack
   // After an await, only the waiter knows how deep a recursion has gone.
-  if (waiter && !waiter.hasEnded) callStack.depth = Math.max(depth, waiter.depth)
+  if (waiter && waiter.end !== null) callStack.depth = Math.max(depth, waiter.depth)
   try {
     const isSameCall = (job: Job): boolean =>
       job.state === state && job.awaited.length > 0 && job.depth === callStack.depth

@@ -56,15 +56,13 @@ export function beginSingleton(
   try {
     dependenciesFirst(top, (bean, container) => {
       callStack.creation = { bean, queue }
-      try {
-        begin(bean, container)
-      } finally {
-        callStack.creation = before
-      }
+      begin(bean, container)
     })
   } catch (failure) {
+    callStack.creation = before
     if (own) deliverUnawaited(own, top.container)
     throw failure
   }
+  callStack.creation = before
   return own
 }

@@ -11,6 +11,7 @@ import { addTo } from '../../registry/names.js'
 import { report, untilClosed } from '../state/closing.js'
 import { asOwner } from '../state/current-scope.js'
 import { isAbortError } from '../state/failure.js'
+import type { OnFailure } from '../state/listeners.js'
 import { keepInOrder, ownedBy } from '../state/owned.js'
 import type { Owned, Root } from '../state/owner.js'
 import { STARTING, STOPPING } from '../state/stage.js'
@@ -42,8 +43,6 @@ export function inGraphOrder(container: Root, action: 'start' | 'stop'): Wait {
   return allOf([...ends.values()])
 }
 
-type OnFailure = (node: Node, problem: Problem) => void
-
 class RunningBean {
   readonly node: Node
   /** Whether it is owed its `onStop` hooks: it has no `onStart` hook, or those did not fail. */
@@ -67,7 +66,7 @@ class RunningBean {
     const work = beginWork(container, STARTING, () => [{ name: node.name, step: 'onStart' }])
     const fail = (cause: unknown): void => {
       this.mustStop = false
-      this.onStartFailure(node, this.problemOf('onStart', cause))
+      this.onStartFailure(new HaricotError([this.problemOf('onStart', cause)]))
     }
     const mayBegin = (): boolean => container.stage === STARTING
     this.mustStop = true

@@ -5,15 +5,7 @@ import { OWN_EVENTS } from '../../plan/index-beans.js'
 import type { LinkedPlan } from '../../plan/node.js'
 import { closingOf, isCloseAskedFor, untilClosed } from '../state/closing.js'
 import { childrenOf, isContainer, withChildren, type Root } from '../state/owner.js'
-import {
-  BUILDING,
-  CLOSING,
-  DESTROYING,
-  DRAINING,
-  RUNNING,
-  STARTING,
-  STOPPING,
-} from '../state/stage.js'
+import { BUILDING, CLOSING, DRAINING, RUNNING, STARTING, STOPPING } from '../state/stage.js'
 import type { Stage } from '../state/stage.js'
 import { after, allOf, inSteps, latch, type Wait } from '../state/wait.js'
 import { waitAsWork, waitForAll, waitingIn, workOf } from '../state/work.js'
@@ -21,27 +13,28 @@ import { announce, announceStopping } from './announce.js'
 import { closeChild, destroyAll } from './close.js'
 import { inGraphOrder } from './running.js'
 
-const STAGES: Record<Stage, (container: Root) => Wait> = {
-  [DRAINING]: (container) =>
-    inSteps(
-      () => interruptStarts(container),
-      () => announceStopping(container),
-      () => advanceChildren(container),
-    ),
-  [STOPPING]: (container) =>
-    inSteps(
-      () => waitForAll(container, STOPPING),
-      () => advanceChildren(container),
-      () => (container.running.size > 0 ? waitForClosingChildren(container) : undefined),
-      () => inGraphOrder(container, 'stop'),
-    ),
-  [CLOSING]: (container) =>
-    inSteps(
-      () => waitForAll(container, CLOSING),
-      () => (closingOf(container).from === RUNNING ? announce('closing', container) : undefined),
-      () => advanceChildren(container),
-    ),
-  [DESTROYING]: (container) => after(void destroyAll(container), () => untilClosed(container)),
+function runStage(container: Root): Wait {
+  switch (container.stage) {
+    case DRAINING:
+      interruptStarts(container)
+      return after(announceStopping(container), () => advanceChildren(container))
+    case STOPPING:
+      return inSteps(
+        () => waitForAll(container, STOPPING),
+        () => advanceChildren(container),
+        () => (container.running.size > 0 ? waitForClosingChildren(container) : undefined),
+        () => inGraphOrder(container, 'stop'),
+      )
+    case CLOSING:
+      return inSteps(
+        () => waitForAll(container, CLOSING),
+        () => (closingOf(container).from === RUNNING ? announce('closing', container) : undefined),
+        () => advanceChildren(container),
+      )
+    default:
+      destroyAll(container)
+      return untilClosed(container)
+  }
 }
 
 /** Goes on until the target stage has ended. */
@@ -59,7 +52,7 @@ function beginNextStage(container: Root): void {
   if (container.stage < DRAINING) closingOf(container).from = container.stage
   container.stage = Math.max(container.stage + 1, DRAINING)
   container.stageEnd = done
-  void after(STAGES[container.stage]?.(container), () => {
+  void after(runStage(container), () => {
     container.stageEnd = undefined
     return void open()
   })
@@ -73,7 +66,7 @@ const containersWithin = (container: Root): Root[] =>
   withChildren(container).slice(1).filter(isContainer)
 
 /** Ends the container's own start if that is under way, and those of the containers within it. */
-function interruptStarts(container: Root): undefined {
+function interruptStarts(container: Root): void {
   const { from, cause } = closingOf(container)
   if (from < RUNNING) {
     // What is being built now belongs to the start, and may use children and scopes to its end.

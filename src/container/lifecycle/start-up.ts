@@ -1,7 +1,6 @@
 // The stages of a start, in order. A failure moves the container on to those of its end.
 import { HaricotError, refuse } from '../../errors/error.js'
 import { withHint } from '../../errors/hint.js'
-import type { Problem } from '../../errors/problem.js'
 import type { Node } from '../../plan/node.js'
 import { deliverHeld } from '../build/held-events.js'
 import { getSharedAsync } from '../build/jobs.js'
@@ -9,7 +8,7 @@ import { getShared } from '../build/walk.js'
 import { checkSynchronous } from '../resolve/get.js'
 import { closingOf, report } from '../state/closing.js'
 import { asOwner } from '../state/current-scope.js'
-import { CreationFailure, isAbortError, toError } from '../state/failure.js'
+import { isAbortError, toError, type CreationFailure } from '../state/failure.js'
 import { stateOf, type NodeState, type Root } from '../state/owner.js'
 import { BUILDING, DRAINING, RUNNING, STARTING } from '../state/stage.js'
 import { inTurn, settlesWithin, type Wait } from '../state/wait.js'
@@ -27,46 +26,47 @@ function failStart(container: Root, thrown: unknown): unknown {
 }
 
 /** A failure after the first is reported with the close, unless the bean only obeyed the abort. */
-function reportLate(container: Root, node: Node, problem: Problem): void {
-  const mayObey = node.links.some(({ kind }) => kind === 'abortSignal')
-  const cause = 'cause' in problem && problem.cause
-  if (!mayObey && !isAbortError(cause, container)) report(container, problem)
+function onFailure(container: Root, error: HaricotError): void {
+  if (container.stage < RUNNING) return void failStart(container, withHint(error))
+  for (const problem of error.problems) {
+    const bean = container.plan.resolver.beans.get(problem.path.at(-1) as string)
+    const mayObey = bean?.links.some(({ kind }) => kind === 'abortSignal')
+    if (!mayObey && !isAbortError(error.cause, container)) report(container, problem)
+  }
 }
 
+const isEager = ({ isSingleton, definition }: Node): boolean =>
+  isSingleton && (!definition.isLazy || !!definition.runHooks)
+
 const eagerSingletons = (container: Root): NodeState[] =>
-  container.plan.beans
-    .filter(
-      ({ isSingleton, definition }) => isSingleton && (!definition.isLazy || definition.runHooks),
-    )
-    .map((node) => stateOf(container, node))
+  container.plan.beans.filter(isEager).map((node) => stateOf(container, node))
 
 /** Gives the builds that must be awaited. */
 function build(container: Root, eager: NodeState[]): Promise<unknown>[] {
-  const onFailure = (thrown: unknown): void => {
-    if (container.stage < RUNNING) return void failStart(container, thrown)
+  const faults = new Set<unknown>()
+  const fail = (failure: CreationFailure): void => {
+    if (container.stage < RUNNING) return void failStart(container, failure)
     // Nothing else would tell of a migration that fails while a shutdown waits for it.
-    const isOwn = thrown instanceof CreationFailure && thrown.fault._tag === 'CreationFailed'
-    if (isOwn && !closingOf(container).cause && !thrown.inner?.node.isSingleton)
-      reportLate(container, thrown.node, (toError(thrown) as HaricotError).problems[0] as Problem)
+    const isNews = failure.fault._tag === 'CreationFailed' && !faults.has(failure.fault)
+    faults.add(failure.fault)
+    if (isNews && !closingOf(container).cause)
+      onFailure(container, toError(failure) as HaricotError)
   }
   const builds: Promise<unknown>[] = []
   for (const state of eager) {
     if (container.stage !== BUILDING) break
     if (!state.mayAwait) getShared(state, container)
-    else builds.push(Promise.resolve(getSharedAsync(state, container)).catch(onFailure))
+    else builds.push(Promise.resolve(getSharedAsync(state, container)).catch(fail))
   }
   return builds
 }
 
 function finishStart(container: Root): Wait {
-  const fail = (error: HaricotError): void => void failStart(container, withHint(error))
+  const fail = (error: HaricotError): void => onFailure(container, error)
   const beginWork = (): Wait => {
     container.creation.queue.events = undefined
     container.stage = STARTING
-    return runStartHooks(container, (node, problem) => {
-      if (container.stage === STARTING) fail(new HaricotError([problem]))
-      else reportLate(container, node, problem)
-    })
+    return runStartHooks(container, fail)
   }
   const steps = [
     () => deliverHeld(container.creation, container, fail),

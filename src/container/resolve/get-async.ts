@@ -28,10 +28,7 @@ export function getBeanAsync(
   const waiter = (callStack.job as Job | undefined) ?? providerJob
   if (node.lifetime) return getSharedAsync(state, scope, waiter)
   const owner = prototypeOwner(state, asker, scope)
-  const toEnter = toEnterFor(state, asker, scope)
-  return toEnter
-    ? asOwner(toEnter, beginPrototype, state, scope, owner, waiter, args)
-    : beginPrototype(state, scope, owner, waiter, args)
+  return asOwner(toEnterFor(state, asker, scope), beginPrototype, state, scope, owner, waiter, args)
 }
 
 /** The same, with the error that a caller gets. `deliver` makes the result, which spares it a promise. */
@@ -44,7 +41,8 @@ export function awaitBean<T>(
 ): Promise<T> {
   try {
     const { node } = state
-    const isCreating = callStack.job ?? callStack.creation ?? providerJob?.hasEnded === false
+    const isCreating =
+      callStack.job ?? callStack.creation ?? (providerJob && providerJob.end !== null)
     const isScoped = node.lifetime !== undefined && !node.isSingleton
     const owner =
       isScoped && state.mayAwait && !isCreating && findOwner(state, scopeFor(state, asker))

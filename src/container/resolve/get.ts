@@ -70,12 +70,9 @@ function getWithChecks(state: NodeState, asker: Owner, args: Arguments, caller?:
     if (!isSettled(state, scope)) checkSynchronous(state, scope)
     if (node.lifetime !== undefined) return getShared(state, scope)
     const owner = prototypeOwner(state, asker, scope) ?? caller
-    const toEnter = toEnterFor(state, asker, scope)
     const before = enterPrototype(state)
     try {
-      return toEnter
-        ? asOwner(toEnter, buildFor, owner, state, scope, args)
-        : buildFor(owner, state, scope, args)
+      return asOwner(toEnterFor(state, asker, scope), buildFor, owner, state, scope, args)
     } finally {
       leavePrototype(state, before)
     }

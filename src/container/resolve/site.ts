@@ -94,12 +94,10 @@ export class HolderSite implements Site {
       .filter((owner) => isSingleton || owner.stage < CLOSING)
       .filter((owner) => findOwner(state, owner) === owner && statusOf(state, owner) === BUILT)
       .filter((owner) => isNewTo(seeker, owner))
-      .map((owner) => [owner, owner.slots[slot]] as const)
-      .map(
-        ([owner, instance]) =>
-          (use) =>
-            asOwner(owner, use, instance),
-      )
+      .map((owner) => {
+        const instance = owner.slots[slot]
+        return (use) => asOwner(owner, use, instance)
+      })
   }
 
   keepOpen(targets: readonly Link[], waitsIn?: () => readonly Waiting[]): () => void {

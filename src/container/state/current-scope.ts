@@ -10,11 +10,8 @@ function withoutHandles(owner: Owner): Owner {
   return named
 }
 
-function reachesAll(from: Owner, scopes: readonly string[]): boolean {
-  for (let at = 0; at < scopes.length; at++)
-    if (scopeNamed(scopes[at], from) === undefined) return false
-  return true
-}
+const reachesAll = (from: Owner, scopes: readonly string[]): boolean =>
+  scopes.every((name) => scopeNamed(name, from) !== undefined)
 
 /**
  * The scope to build a bean in. That is the asker, unless the bean lives in or holds a shorter scope.
@@ -70,11 +67,11 @@ export function isCurrent(owner: Owner): boolean {
  * is. It passes arguments on, so that its hot callers need no closure.
  */
 export function asOwner<A extends unknown[], T>(
-  owner: Owner,
+  owner: Owner | undefined,
   fn: (...args: A) => T,
   ...args: A
 ): T {
-  return enter(owner, () => fn(...args), owner.container)
+  return owner ? enter(owner, () => fn(...args), owner.container) : fn(...args)
 }
 
 function enter<T>(owner: Owner, fn: () => T, from: Root | undefined): T {

@@ -6,7 +6,7 @@ import { asOwner } from './current-scope.js'
 import { withParents, type Root } from './owner.js'
 import { DESTROYING, STARTING, type Stage } from './stage.js'
 import { after, type Wait } from './wait.js'
-import { beginWork, endWork, waitFor } from './work.js'
+import { beginWork, endWork, waitAsWork, waitFor } from './work.js'
 
 export type OnFailure = (error: HaricotError) => void
 
@@ -31,7 +31,6 @@ export function awaitListeners(
   let delivery: Delivery | undefined
   const waitsIn = (): ReturnType<Delivery['waitsIn']> => delivery?.waitsIn?.() ?? []
   const work = beginWork(subject, stage, waitsIn)
-  const parentsWork = audience === subject ? work : beginWork(audience, DESTROYING, waitsIn)
   const between = withParents(subject).filter(({ plan }) => plan.level > audience.plan.level)
   const fail = (error: unknown): void =>
     (work.end === null ? reportingTo(audience) : onFailure)(error as HaricotError)
@@ -50,10 +49,8 @@ export function awaitListeners(
     fail(error)
   }
   mayBeListener = false
-  void after(delivery?.catch(fail), () => {
-    endWork(subject, work)
-    endWork(audience, parentsWork)
-    return undefined
-  })
+  const heard = delivery?.catch(fail)
+  if (audience !== subject) void waitAsWork(audience, DESTROYING, heard, waitsIn)
+  void after(heard, () => void endWork(subject, work))
   return waitFor(subject, work)
 }
