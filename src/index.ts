@@ -19,7 +19,7 @@ export type { FactsOf, ValuesOf } from './definition/dependency.js'
 export { factoryBean, factoryOf, type FactoryBean, type MadeBy } from './definition/factory-bean.js'
 export { key, type Key, type KeyBuilder } from './definition/key.js'
 export { scopeOutcome } from './definition/outcome.js'
-export { asyncProvider, provider } from './definition/provider.js'
+export { asyncProvider, current, provider } from './definition/provider.js'
 export type {
   Condition,
   DefinitionRecord,

@@ -1,6 +1,6 @@
 // An owner with its public face, from `get` to `close`. types.ts has the types of that.
 import { isKey, refuseArgument } from '../definition/key.js'
-import { unbox } from '../definition/provider.js'
+import { unbox } from '../definition/runtime-type.js'
 import { raise, refuse } from '../errors/error.js'
 import { unknownScope } from '../plan/lifetimes.js'
 import { lookUp, nameIn, type Query } from '../plan/look-up.js'

@@ -2,7 +2,7 @@
 import { refuseArgument, type Key } from '../definition/key.js'
 import { raise, refuse } from '../errors/error.js'
 import { lookUp } from '../plan/look-up.js'
-import { EMPTY } from '../plan/node.js'
+import { EMPTY, type Node } from '../plan/node.js'
 import { findAwaited, getSharedAsync } from './build/jobs.js'
 import { getBean } from './resolve/get.js'
 import { toError } from './state/failure.js'
@@ -18,10 +18,12 @@ export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, val
 /** Puts the value in its slot. Gives the bean, if that has hooks still to run. */
 function place(scope: Owner, given: Supply): NodeState | undefined {
   const { container, slots, name } = scope
-  const node = lookUp(
-    container.plan,
-    given?.key ?? refuseArgument(name, 'supply(key, value)', given),
-  )
+  // `inScope` has linked its beans, which may be a module's private ones.
+  const {
+    key = refuseArgument(name, 'supply(key, value)', given),
+    link,
+  }: Partial<Supply> & { link?: Node } = given ?? {}
+  const node = link?.kind ? (link.needs[0] as Node) : (link ?? lookUp(container.plan, key))
   const original = node.definition.overrides ?? node.definition
   if (original.form !== 'supplied' || original.scope !== name)
     refuse(node.name, `It is not defined with .supplied('${name}').`)

@@ -1,5 +1,6 @@
 // Builders and definitions at run time: one class of frozen records.
 import { raise, refuse } from '../errors/error.js'
+import { bracketFields } from './bracket.js'
 import type { Builder } from './builder.js'
 import { checkDependencies } from './dependency.js'
 import { isKey, nameOf, nextId, refuseArgument, type Key } from './key.js'
@@ -127,6 +128,9 @@ class Bean {
   }
   asyncFactory(create: Callback): Bean {
     return made(this, 'asyncFactory', checkFunction(create, this.name))
+  }
+  bracket(open: (...values: unknown[]) => unknown): Bean {
+    return this.with(bracketFields(this, checkFunction(open, this.name)))
   }
   construct(type: new () => unknown): Bean {
     return made(this, 'class', checkFunction(type, this.name), type)

@@ -112,6 +112,13 @@ export interface Builder<
   asyncFactory<R extends T>(
     create: (...values: A) => PromiseLike<R>,
   ): Definition<N, Declared<T, R>, S, X, R>
+  /**
+   * The bean is what `use` is called with, such as a transaction. The promise of `use` resolves when the
+   * bean's scope closes as `succeeded`, and otherwise rejects. Without a key, name the type: `bracket<T>(…)`.
+   */
+  bracket<R extends T>(
+    open: (...values: [...A, use: (value: R) => Promise<void>]) => PromiseLike<unknown>,
+  ): Definition<N, Declared<T, R>, S, X, R>
   /** The bean is a new instance of the class. */
   construct<R extends T>(type: new (...values: A) => R): Definition<N, Declared<T, R>, S, X, R>
   /** The bean is this value. */

@@ -1,10 +1,10 @@
 // Dependencies that get their bean later, each time that they are used.
-import { refuse } from '../errors/error.js'
+import type { HaricotError } from '../errors/error.js'
 import { checker } from './bean.js'
 import { injection } from './dependency.js'
 import type { Dependency, Injection, Link, Site } from './record.js'
 import { isKey, key as untyped, nameOf, typeToCheck, type Key } from './key.js'
-import { isThenable } from './runtime-type.js'
+import { unbox } from './runtime-type.js'
 import type { ArgumentsOf, Needs } from './wiring.js'
 
 /** The key's run-time check, where the bean's declaration does not settle it. */
@@ -27,13 +27,6 @@ export const deferred = <T, X>(
       return linker.defer(kind, [target], (site) => make(site, target, check))
     },
   })
-
-/** Takes a bean out of its box for a promise to carry, which would call any `then` that it has. */
-export function unbox(name: string, { value }: { readonly value: unknown }): unknown {
-  if (isThenable(value))
-    refuse(name, 'A promise cannot carry a bean that has a then method. Use get() or acquire().')
-  return value
-}
 
 /** The arguments `A` if the caller named some, and otherwise the key's own. `A` is never inferred. */
 export type NamedOr<A extends readonly unknown[], Own> = [A] extends [never]
@@ -87,4 +80,25 @@ export const asyncProvider = <K extends Key, A extends readonly unknown[] = neve
     const box = await site.getAsync(target, target.definition.takesArguments ? args : undefined)
     check?.(box.value)
     return unbox(target.name, box)
+  })
+
+const ABSENT = ['ScopeNotActive', 'NotSupplied', 'Closed']
+
+/** A provider that gives `undefined` where the bean's scope is not open, or was not supplied with it. */
+export const current = <N extends string, T>(
+  key: Key<T, N>,
+): Injection<() => T | undefined, Needs<N, T, 'deferred'>> =>
+  deferred('current', key, (site, target, check) => {
+    const isScoped = !/^(singleton|prototype)$/.test(target.definition.scope)
+    const targets = [target]
+    return () => {
+      // A logger asks for each line, and making an error takes longer than writing one.
+      if (isScoped && site.scopeFor(targets) === site.container) return undefined
+      try {
+        return check ? check(site.get(target)) : site.get(target)
+      } catch (error) {
+        if (ABSENT.includes((error as HaricotError).problems?.[0]?._tag ?? '')) return undefined
+        throw error
+      }
+    }
   })

@@ -25,6 +25,8 @@ export interface Hook {
   readonly order?: number
   /** Runs before the bean's destroy hooks, and gets the same dependencies as `run` did. */
   readonly undo?: ((instance: never, ...dependencies: never[]) => unknown) | undefined
+  /** Whether it gets the very values that the factory got, in place of dependencies of its own. */
+  readonly getsNeeds?: boolean | undefined
   /** Set where the hook is meant to return a replacement, as `decorate`'s is. */
   readonly replaces?: Replacing
 }
@@ -197,6 +199,14 @@ export interface Linker {
   combine(kind: string, parts: readonly Link[], compute: (...values: never[]) => unknown): Link
   /** A value made where the holder lives, which may get `targets` later. */
   defer(kind: string, targets: readonly Link[], make: (site: Site) => unknown): Link
+  /** The same value, made once in each scope of that kind. */
+  shareIn(scope: string, link: Link): Link
+  /** The scopes that outlive this one. Undefined if it is unknown. */
+  outlivedBy(scope: string): ReadonlySet<string> | undefined
+  /** Calls the function, for the same holder, when all beans have been linked. */
+  afterwards(check: () => void): void
+  /** The scoped beans that it is or holds. Only `afterwards` are they all known. */
+  scopedBelow(link: Link): readonly Link[]
   /** Records a problem, and stands in for the value. */
   report(problem: WiringProblem): Link
 }
@@ -212,6 +222,10 @@ export interface Site {
   awaits(target: Link): boolean
   /** Queues a task until the start, or a lazy bean's creation, has ended. False outside of those. */
   postpone(task: (site: Site) => unknown): boolean
+  /** The site's own container or scope, or the current scope within it that the targets live in. */
+  scopeFor(targets: readonly Link[]): unknown
+  /** A site that asks in that scope. */
+  in(scope: unknown): Site
   /** Whether the target lives in a scope that is open now, or holds a bean that does. */
   isInOpenScope(target: Link): boolean
   /** How the site's scope ended. */

@@ -1,4 +1,5 @@
 // What a class or a codec can tell of a value at run time.
+import { refuse } from '../errors/error.js'
 
 /** A class, abstract or not. */
 export type Class<T = unknown> = abstract new (...args: never) => T
@@ -20,3 +21,10 @@ export const isSubtype = (declared: RuntimeType | undefined, wanted: RuntimeType
 
 export const isThenable = (value: unknown): boolean =>
   typeof (value as PromiseLike<unknown> | undefined)?.then === 'function'
+
+/** Takes a bean out of its box for a promise to carry, which would call any `then` that it has. */
+export function unbox(name: string, { value }: { readonly value: unknown }): unknown {
+  if (isThenable(value))
+    refuse(name, 'A promise cannot carry a bean that has a then method. Use get() or acquire().')
+  return value
+}

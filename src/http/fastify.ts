@@ -1,7 +1,7 @@
 // The adapter for Fastify.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Container } from '../index.js'
-import { scopeRoute } from './fastify-route.js'
+import { routeScoping } from './fastify-hooks.js'
 import { LEASE } from './lease.js'
 import { leasing, type Opened } from './leasing.js'
 import { asError } from './node-http.js'
@@ -28,8 +28,16 @@ export function fastifyScope<R extends object = object>(
   options: RequestScopeOptions<R> = {},
 ): (app: object, options: object, done: () => void) => void {
   const open = leasing(container, options)
-  const plugin = (given: object, _: object, registered: () => void): void => {
-    const app = given as Fastify<R>
+  const plugin = (given: object, _: object, registered: (error?: Error) => void): void => {
+    try {
+      register(given as Fastify<R>)
+    } catch (error) {
+      return registered(error as Error)
+    }
+    registered()
+  }
+  const register = (app: Fastify<R>): void => {
+    const scopeRoute = routeScoping(app)
     for (const name of ['scope', LEASE])
       if (!app.hasRequestDecorator(name)) app.decorateRequest(name, null)
     app.addHook('onRequest', (request, reply, done) => {
@@ -42,7 +50,6 @@ export function fastifyScope<R extends object = object>(
       if (opened instanceof Promise) opened.then(carryOn, (error) => done(asError(error)))
       else carryOn(opened)
     })
-    registered()
   }
   // Fastify's own way to let a plugin's hooks apply to the routes beside it.
   return Object.assign(plugin, {

@@ -1,11 +1,13 @@
 // The adapter for Hono, on Node's server and on those that take a web Response.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Container } from '../index.js'
+import { Exchange, fetching } from './fetch.js'
+import { afterOuterMiddleware, outerMiddlewareOf } from './hono-internals.js'
 import { LEASE, type Lease, type Scoped } from './lease.js'
 import { leasing } from './leasing.js'
 import type { RequestScopeOptions } from './options.js'
 import { attach } from './streams.js'
-import { isStreamed, watchedBody } from './web-response.js'
+import { startTimer } from './unawaited.js'
 
 /** The part of Hono's context that is used, so that these types need no Hono installed. */
 export interface HonoContext {
@@ -20,25 +22,43 @@ interface NodeBindings {
   readonly outgoing?: ServerResponse
 }
 
-/** A Worker is stopped when its response ends, unless it is told to wait for the destroy hooks. */
-function waitUntilClosed<C extends HonoContext>(context: C, lease: Lease<C>): void {
-  let execution: { waitUntil?(work: Promise<unknown>): void } | undefined
+function executionContextOf(context: object): unknown {
   try {
-    execution = (context as { executionCtx?: typeof execution }).executionCtx
+    return (context as { executionCtx?: unknown }).executionCtx
   } catch {
     // Hono throws where the runtime has none.
+    return undefined
   }
-  execution?.waitUntil?.(new Promise<void>((resolve) => (lease.onClosed = resolve)))
 }
 
-/** Holds the scope for as long as the response's body may run the application's code. */
-function watchResponse<C extends HonoContext>(context: C, lease: Lease<C>): void {
-  const { method, signal } = context.req.raw
-  const response = context.res
-  if (method !== 'HEAD' && isStreamed(response))
-    context.res = new Response(watchedBody(response, lease, signal), response)
-  else if (signal.aborted) lease.hungUp(false)
-  else lease.answered(response.status)
+/** Hono turns an error into a response, and keeps it here. */
+function noteError<C extends object>(context: C, lease: Lease<C>): void {
+  const { error } = context as { error?: unknown }
+  if (error) lease.fail(error)
+}
+
+async function respond<C extends HonoContext>(
+  context: C,
+  lease: Lease<C>,
+  exchange: Exchange<C>,
+): Promise<void> {
+  noteError(context, lease)
+  const response = await exchange.respond(context.res)
+  if (response && response !== context.res) context.res = response
+}
+
+/** The reply is what the middleware around the adapter make of it. One that never ends has the grace. */
+function respondLater<C extends HonoContext>(
+  context: C,
+  lease: Lease<C>,
+  exchange: Exchange<C>,
+  outer: number,
+): void {
+  const timer = startTimer(() => lease.hungUp(false), lease.graceMs)
+  afterOuterMiddleware(context, outer, () => {
+    clearTimeout(timer)
+    return respond(context, lease, exchange)
+  })
 }
 
 /** Hono middleware that gives each request a scope, as `c.var.scope`. */
@@ -48,31 +68,30 @@ export function honoScope<C extends HonoContext = HonoContext>(
 ): (context: C, next: () => Promise<void>) => Promise<void> {
   const open = leasing(container, options)
   return async (context, next) => {
+    const { raw } = context.req
+    const outer = outerMiddlewareOf(context)
     // Under @hono/node-server the real response can be watched, and the body stays untouched.
     const { incoming, outgoing } = (context.env ?? {}) as NodeBindings
     const isOnNode = !!incoming && !!outgoing
-    const message = isOnNode ? incoming : (context.req.raw as Request & Scoped)
-    // An application may hand one Request to Hono many times.
-    if (!isOnNode) (message as Scoped)[LEASE] = (context as Scoped)[LEASE]
+    const message = isOnNode ? incoming : (raw as Request & Scoped)
+    if (!isOnNode) (message as Scoped)[LEASE] = (context as Scoped)[LEASE] ?? fetching.get(raw)
     const opened = open({ request: context, message })
     const { lease, isNew } = opened instanceof Promise ? await opened : opened
-    const isOursToEnd = isNew && !isOnNode
+    const platform = (): unknown[] => [context.env, executionContextOf(context)]
+    const exchange = isNew && !isOnNode ? new Exchange(lease, raw, platform()) : undefined
     try {
       if (isNew && isOnNode) attach(lease, incoming, outgoing)
-      if (isOursToEnd) waitUntilClosed(context, lease)
       const setVariable = context.set as (name: string, value: unknown) => void
       setVariable('scope', lease.scope)
-      const handling = lease.run(next).then(() => {
-        // Hono turns a handler's error into a response, and keeps it here.
-        const { error } = context as { error?: unknown }
-        if (error) lease.fail(error)
-      })
+      const handling = lease.run(next).then(() => noteError(context, lease))
       lease.holdForHandler(handling, () => true)
       await handling
-      if (isOursToEnd) watchResponse(context, lease)
+      // After an error the outcome is settled, and an outer middleware, such as a timeout, may have gone.
+      if (exchange && outer > 0 && !lease.hasFailed) respondLater(context, lease, exchange, outer)
+      else if (exchange) await respond(context, lease, exchange)
     } catch (error) {
       lease.fail(error)
-      if (isOursToEnd) lease.endResponse()
+      await exchange?.fail(error)
       throw error
     }
   }

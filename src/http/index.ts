@@ -1,5 +1,7 @@
 // The entry point `haricot/http`.
 export { fastifyScope } from './fastify.js'
+export { fetchScope } from './fetch.js'
+export { fromRequest, type FromRequest } from './from-request.js'
 export { honoScope, type HonoContext } from './hono.js'
 export {
   keyedScopes,
@@ -9,6 +11,6 @@ export {
   type Sessions,
   type Visit,
 } from './keyed-scopes.js'
-export { keepScopeOpen, scopeOf } from './lease.js'
 export { expressScope, httpScope } from './node-http.js'
 export { httpRequest, type OuterScope, type RequestScopeOptions } from './options.js'
+export { keepScopeOpen, markFailed, scopeOf } from './request.js'

@@ -1,6 +1,7 @@
 // Scopes that outlast a request and are found again by an id, such as sessions and tenants.
 import { refuse } from '../errors/error.js'
 import type { Container, Scope, Supply } from '../index.js'
+import { holders } from '../node/service/activity.js'
 import { hasOpenScopes, usageOf } from '../node/service/internals.js'
 import type { ScopeNames } from '../registry/table.js'
 import { startTimer, tell } from './unawaited.js'
@@ -118,6 +119,7 @@ export function keyedScopes(
     const scope = (outer ?? container).openScope(name, ...(supply?.(id) ?? []))
     const kept = { id, outer, scope, emptyUsage: usageOf(scope), isUsed: false, visits: 0 }
     byId.set(id, (byId.get(id) ?? new Map<Scope | undefined, Kept>()).set(outer, kept))
+    holders.set(scope, () => visit(kept))
     live.add(kept)
     unused.add(kept)
     // It closes with the scope around it.
@@ -131,6 +133,17 @@ export function keyedScopes(
     noteUse(kept)
     idle.set(kept, performance.now() + idleTimeout)
     sweep()
+  }
+  /** Holds it until the result is called. */
+  const visit = (kept: Kept): (() => void) => {
+    let hasLeft = false
+    kept.visits++
+    idle.delete(kept)
+    return () => {
+      if (hasLeft) return
+      hasLeft = true
+      leave(kept)
+    }
   }
   container.signal.addEventListener('abort', () => {
     clearTimeout(timer)
@@ -149,18 +162,9 @@ export function keyedScopes(
       const found = byId.get(id)?.get(outer)
       if (found && (idle.get(found) ?? Infinity) <= performance.now()) end(found)
       const kept = found && live.has(found) ? found : open(id, outer)
-      let hasLeft = false
-      kept.visits++
-      idle.delete(kept)
+      const entered = { scope: kept.scope, leave: visit(kept) }
       sweep()
-      return {
-        scope: kept.scope,
-        leave() {
-          if (hasLeft) return
-          hasLeft = true
-          leave(kept)
-        },
-      }
+      return entered
     },
   }
 }

@@ -1,8 +1,7 @@
 // The one mechanism under all adapters: a request's scope stays open while anything holds it.
-import { refuse } from '../errors/error.js'
-import type { Container, Scope, ScopeOutcome } from '../index.js'
+import type { Scope, ScopeOutcome } from '../index.js'
 import { activityOf, type Listing, type Task, type Tasks } from '../node/service/activity.js'
-import { runInScope } from '../node/service/current-scope.js'
+import { isWithinScope, runInScope } from '../node/service/current-scope.js'
 import { describeRequest } from '../node/service/draining-server.js'
 import { hasClosedCleanly } from '../node/service/internals.js'
 import type { Visit } from './keyed-scopes.js'
@@ -50,6 +49,8 @@ export class Lease<R = unknown> implements Task {
   readonly surroundings: Surroundings
   /** Called once the scope has closed. */
   onClosed: (() => void) | undefined = undefined
+  /** Whether it or an earlier lease makes its scope current. */
+  readonly makesAnyCurrent: boolean
   private readonly incoming: Incoming<R>
   private readonly options: RequestScopeOptions<R>
   private readonly requests: Tasks
@@ -60,6 +61,8 @@ export class Lease<R = unknown> implements Task {
   private keptOpen = 0
   private hasHandlerEnded = false
   private hasClientLeft = false
+  private awaitsReply = false
+  private isPastGrace = false
   private isOver = false
   private outcome = SUCCEEDED
   private grace: ReturnType<typeof setTimeout> | undefined = undefined
@@ -75,6 +78,7 @@ export class Lease<R = unknown> implements Task {
     this.surroundings = surroundings
     this.incoming = incoming
     this.options = options
+    this.makesAnyCurrent = this.makesCurrent || !!this.earlier?.makesAnyCurrent
     this.requests = activityOf(scope.container).requests
     this.listing = this.requests.add(this)
   }
@@ -83,10 +87,19 @@ export class Lease<R = unknown> implements Task {
     return this.options.current !== false
   }
 
-  /** Runs the function with the request's scopes current. */
+  get hasFailed(): boolean {
+    return this.outcome.status === 'failed'
+  }
+
+  get graceMs(): number {
+    return this.options.hangUpGrace ?? 30_000
+  }
+
+  /** Runs the function with the request's scopes current, or a scope within them that is so already. */
   run<T>(fn: () => T): T {
     const { earlier } = this
     if (!this.makesCurrent) return earlier ? earlier.run(fn) : fn()
+    if (isWithinScope(this.scope)) return fn()
     return earlier ? earlier.run(() => runInScope(this.scope, fn)) : runInScope(this.scope, fn)
   }
 
@@ -108,7 +121,7 @@ export class Lease<R = unknown> implements Task {
   }
 
   fail(error: unknown): void {
-    if (this.outcome.status !== 'failed') this.outcome = { status: 'failed', error }
+    if (!this.hasFailed) this.outcome = { status: 'failed', error }
   }
 
   /** Holds the scope until the handler has settled. If `isLast` says so of its result, no reply follows it. */
@@ -118,7 +131,7 @@ export class Lease<R = unknown> implements Task {
     handling.then(
       (result) => {
         this.hasHandlerEnded ||= isLast(result)
-        if (this.hasHandlerEnded && this.grace) this.endResponse()
+        if (this.hasHandlerEnded && this.awaitsReply) this.endResponse()
         this.handlers--
         this.closeIfFree()
       },
@@ -166,22 +179,21 @@ export class Lease<R = unknown> implements Task {
   }
 
   /**
-   * The client has left. Whether the scope still waits for a reply: if `mayStillReply`, a handler is
-   * probably at work on one. It then waits until `endResponse`, or for the grace.
+   * The client has left, so only `keepScopeOpen` holds the scope beyond the grace. Whether it still waits
+   * for a reply: if `mayStillReply`, a handler is probably at work on one, and it waits until `endResponse`.
    */
   hungUp(mayStillReply: boolean): boolean {
-    const waits = mayStillReply && !this.hasHandlerEnded && this.isResponding
+    this.awaitsReply = mayStillReply && !this.hasHandlerEnded && this.isResponding
     this.hasClientLeft = true
     if (this.outcome === SUCCEEDED) this.outcome = INTERRUPTED
-    if (waits) this.grace ??= startTimer(() => this.endResponse(), this.graceMs)
-    else this.endResponse()
-    return waits
+    if (!this.awaitsReply) this.endResponse()
+    if (!this.isOver) this.grace ??= startTimer(() => this.endGrace(), this.graceMs)
+    return this.awaitsReply
   }
 
   /** Gives up the response's hold. */
   endResponse(): void {
     this.isResponding = false
-    clearTimeout(this.grace)
     this.closeIfFree()
   }
 
@@ -195,12 +207,14 @@ export class Lease<R = unknown> implements Task {
     if (this.hasClientLeft && this.keptOpen === 0 && waited >= patience) this.close()
   }
 
-  private get graceMs(): number {
-    return this.options.hangUpGrace ?? 30_000
+  private endGrace(): void {
+    this.isPastGrace = true
+    this.closeIfFree()
   }
 
   private closeIfFree(): void {
-    if (!this.isResponding && this.handlers === 0 && this.keptOpen === 0) this.close()
+    const isHandled = this.isPastGrace || (!this.isResponding && this.handlers === 0)
+    if (isHandled && this.keptOpen === 0) this.close()
   }
 
   private close(): void {
@@ -224,22 +238,4 @@ export class Lease<R = unknown> implements Task {
     this.requests.remove(this.listing)
     this.onClosed?.()
   }
-}
-
-const leaseOf = (request: object): Lease =>
-  (request as Scoped)[LEASE] ??
-  (request as { raw?: Scoped }).raw?.[LEASE] ??
-  refuse(undefined, 'This request has no scope. Register the adapter before the routes.')
-
-/** The request's scope, with the container's types. For Hono, pass the context. */
-export function scopeOf<W>(container: Container<W>, request: object): Scope<W> {
-  const lease = leaseOf(request).of(container)
-  if (!lease) refuse(undefined, "This request's scope belongs to another container.")
-  return lease.scope as unknown as Scope<W>
-}
-
-/** Keeps the request's scope open until the work has settled, also after the reply. */
-export function keepScopeOpen<T>(request: object, work: Promise<T>): Promise<T> {
-  for (const lease of leaseOf(request).all()) lease.holdFor(work)
-  return work
 }

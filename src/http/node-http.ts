@@ -1,20 +1,22 @@
 // The adapters for node:http, node:http2 and Express.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
+import { statusOf } from '../errors/status.js'
 import type { Container, Scope } from '../index.js'
+import { scopeLayers } from './express-internals.js'
 import type { Lease } from './lease.js'
 import { leasing, type Opened } from './leasing.js'
 import { report, type RequestScopeOptions } from './options.js'
 import { attach } from './streams.js'
 
-function answerWith500(response: ServerResponse): void {
+function answerWithError(response: ServerResponse, error: unknown): void {
   if (!response.headersSent) {
     for (const name of response.getHeaderNames()) response.removeHeader(name)
-    response.writeHead(500).end()
+    response.writeHead(statusOf(error) ?? 500).end()
   } else if (!response.writableEnded) response.destroy()
 }
 
-/** A listener for node:http or node:http2 that gives each request a scope. A handler's error is reported, and answered with 500. */
+/** A listener for node:http or node:http2 that gives each request a scope. A handler's error is reported, and answered with its `statusCode` or 500. */
 export function httpScope<
   W,
   Request extends IncomingMessage | Http2ServerRequest = IncomingMessage,
@@ -35,7 +37,7 @@ export function httpScope(
     const fail = (error: unknown): void => {
       for (const each of leases) each.fail(error)
       report(options, error, request)
-      answerWith500(response)
+      answerWithError(response, error)
     }
     const handle = ({ lease, isNew }: Opened<IncomingMessage>): void => {
       leases = lease.all()
@@ -66,6 +68,7 @@ export function expressScope<R extends IncomingMessage = IncomingMessage>(
       if (isNew) attach(lease, request, response)
       lease.run(next)
     }
+    if (options.current !== false) scopeLayers(request)
     const opened = open({ request, message: request })
     if (opened instanceof Promise) opened.then(carryOn).catch((error) => next(asError(error)))
     else carryOn(opened)

@@ -20,7 +20,7 @@ export interface RequestScopeOptions<R> {
   readonly session?: OuterScope<R> | undefined
   /** Whether the scope is made current, as proxies and singletons' providers need. It is by default. */
   readonly current?: boolean | undefined
-  /** Milliseconds to wait after a hang-up for a handler that cannot be watched. The default is 30,000. */
+  /** Milliseconds for which a handler keeps its scope after a hang-up. The default is 30,000. */
   readonly hangUpGrace?: number | undefined
   /** Gets what a destroy hook throws. The default prints it. */
   readonly onError?: ((error: unknown, request: R) => void) | undefined

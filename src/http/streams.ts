@@ -2,6 +2,8 @@
 import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerResponse } from 'node:http2'
+import type { Socket } from 'node:net'
+import { headOf } from '../node/service/node-internals.js'
 import { LEASE, type Lease, type Scoped } from './lease.js'
 
 type Callback = (...args: unknown[]) => unknown
@@ -37,7 +39,24 @@ function awaitReply<R>(lease: Lease<R>, response: ServerResponse): void {
   response.once('pipe', done)
 }
 
-function onClose<R>(lease: Lease<R>, request: IncomingMessage, response: ServerResponse): void {
+/**
+ * Whether a client that has closed its connection had the whole reply. It needs no `end` for that if it
+ * knows the length, and a session store may delay that call. With bytes unread, it would have reset.
+ */
+function wasDelivered(response: ServerResponse, socket: Socket, writtenBefore: number): boolean {
+  const head = headOf(response)
+  if (!head || !socket.readableEnded || socket.errored) return false
+  const hasNoBody = response.req.method === 'HEAD' || [204, 304].includes(response.statusCode)
+  const length = hasNoBody ? 0 : Number(/^content-length: (\d+)/im.exec(head)?.[1])
+  return socket.bytesWritten - writtenBefore >= head.length + length
+}
+
+function onClose<R>(
+  lease: Lease<R>,
+  request: IncomingMessage,
+  response: ServerResponse,
+  writtenBefore: number,
+): void {
   const { stream } = response as unknown as Partial<Http2ServerResponse>
   // A WebSocket is answered on the socket itself, and closing it is its normal end.
   const wasUpgraded =
@@ -45,6 +64,8 @@ function onClose<R>(lease: Lease<R>, request: IncomingMessage, response: ServerR
   const hasLeft = stream ? stream.aborted || !!stream.rstCode : request.socket?.destroyed
   if (wasUpgraded && (request as { upgrade?: boolean }).upgrade !== false) lease.answered(101)
   else if (response.writableEnded && !hasLeft) lease.answered(response.statusCode)
+  else if (wasDelivered(response, request.socket, writtenBefore))
+    lease.answered(response.statusCode)
   else if (lease.hungUp(!response.headersSent)) awaitReply(lease, response)
 }
 
@@ -66,11 +87,16 @@ export function attach<R>(
     if (isQueued) callBackInScope(response, request)
   }
 
+  // A pipelined response's bytes cannot be told from those before it.
+  const writtenBefore = isQueued || request.httpVersionMajor !== 1 ? Infinity : socket.bytesWritten
   let hasClosed = false
   const close = (): void => {
     if (hasClosed) return
     hasClosed = true
-    onClose(lease, request, response)
+    // The application's own listeners come later, and the request's last events may take a turn.
+    const hasListeners = response.listenerCount('close') + request.listenerCount('close') > 1
+    if (hasListeners || !response.writableEnded) setImmediate(lease.holdForHook())
+    onClose(lease, request, response, writtenBefore)
   }
   if (response.destroyed || socket?.destroyed) {
     // The handler has yet to run, and gets its turn before the scope can close.

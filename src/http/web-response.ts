@@ -19,17 +19,22 @@ export function isStreamed(response: Response): boolean {
   )
 }
 
-/** The same body, which gives up the response's hold when it has been read or given up on. */
+/** The same body, which gives up the response's hold when it has been read or given up on. Its end waits for `last`. */
 export function watchedBody<C>(
   { body, status }: Response,
   lease: Lease<C>,
   signal: AbortSignal,
+  last: Promise<void> | undefined,
 ): ReadableStream<Uint8Array> {
   const reader = (body as ReadableStream<Uint8Array>).getReader()
   let hasLeft = false
   const cancel = (reason?: unknown): Promise<void> => {
     hasLeft = true
-    return reader.cancel(reason).catch(() => undefined)
+    // The source hears of it first, and may still use its beans.
+    return lease
+      .run(() => reader.cancel(reason))
+      .catch(() => undefined)
+      .finally(lease.holdForHook())
   }
   const abort = (): void => void cancel(signal.reason)
   const end = (): void => {
@@ -42,6 +47,7 @@ export function watchedBody<C>(
   reader.closed.catch((error) => lease.fail(error)).then(end, end)
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
     const next = await lease.run(() => reader.read())
+    if (next.done) await last
     if (next.done) controller.close()
     else controller.enqueue(next.value)
   }

@@ -202,7 +202,7 @@ export type ModuleProblems<M extends string, D, K, W> = InModule<
       FaultyInside<
         W,
         Table<W | Given<D>>,
-        Names<W | Given<D>>,
+        Names<W | Given<D>> | `scope(${string})`,
         Exclude<Given<Exclude<D, Key>>['name'], Names<W>>
       >,
       Names<Firm<W>>

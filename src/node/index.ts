@@ -1,5 +1,6 @@
 // The entry point `haricot/node`.
 export { bindScope, runInScope } from './service/current-scope.js'
+export { inScope, type InScope } from './service/in-scope.js'
 export { loadEnvironment, type LoadOptions } from './settings/load-environment.js'
 export { loadMessages, type LoadMessagesOptions } from './settings/load-messages.js'
 export { findResources, resource, type Location, type ResourceOptions } from './resources/locate.js'

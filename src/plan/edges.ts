@@ -10,18 +10,21 @@ export interface Edge {
 }
 
 /** Computed nodes that say nothing about how a bean is needed. */
-const TRANSPARENT = ['checked', 'missing', 'struct', 'collection', 'view']
+const TRANSPARENT = ['checked', 'missing', 'struct', 'collection', 'view', 'shared']
 
 /** The beans that a bean refers to, seen through computed dependencies and inner beans. */
 export function edgesOf(bean: Node): (Edge & { readonly node: Node })[] {
   const edges: (Edge & { node: Node })[] = []
-  const follow = (node: Node, kind: string): void => {
+  const follow = (node: Node, kind: string, isDeferred = false): void => {
     if (node.kind === 'spare') return
     if (node.kind === 'missing' || !(node.kind || node.isInner))
       edges.push({ name: node.name, kind, node })
     else {
-      const via = TRANSPARENT.includes(node.kind ?? '') ? kind : (node.kind ?? 'inner')
-      for (const part of [...node.links, ...node.deferred]) follow(part, via)
+      // What is got later stays so, also within a group.
+      const isKept = isDeferred || TRANSPARENT.includes(node.kind ?? '')
+      const via = isKept ? kind : (node.kind ?? 'inner')
+      for (const part of node.links) follow(part, via, isDeferred)
+      for (const part of node.deferred) follow(part, via, true)
     }
   }
   // A setter cycle has rewritten the node's ranges, so they are counted from the definition.

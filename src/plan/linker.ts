@@ -12,6 +12,7 @@ import {
 } from '../definition/record.js'
 import { HaricotError } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
+import { reach } from './graph.js'
 import { ONLY_SINGLETONS_RUN, OWN_EVENTS } from './index-beans.js'
 import { EMPTY, viewOf, type LinkedPlan, type Node, type Step } from './node.js'
 import {
@@ -33,9 +34,10 @@ function addSteps(node: UnfinishedNode): Dependency[] {
   const undoing: Step[] = []
   const steps = inOrder(runHooks ? [...hooks, KEEPING] : hooks).map((hook): Step => {
     const { phase, isAsync = false } = hook
-    const from = wanted.length
+    const from = hook.getsNeeds ? prerequisites.length : wanted.length
     wanted.push(...hook.dependencies)
-    const step = { phase, run: hook.run as Step['run'], isAsync, from, to: wanted.length }
+    const to = hook.getsNeeds ? from + dependencies.length : wanted.length
+    const step = { phase, run: hook.run as Step['run'], isAsync, from, to }
     if (hook.undo)
       undoing.unshift({ ...step, phase: 'beforeDestroy', run: hook.undo as Step['run'] })
     return step
@@ -52,6 +54,7 @@ export class NodeLinker implements Linker {
   consumer: Node | undefined
   private readonly plan: UnfinishedPlan
   private readonly linkedOnce = new Map<string, Link>()
+  private readonly checks: (() => void)[] = []
   /** A container tells each parent of its events in turn, so an announcer has only its own listeners. */
   private isAnnouncing = false
 
@@ -63,6 +66,7 @@ export class NodeLinker implements Linker {
     const { beans, resolver } = this.plan
     for (let at = 0; at < beans.length; at++) this.linkNeeds(beans[at] as Node)
     if (resolver.listeners.size > 0) this.linkAnnouncers()
+    for (const check of this.checks) check()
   }
 
   private linkAnnouncers(): void {
@@ -156,6 +160,31 @@ export class NodeLinker implements Linker {
     node.isPlain = false
     node.deferred = targets
     return node
+  }
+
+  shareIn(scope: string, link: Node): Node {
+    const lifetime = this.plan.lifetimes.get(scope)
+    if (link.lifetime?.name === scope) return link
+    const node = this.combine('shared', [link], (value) => value)
+    if (lifetime && scope !== 'singleton') share(node, lifetime)
+    return node
+  }
+
+  outlivedBy(scope: string): ReadonlySet<string> | undefined {
+    return this.plan.lifetimes.get(scope)?.outlivedBy
+  }
+
+  afterwards(check: () => void): void {
+    const { holder, consumer } = this
+    this.checks.push(() => {
+      Object.assign(this, { holder, consumer })
+      check()
+    })
+  }
+
+  scopedBelow(link: Node): Node[] {
+    const below = reach([link], (node) => (node.isSingleton ? EMPTY : node.links))
+    return [...below.keys()].filter((node) => node.lifetime && !node.isSingleton && !node.kind)
   }
 
   report(problem: WiringProblem): Node {

@@ -73,7 +73,9 @@ export type Messages<F, H extends string, S> =
     ? H extends `module(${infer M})`
       ? ModuleMessage<M, N, What, S>
       : What extends ':missing' | ':parent'
-        ? `bean '${H}' needs '${N}', which no bean ${What extends ':parent' ? 'of the parent ' : ''}provides`
+        ? N extends `scope(${infer Opened})`
+          ? `bean '${H}' opens the unknown scope '${Opened}'`
+          : `bean '${H}' needs '${N}', which no bean ${What extends ':parent' ? 'of the parent ' : ''}provides`
         : What extends ':type'
           ? `bean '${H}' needs '${N}' as another type than that bean has`
           : What extends ':arguments'

@@ -45,11 +45,13 @@ const eagerSingletons = (container: Root): NodeState[] =>
 function build(container: Root, eager: NodeState[]): Promise<unknown>[] {
   const faults = new Set<unknown>()
   const fail = (failure: CreationFailure): void => {
-    if (container.stage < RUNNING) return void failStart(container, failure)
-    // Nothing else would tell of a migration that fails while a shutdown waits for it.
-    const isNews = failure.fault._tag === 'CreationFailed' && !faults.has(failure.fault)
+    const isNew = !faults.has(failure.fault)
     faults.add(failure.fault)
-    if (isNews && !closingOf(container).cause)
+    if (container.stage < RUNNING) return void failStart(container, failure)
+    if (!isNew) return
+    for (const problem of failure.suppressed) report(container, problem)
+    // Nothing else would tell of a migration that fails while a shutdown waits for it.
+    if (failure.fault._tag === 'CreationFailed' && !closingOf(container).cause)
       onFailure(container, toError(failure) as HaricotError)
   }
   const builds: Promise<unknown>[] = []

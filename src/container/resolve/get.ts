@@ -28,8 +28,8 @@ export function toEnterFor({ node }: NodeState, asker: Owner, scope: Owner): Own
 }
 
 /** A group, a view or another computed value. A caller gets each of its members as if alone. */
-export const hasMembers = ({ node, needs }: NodeState): boolean =>
-  node.kind !== undefined && needs.length > 0
+const hasMembers = ({ node, needs }: NodeState): boolean =>
+  node.kind !== undefined && node.lifetime === undefined && needs.length > 0
 
 /** Throws if the bean needs awaiting. Where its scope is not open, awaiting would not help. */
 export function checkSynchronous(state: NodeState, scope: Owner): void {

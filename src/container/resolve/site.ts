@@ -69,9 +69,14 @@ export class HolderSite implements Site {
   postpone(task: (site: Site) => unknown): boolean {
     const { container, dependency } = this
     if (dependency.node.kind === 'announcer') return false
-    const deliver = (): unknown => task(this.owner.stage < DESTROYING ? this : this.at(container))
+    const deliver = (): unknown => task(this.owner.stage < DESTROYING ? this : this.in(container))
     // The call stack tells whose creation is publishing. After an await, only the holder's own is known.
     return holdEvent(deliver, container, container.creation, callStack.creation, this.creation)
+  }
+
+  scopeFor(targets: readonly Link[]): Owner {
+    const inward = (from: Owner, target: Link): Owner => scopeFor(this.stateOf(target), from)
+    return targets.reduce(inward, this.owner)
   }
 
   isInOpenScope(target: Link): boolean {
@@ -112,10 +117,10 @@ export class HolderSite implements Site {
     const { node } = state
     const from = nearestOpen(state, scopeFor(state, this.owner))
     const needsHandle = !node.lifetime && node.needsOwner && from.stage !== CLOSED
-    if (!needsHandle) return { site: this.at(from), close: ignore }
+    if (!needsHandle) return { site: this.in(from), close: ignore }
     const handle = openHandle(from)
     return {
-      site: this.at(handle),
+      site: this.in(handle),
       close: (failures) => closeFor(handle, (it) => failures.push(it)),
     }
   }
@@ -127,7 +132,7 @@ export class HolderSite implements Site {
     return scope && !isContainer(scope) && scope.stage < CLOSING ? scope : undefined
   }
 
-  private at(owner: Owner): HolderSite {
+  in(owner: Owner): HolderSite {
     return owner === this.owner ? this : new HolderSite(this.dependency, owner, this.job)
   }
 

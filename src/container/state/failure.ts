@@ -2,6 +2,7 @@
 import { HaricotError } from '../../errors/error.js'
 import { withHint } from '../../errors/hint.js'
 import { placeOf, type Problem } from '../../errors/problem.js'
+import { withStatus } from '../../errors/status.js'
 import { namesOf, type Node } from '../../plan/node.js'
 import type { Owner } from './owner.js'
 
@@ -80,7 +81,7 @@ export function toError(thrown: unknown): unknown {
       path: namesOf(path),
       ...placeOf(path.at(-1)?.definition ?? {}),
     }
-    thrown.error = withHint(new HaricotError([problem], undefined, thrown.suppressed))
+    thrown.error = withStatus(withHint(new HaricotError([problem], undefined, thrown.suppressed)))
     failuresByError.set(thrown.error, thrown)
   }
   return thrown.error

@@ -1,6 +1,6 @@
 // What a container is busy with, for a shutdown to wait for: requests, jobs and its own servers.
-import type { Container } from '../../index.js'
-import { append, oldestFirst, remove, type Chained } from './internals.js'
+import type { Container, Scope } from '../../index.js'
+import { append, oldestFirst, outerOf, remove, type Chained } from './internals.js'
 import type { Server } from './server.js'
 
 /** A request or a job that has a scope. A request's handler may outlast its connection. */
@@ -77,3 +77,16 @@ export function activityOf(container: Container): Activity {
 /** The lists of servers that the container's own belong in: its own, and then each parent's. */
 export const serverListsOf = (container: Container | undefined): Set<Server>[] =>
   container ? [activityOf(container).servers, ...serverListsOf(container.parent)] : []
+
+/** For each scope that ends when nobody uses it, such as a session: what holds it, and gives the release. */
+export const holders = /* @__PURE__ */ new WeakMap<Scope, () => () => void>()
+
+/** Keeps such scopes around a job's own from ending, until the result is called. */
+export function holdScopesAround(scope: Scope): () => void {
+  const releases: (() => void)[] = []
+  for (let outer = outerOf(scope); outer; outer = outerOf(outer)) {
+    const hold = holders.get(outer)
+    if (hold) releases.push(hold())
+  }
+  return () => releases.forEach((release) => release())
+}

@@ -1,39 +1,50 @@
-// A server's open connections. Node does not list them, so they are noted as they come.
+// A server's open connections. No public API lists them, so they are noted as they come.
 import { subscribe } from 'node:diagnostics_channel'
 import type { EventEmitter } from 'node:events'
 import type { Http2Session } from 'node:http2'
 import type { Socket } from 'node:net'
+import { listedBy, trackedBy } from './node-internals.js'
 
-export interface Connections {
-  /** For TLS, both the encrypted socket and the one below it. */
-  readonly sockets: Set<Socket>
-  readonly sessions: Set<Http2Session>
-}
+/** It holds them weakly, since a socket that is handed to another process never says that it has closed. */
+class Noted<T extends EventEmitter & { readonly destroyed: boolean }> {
+  private readonly references = new Set<WeakRef<T>>()
+  private sweepAt = 64
 
-const known = /* @__PURE__ */ new WeakMap<object, Connections>()
-
-const noteIn =
-  <T extends EventEmitter>(open: Set<T>) =>
-  (connection: T): void => {
-    open.add(connection)
-    connection.once('close', () => open.delete(connection))
+  readonly add = (connection: T): void => {
+    this.references.add(new WeakRef(connection))
+    if (this.references.size >= this.sweepAt) this.sweepAt = 64 + 2 * this.open().length
   }
 
-/** Those that it has accepted since it was first asked about. */
-export function connectionsOf(server: object): Connections {
-  let connections = known.get(server)
-  if (!connections) {
-    connections = { sockets: new Set(), sessions: new Set() }
-    known.set(server, connections)
-    const emitter = server as Partial<EventEmitter>
-    emitter.on?.('connection', noteIn(connections.sockets))
-    emitter.on?.('secureConnection', noteIn(connections.sockets))
-    emitter.on?.('session', noteIn(connections.sessions))
+  open(): T[] {
+    for (const each of this.references)
+      if (each.deref()?.destroyed ?? true) this.references.delete(each)
+    return [...this.references].flatMap((each) => each.deref() ?? [])
   }
-  return connections
 }
+
+const watched = /* @__PURE__ */ new WeakMap<object, [Noted<Socket>, Noted<Http2Session>]>()
+
+export function watch(server: object): [Noted<Socket>, Noted<Http2Session>] {
+  const known = watched.get(server)
+  if (known) return known
+  const [sockets, sessions] = [new Noted<Socket>(), new Noted<Http2Session>()]
+  watched.set(server, [sockets, sessions])
+  const emitter = server as Partial<EventEmitter>
+  emitter.on?.('connection', sockets.add)
+  emitter.on?.('secureConnection', sockets.add)
+  emitter.on?.('session', sessions.add)
+  return [sockets, sessions]
+}
+
+/** For TLS, both the encrypted socket and the one below it. An HTTP/1 server also tells of earlier ones. */
+export function socketsOf(server: object): Socket[] {
+  const all = [...watch(server)[0].open(), ...(listedBy(server, 'all') ?? trackedBy(server))]
+  return [...new Set(all)].filter((socket) => !socket.destroyed)
+}
+
+export const sessionsOf = (server: object): Http2Session[] => watch(server)[1].open()
 
 // `shutDown` is told of its servers only at the end, so every server is watched from when it listens.
 subscribe('tracing:net.server.listen:asyncStart', (message) => {
-  connectionsOf((message as { server: object }).server)
+  watch((message as { server: object }).server)
 })

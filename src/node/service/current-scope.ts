@@ -1,6 +1,7 @@
 // Keeps the current scope across `await`, with AsyncLocalStorage.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Container, Scope } from '../../index.js'
+import { isBeingClosed, outerOf } from './internals.js'
 
 /** The scopes that are current, innermost first. Several containers may each have one. */
 interface Frame {
@@ -68,6 +69,15 @@ export function runInScope<T>(scope: Scope, fn: () => T): T {
   if (current?.scope === scope && current.isChosen) return fn()
   connect(scope.container)
   return frames.run({ scope, outer: without(current, scope.container), isChosen: true }, fn)
+}
+
+/** Whether the scope is current, or an open one within it is, such as a middleware's transaction. */
+export function isWithinScope(scope: Scope): boolean {
+  const current = chosenScopeOf(scope.container)
+  if (current !== scope && (!current || isBeingClosed(current))) return false
+  let outer: Scope | undefined = current
+  while (outer && outer !== scope) outer = outerOf(outer)
+  return outer === scope
 }
 
 /** A function that runs in the scope that is current now, whoever calls it later. */

@@ -78,23 +78,29 @@ async function drainNow(
   const draining = [...new Set(servers.flatMap(nodeServersOf))].map(
     (server) => new DrainingServer(server, fastifys.has(server) ? drained.done : undefined),
   )
-  // Fastify runs its preClose hooks now, and its onClose hooks once its server has drained.
   const closingApps = new Set(servers.filter(isFastify))
-  for (const app of closingApps)
-    void Promise.resolve(app.close())
-      .catch((cause) =>
-        problems.push(invalid(undefined, `Closing Fastify failed: ${messageOf(cause)}`)),
-      )
-      .then(() => closingApps.delete(app))
+  const openApps = [...closingApps]
+  // Fastify runs its preClose hooks at once, and its onClose hooks when its server has drained.
+  const closeApps = (): void => {
+    for (const app of openApps.splice(0))
+      void Promise.resolve(app.close())
+        .catch((cause) =>
+          problems.push(invalid(undefined, `Closing Fastify failed: ${messageOf(cause)}`)),
+        )
+        .then(() => closingApps.delete(app))
+  }
 
   const isDrained = (waited: number): boolean => {
     // A stream that has begun since `stopping` was published must hear of it too.
     repeatStopping(container)
-    for (const server of draining) server.dropIdle()
+    for (const server of draining) server.advance()
+    // From then on it answers 503, also to a request that was arriving.
+    if (openApps.length > 0 && !draining.some((server) => server.isReceiving)) closeApps()
     for (const request of requests.all()) request.endIfAbandoned?.(waited, timeout)
     return requests.isEmpty && draining.every((server) => server.hasClosed)
   }
   const isInTime = await pollUntil(isDrained, timeout + slack)
+  closeApps()
   const scoped = requests.names()
   const unscoped = draining.flatMap((server) => server.end()).filter((it) => !scoped.includes(it))
   if (!isInTime) problems.push(cutOff('Requests', timeout, [...scoped, ...unscoped]))

@@ -2,8 +2,9 @@
 import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
-import { connectionsOf, type Connections } from './connections.js'
+import { sessionsOf, socketsOf } from './connections.js'
 import { ignore, latch } from './internals.js'
+import { lastRequestOn, listedBy, responseOn, speaksHttp1 } from './node-internals.js'
 import type { Closable } from './server.js'
 
 /** How long a connection may be silent, or done with, before it is dropped. Bytes may be on their way. */
@@ -13,28 +14,20 @@ const DONE_MS = 250
 /** More than this may still be on its way when Node has written it, and dropping the socket would lose it. */
 const SURELY_DELIVERED_BYTES = 32 * 1024
 
-/** What Node's HTTP/1 server keeps on a socket. */
-interface HttpSocket extends Socket {
-  readonly _httpMessage?: ServerResponse | null
-  readonly parser?: { readonly incoming?: IncomingMessage | null } | null
-}
-
 /** Whether all is said, though the client has not closed its side or has not finished a refused upload. */
-function isDoneWith(socket: HttpSocket): boolean {
-  const isRefused = socket.parser?.incoming?.complete === false && !socket._httpMessage
+function isDoneWith(socket: Socket): boolean {
+  const isRefused = lastRequestOn(socket)?.complete === false && !responseOn(socket)
   return isRefused || (socket.writableFinished && socket.bytesWritten <= SURELY_DELIVERED_BYTES)
 }
+
+const isSending = (socket: Socket): boolean =>
+  socket.writableLength > 0 || (responseOn(socket)?.writableLength ?? 0) > 0
 
 /** A request as errors name it. Its query is left out, since that may hold a secret. */
 export const describeRequest = ({
   method,
   url = '',
 }: Pick<IncomingMessage, 'method' | 'url'>): string => `${method} ${url.split('?')[0]}`
-
-function describeSocket(socket: HttpSocket): string | undefined {
-  const request = socket._httpMessage?.req
-  return request && describeRequest(request)
-}
 
 /** Gives the object other members, until the result is called. */
 function replaceMembers(object: object, members: object): () => void {
@@ -51,63 +44,86 @@ function replaceMembers(object: object, members: object): () => void {
 
 export class DrainingServer {
   hasClosed = false
-  private readonly connections: Connections
-  private readonly isHttp2: boolean
+  private readonly server: Closable
+  private stopAccepting: (() => void) | undefined
   private readonly closeIdle: (() => void) | undefined
   private readonly closeAll: (() => void) | undefined
   private readonly restore: () => void
   private readonly quietSince = new WeakMap<Socket, number>()
+  /** The HTTP/1 connections that have had their last request. */
+  private readonly ending = new WeakSet<Socket>()
 
-  /** Stops accepting. Whoever else calls its `close` meanwhile is answered once it has closed, or after `until`. */
+  /** Whoever else calls its `close` meanwhile is answered once it has closed, or after `until`. */
   constructor(server: Closable, until: Promise<unknown> | undefined) {
-    this.connections = connectionsOf(server)
-    this.isHttp2 = 'updateSettings' in server
-    this.closeIdle = server.closeIdleConnections?.bind(server)
-    this.closeAll = server.closeAllConnections?.bind(server)
     const close = server.close.bind(server)
     const emit = (server as Partial<EventEmitter>).emit?.bind(server)
     const closed = latch()
+    this.server = server
+    this.closeIdle = server.closeIdleConnections?.bind(server)
+    this.closeAll = server.closeAllConnections?.bind(server)
     this.restore = replaceMembers(server, {
       // Node counts a connection that is still sending its reply as idle, and would drop it.
       closeIdleConnections: ignore,
       closeAllConnections: ignore,
       close: (done?: () => void) => void (until ?? closed.done).then(() => done?.()),
-      ...(emit && { emit: withOneLastRequest(emit) }),
+      ...(emit && { emit: this.withOneLastRequest(emit) }),
     })
-    close(() => {
-      this.hasClosed = true
-      closed.open()
-    })
+    this.stopAccepting = () => {
+      this.stopAccepting = undefined
+      close(() => {
+        this.hasClosed = true
+        closed.open()
+      })
+    }
   }
 
-  /** Drops the connections that carry no work. A server does not say when one falls idle. */
-  dropIdle(): void {
-    const { sockets, sessions } = this.connections
-    for (const session of sessions) if (!session.closed) session.close()
-    let isSending = false
-    for (const socket of sockets) {
-      if (socket.writableLength > 0) isSending = true
-      // An HTTP/2 server speaks first.
-      const isSilent = socket.bytesRead === 0 && (this.isHttp2 || socket.bytesWritten === 0)
-      if (isSilent) this.dropAfter(socket, SILENT_MS)
-      else if (isDoneWith(socket)) this.dropAfter(socket, DONE_MS)
-      else this.quietSince.delete(socket)
-    }
-    if (!isSending) this.closeIdle?.()
+  /** Whether a request may be on its way in, which the server must still serve. */
+  get isReceiving(): boolean {
+    const mayReceive = (socket: Socket): boolean =>
+      speaksHttp1(socket) && !responseOn(socket) && !this.ending.has(socket)
+    return socketsOf(this.server).some(mayReceive)
+  }
+
+  /** Stops accepting, and drops the connections that carry no work. A server does not say when one falls idle. */
+  advance(): void {
+    const { server } = this
+    const sockets = socketsOf(server)
+    const isAnySending = sockets.some(isSending)
+    // Bun's `close` drops a reply that is still being sent, and cannot be kept from that.
+    if (!(isAnySending && 'Bun' in globalThis)) this.stopAccepting?.()
+    for (const session of sessionsOf(server)) if (!session.closed) session.close()
+    for (const socket of sockets) this.advanceSocket(socket)
+    const idle = listedBy(server, 'idle')
+    for (const socket of idle ?? []) if (!responseOn(socket) && !isSending(socket)) socket.destroy()
+    if (!idle && !isAnySending) this.closeIdle?.()
   }
 
   /** Cuts off what is left, and gives a description of that. */
   end(): string[] {
-    const { sockets, sessions } = this.connections
-    const requests = [...sockets].flatMap((socket) => describeSocket(socket) ?? [])
-    const clients = new Set([...sockets].map((it) => `${it.remoteAddress}:${it.remotePort}`))
+    const sockets = socketsOf(this.server)
+    const requests = sockets.flatMap((socket) => responseOn(socket)?.req ?? []).map(describeRequest)
+    const clients = new Set(sockets.map((it) => `${it.remoteAddress}:${it.remotePort}`))
     const others = [...clients].map((client) => `a connection from ${client}`)
+    const hadClosed = this.hasClosed
+    this.stopAccepting?.()
     this.restore()
-    if (this.hasClosed) return []
-    for (const each of [...sessions, ...sockets]) each.destroy()
+    if (hadClosed) return []
+    for (const each of [...sessionsOf(this.server), ...sockets]) each.destroy()
     this.closeAll?.()
     const open = requests.length >= clients.size ? requests : [...requests, ...others]
     return open.length > 0 ? open : ['a connection']
+  }
+
+  private advanceSocket(socket: Socket): void {
+    const response = responseOn(socket)
+    const isLast = response && response.req === (lastRequestOn(socket) ?? response.req)
+    if (isLast && !response.headersSent) this.endWith(socket, response)
+    // An HTTP/2 server speaks first.
+    const isHttp2 = 'updateSettings' in this.server
+    const isSilent = socket.bytesRead === 0 && (isHttp2 || socket.bytesWritten === 0)
+    if (isSilent) this.dropAfter(socket, SILENT_MS)
+    else if (isDoneWith(socket)) this.dropAfter(socket, DONE_MS)
+    else this.quietSince.delete(socket)
   }
 
   private dropAfter(socket: Socket, ms: number): void {
@@ -115,21 +131,24 @@ export class DrainingServer {
     this.quietSince.set(socket, since)
     if (performance.now() - since >= ms) socket.destroy()
   }
-}
 
-/**
- * The next request on an HTTP/1 connection is told that it is the last. Any that was pipelined behind
- * it could never be answered, so it is not begun, and its client may safely send it again.
- */
-function withOneLastRequest(emit: EventEmitter['emit']): EventEmitter['emit'] {
-  const ending = new WeakSet<Socket>()
-  return (event, ...args: unknown[]) => {
-    const [request, response] = args as [IncomingMessage, ServerResponse]
-    if (event === 'request' && request.httpVersionMajor === 1) {
-      if (ending.has(request.socket)) return true
-      ending.add(request.socket)
-      response.setHeader('connection', 'close')
+  private endWith(socket: Socket, response: ServerResponse): void {
+    this.ending.add(socket)
+    response.setHeader('connection', 'close')
+  }
+
+  /**
+   * The next request on an HTTP/1 connection is told that it is the last. Any that was pipelined behind
+   * it could never be answered, so it is not begun, and its client may safely send it again.
+   */
+  private withOneLastRequest(emit: EventEmitter['emit']): EventEmitter['emit'] {
+    return (event, ...args: unknown[]) => {
+      const [request, response] = args as [IncomingMessage, ServerResponse]
+      if (event === 'request' && request.httpVersionMajor === 1) {
+        if (this.ending.has(request.socket)) return true
+        this.endWith(request.socket, response)
+      }
+      return emit(event, ...args)
     }
-    return emit(event, ...args)
   }
 }

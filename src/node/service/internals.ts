@@ -1,7 +1,12 @@
 // The little that a service and the HTTP adapters know of a container beyond its public types.
 import type { RunningContainer } from '../../container/container.js'
 import { noteCloseCall } from '../../container/lifecycle/close.js'
-import { closingOf, timeoutOf, untilClosed } from '../../container/state/closing.js'
+import {
+  closingOf,
+  isCloseAskedFor,
+  timeoutOf,
+  untilClosed,
+} from '../../container/state/closing.js'
 import type { Owner, Root } from '../../container/state/owner.js'
 import { DESTROYING, STARTING, type Stage } from '../../container/state/stage.js'
 import { DONE, type Wait } from '../../container/state/wait.js'
@@ -93,6 +98,13 @@ export function whenClosed(container: Container, fn: () => void): void {
 /** The timeout of the close or shutdown that the container or a parent is in. */
 export const closeTimeoutOf = (container: Container): number | undefined =>
   timeoutOf(ownerOf(container))
+
+/** Whether its outcome is settled. It may still serve an event that is on its way. */
+export const isBeingClosed = (scope: Scope): boolean => isCloseAskedFor(ownerOf(scope))
+
+/** The scope or container that it was opened in. */
+export const outerOf = (scope: Scope): Scope | undefined =>
+  ownerOf(scope).parent as unknown as Scope | undefined
 
 export const hasBegunToClose = (scope: Scope): boolean => ownerOf(scope).stage >= DESTROYING
 

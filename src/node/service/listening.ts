@@ -16,7 +16,7 @@ import type {
   Needs,
 } from '../../index.js'
 import { serverListsOf } from './activity.js'
-import { connectionsOf } from './connections.js'
+import { socketsOf, watch } from './connections.js'
 import { DEFAULT_TIMEOUT, drain, drains } from './drain.js'
 import { closeTimeoutOf } from './internals.js'
 import { isFastify, type Server } from './server.js'
@@ -58,7 +58,7 @@ class Listener implements Listening {
     const inner = (isFastify(server) ? server.server : server) as NetServer
     const { port, host, path } = this.#address as ListenOptions
     const options = path === undefined ? { port, host } : { path }
-    connectionsOf(inner)
+    watch(inner)
     drains.delete(server)
     const begun = (server as NetServer).listen(options) as unknown
     await (isFastify(server) ? begun : once(inner, 'listening'))
@@ -88,7 +88,7 @@ class Listener implements Listening {
   /** If the close gave up on the drain, no connection may stay behind. */
   cutOff(): void {
     const server = this.#server
-    const { sockets } = connectionsOf(isFastify(server) ? server.server : server)
+    const sockets = socketsOf(isFastify(server) ? server.server : server)
     for (const servers of serverListsOf(this.#container)) servers.delete(server)
     for (const socket of sockets) socket.destroy()
   }

@@ -1,5 +1,6 @@
 // The kinds of server that Haricot can drain.
 import type { ServerResponse } from 'node:http'
+import { furtherServersOf } from './fastify-internals.js'
 
 /** A server of node:http, node:https, node:http2 or node:net. */
 export interface Closable {
@@ -25,18 +26,9 @@ export type Server = Closable | FastifyApp
 export const isFastify = (server: Server): server is FastifyApp =>
   'server' in server && 'ready' in server
 
-/** One of Fastify's own fields, by the name of its symbol. */
-export function fastifySymbol(holder: object, name: string): symbol | undefined {
-  return Object.getOwnPropertySymbols(holder).find((each) => each.description === `fastify.${name}`)
-}
-
-/** Node's servers within it. On `localhost`, Fastify has one for IPv4 and one for IPv6. */
-export function nodeServersOf(server: Server): Closable[] {
-  if (!isFastify(server)) return [server]
-  const symbol = fastifySymbol(server, 'serverBindings')
-  const further = symbol && (Reflect.get(server, symbol) as Closable[] | undefined)
-  return [server.server, ...(further ?? [])]
-}
+/** Node's servers within it. */
+export const nodeServersOf = (server: Server): Closable[] =>
+  isFastify(server) ? [server.server, ...(furtherServersOf(server) as Closable[])] : [server]
 
 /** For a server that does not tell, it may be. */
 export const isListening = (server: Server): boolean =>

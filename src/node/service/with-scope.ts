@@ -1,26 +1,59 @@
 // A scope for one piece of work that is no HTTP request.
 import { checkFunction } from '../../definition/bean.js'
 import { refuseArgument } from '../../definition/key.js'
-import { raise } from '../../errors/error.js'
+import { raise, type HaricotError } from '../../errors/error.js'
 import type { BeanFactory, Scope, Supply } from '../../index.js'
 import type { ScopeNames } from '../../registry/table.js'
-import { activityOf } from './activity.js'
+import { activityOf, holdScopesAround } from './activity.js'
 import { runInScope } from './current-scope.js'
-import { hasBegunToClose } from './internals.js'
+import { hasClosedCleanly, isBeingClosed } from './internals.js'
+import { attach } from './unit-of-work.js'
 
-/** The work's error is what the caller gets, so a failure of the clean-up goes with it. */
-function attach(error: unknown, { problems }: { readonly problems: unknown[] }): boolean {
-  if (!(error instanceof Error)) return false
-  const { suppressed = [] } = error as { suppressed?: unknown }
-  return (
-    Array.isArray(suppressed) &&
-    Reflect.set(error, 'suppressed', [...(suppressed as unknown[]), ...problems])
-  )
+function rethrow(error: HaricotError): never {
+  throw error
+}
+
+/** `label` is what an error calls the job. `fail` throws for a failure to open or close its scope. */
+export async function runJob<T>(
+  parent: BeanFactory,
+  name: string,
+  supplies: readonly Supply[],
+  use: (scope: Scope) => T,
+  label: string,
+  fail = rethrow,
+): Promise<Awaited<T>> {
+  let scope: Scope
+  try {
+    scope = parent.openScope(name, ...supplies)
+  } catch (error) {
+    return fail(error as HaricotError)
+  }
+  const { jobs } = activityOf(scope.container)
+  const listing = jobs.add({ describe: () => label })
+  const letOuterScopesEnd = holdScopesAround(scope)
+  try {
+    let result: Awaited<T>
+    try {
+      result = await runInScope(scope, () => use(scope))
+    } catch (error) {
+      const closing = scope.close({ outcome: { status: 'failed', error } })
+      await closing.catch(({ problems }: HaricotError) => attach(error, problems))
+      throw error
+    }
+    // Its beans were then told that it was interrupted, and may have rolled back.
+    const wasCutOff = isBeingClosed(scope)
+    const closing = scope.close({ outcome: { status: 'succeeded' } })
+    if (!hasClosedCleanly(closing)) await closing.catch(fail)
+    return wasCutOff ? raise({ _tag: 'Closed', path: [name] }) : result
+  } finally {
+    jobs.remove(listing)
+    letOuterScopesEnd()
+  }
 }
 
 /**
  * Opens a scope, makes it current for `use`, and closes it whatever happens. The scope's beans can ask
- * `scopeOutcome` whether `use` succeeded. A shutdown waits for it.
+ * `scopeOutcome` whether `use` succeeded. A shutdown waits for it. Within a bean, prefer `inScope`.
  */
 export async function withScope<W, T>(
   parent: BeanFactory<W>,
@@ -30,26 +63,7 @@ export async function withScope<W, T>(
 ): Promise<Awaited<T>> {
   if (!parent?.openScope) refuseArgument(undefined, 'a container or a scope', parent)
   checkFunction(use, 'withScope')
-  const typed = parent.openScope(name, ...supplies)
-  const scope = typed as unknown as Scope
-  const { jobs } = activityOf(scope.container)
-  const job = { describe: () => `a job in a ${name} scope${use.name && ` (${use.name})`}` }
-  const listing = jobs.add(job)
-  try {
-    let result: Awaited<T>
-    try {
-      result = await runInScope(scope, () => use(typed))
-    } catch (error) {
-      await scope.close({ outcome: { status: 'failed', error } }).catch((failure) => {
-        if (!attach(error, failure as never)) console.error(failure)
-      })
-      throw error
-    }
-    // Its beans were then told that it was interrupted, and may have rolled back.
-    const wasCutOff = hasBegunToClose(scope)
-    await scope.close({ outcome: { status: 'succeeded' } })
-    return wasCutOff ? raise({ _tag: 'Closed', path: [name] }) : result
-  } finally {
-    jobs.remove(listing)
-  }
+  const label = `a job in a ${name} scope${use.name && ` (${use.name})`}`
+  const work = use as unknown as (scope: Scope) => T
+  return await runJob(parent as unknown as BeanFactory, name, supplies, work, label)
 }

@@ -1,0 +1,88 @@
+// A bean that is what a callback is given, such as a transaction, and lasts for as long as that callback.
+import { refuse } from '../errors/error.js'
+import { injection } from './dependency.js'
+import type { DefinitionRecord, Hook, Site } from './record.js'
+import { unbox } from './runtime-type.js'
+
+type Open = (...values: unknown[]) => unknown
+
+/** One call of the user's function, from when it is made until the bean is destroyed. */
+class Bracket {
+  readonly #site: Site
+  #call: Promise<unknown> | undefined
+  #settleUse: { resolve(): void; reject(error: unknown): void } | undefined
+
+  constructor(site: Site) {
+    this.#site = site
+  }
+
+  /** Gives what `use` is called with. */
+  open(open: Open, values: unknown[], name: string): Promise<unknown> {
+    return new Promise((give, fail) => {
+      let isUsed = false
+      const use = async (value: unknown): Promise<void> => {
+        if (isUsed)
+          refuse(name, 'Its bracket called use again. Retry the whole job, around its scope.')
+        isUsed = true
+        give(unbox(name, { value }))
+        await new Promise<void>((resolve, reject) => (this.#settleUse = { resolve, reject }))
+      }
+      this.#call = new Promise((resolve) => resolve(open(...values, use)))
+      this.#call
+        .then(() =>
+          refuse(undefined, "Its bracket ended without calling use. Return its caller's promise."),
+        )
+        .catch(fail)
+    })
+  }
+
+  /** Lets the callback end as the scope did, and waits for its caller. */
+  async close(): Promise<void> {
+    const site = this.#site
+    const outcome = site.outcome()
+    // A container's close has no outcome, and is a singleton's normal end.
+    const isSingleton = site.scopeFor([]) === site.container
+    const hasSucceeded =
+      outcome.status === 'succeeded' || (isSingleton && outcome.status === 'interrupted')
+    const reason = 'error' in outcome ? outcome.error : new Error('The work was interrupted.')
+    if (hasSucceeded) this.#settleUse?.resolve()
+    else this.#settleUse?.reject(reason)
+    await this.#call?.catch((error: Error | undefined) => {
+      const cameBack = error === reason || (reason !== undefined && error?.cause === reason)
+      if (!cameBack) throw error
+    })
+  }
+}
+
+const isBracket = (value: unknown): value is Bracket => value instanceof Bracket
+
+/** What makes the definition a bracket. Its factory and its last destroy hook share one further need. */
+export function bracketFields(
+  { name, dependencies, hooks }: Pick<DefinitionRecord, 'name' | 'dependencies' | 'hooks'>,
+  open: Open,
+): Pick<DefinitionRecord, 'form' | 'create' | 'dependencies' | 'hooks'> {
+  const bracket = injection({
+    kind: 'bracket',
+    link: (linker) => linker.defer('bracket', [], (site) => new Bracket(site)),
+  })
+  const create = (...values: unknown[]): unknown =>
+    values.find(isBracket)?.open(
+      open,
+      values.filter((each) => !isBracket(each)),
+      name,
+    )
+  const run = (_: unknown, ...values: unknown[]): unknown => values.find(isBracket)?.close()
+  const closing: Hook = {
+    phase: 'destroy',
+    order: Infinity,
+    run,
+    dependencies: [],
+    getsNeeds: true,
+  }
+  return {
+    form: 'asyncFactory',
+    create,
+    dependencies: [...dependencies, bracket],
+    hooks: [...hooks, closing],
+  }
+}

@@ -1,0 +1,118 @@
+// The dependency that runs each piece of work in a scope of its own.
+import { checkFunction } from '../../definition/bean.js'
+import {
+  checkDependencies,
+  injection,
+  type FactsOf,
+  type ValuesOf,
+} from '../../definition/dependency.js'
+import { isKey, key, refuseArgument, type Key } from '../../definition/key.js'
+import type { Later } from '../../definition/provider.js'
+import type { Dependency, Injection, Link, Linker, Site } from '../../definition/record.js'
+import type { Needs } from '../../definition/wiring.js'
+import { refuse } from '../../errors/error.js'
+import type { BeanFactory, Supply } from '../../index.js'
+import { checkReach, getIn, refuseHolder, throwUnwrapped } from './unit-of-work.js'
+import { runJob } from './with-scope.js'
+
+/** Takes the supplied values and then the work, which gets a `T`. It settles when the scope has closed. */
+export type InScope<T, Values extends readonly unknown[] = []> = <R>(
+  ...valuesAndWork: [...Values, use: (value: T) => R]
+) => Promise<Awaited<R>>
+
+/** The need for a scope that the registry must declare. */
+export type NeedsScope<S extends string> = S extends 'request' | 'session'
+  ? never
+  : Needs<`scope(${S})`, unknown, 'deferred'>
+
+function checkSupplies(linker: Linker, scope: string, target: Link, supplied: Link[]): void {
+  const names = supplied.map(({ name }) => name)
+  supplied.forEach((link, at) => {
+    const { form, scope: own } = link.definition.overrides ?? link.definition
+    if (!link.definition.name) return
+    if (form !== 'supplied' || own !== scope)
+      refuseHolder(
+        linker,
+        `It supplies '${link.name}', which is not defined with .supplied('${scope}').`,
+      )
+    if (names.indexOf(link.name) < at) refuseHolder(linker, `It supplies '${link.name}' twice.`)
+  })
+  // A supplied bean's hooks run when the scope opens, and may need others.
+  const held = new Set([target, ...supplied].flatMap((each) => linker.scopedBelow(each)))
+  for (const { name, definition } of held)
+    if (definition.form === 'supplied' && definition.scope === scope && !names.includes(name))
+      refuseHolder(
+        linker,
+        `Its ${scope} scope needs '${name}', which it does not supply. Add that key to inScope().`,
+      )
+}
+
+function checkScope(linker: Linker, scope: string): void {
+  const { holder, consumer } = linker
+  const own = (consumer ?? holder).definition.scope
+  if (scope === 'singleton' || !linker.outlivedBy(scope))
+    refuseHolder(linker, `It opens the unknown scope '${scope}'. Declare it with scope().`)
+  else if (linker.outlivedBy(own)?.has(scope))
+    refuseHolder(
+      linker,
+      `It opens a ${scope} scope, which would outlive its own ${own} scope. Let a singleton do that.`,
+    )
+}
+
+function link(linker: Linker, scope: string, [need, ...keys]: readonly Dependency[]): Link {
+  const target = linker.shareIn(scope, linker.link(need as Dependency))
+  // Without their types, or the plan would put a check in each bean's place.
+  const supplied = (keys as Key[]).map(({ name }) => linker.link(key(name).of()))
+  const label = `a job in a ${scope} scope (${linker.holder.name})`
+  let outer: readonly Link[] = []
+  linker.afterwards(() => {
+    checkScope(linker, scope)
+    checkSupplies(linker, scope, target, supplied)
+    checkReach(linker, target, scope, 'Open that scope with a further inScope().')
+    outer = linker.scopedBelow(target).filter(({ definition }) => definition.scope !== scope)
+  })
+
+  const runAt =
+    (site: Site) =>
+    async (...args: unknown[]) => {
+      if (args.length !== supplied.length + 1)
+        refuse(
+          undefined,
+          `Expected ${supplied.length} supplied values and then a function, for ${label}.`,
+        )
+      const use = checkFunction(args.at(-1) as (value: unknown) => unknown, 'inScope')
+      const supplies = supplied.map(
+        (link, at) => ({ key: keys[at], value: args[at], link }) as Supply,
+      )
+      const work = (opened: unknown): unknown =>
+        getIn(site, opened, target, ({ value }) => use(value))
+      return runJob(
+        site.scopeFor(outer) as BeanFactory,
+        scope,
+        supplies,
+        work,
+        label,
+        throwUnwrapped,
+      )
+    }
+  return linker.defer('inScope', [target, ...supplied], runAt)
+}
+
+/**
+ * A function for jobs and transactions. Each call opens the scope, supplies its values to the keys, awaits
+ * the need, calls `use` with it, and closes the scope. It rejects with what your own code threw.
+ */
+export function inScope<S extends string, D extends Dependency, const K extends readonly Key[]>(
+  scope: S,
+  need: D,
+  ...suppliedKeys: K
+): Injection<InScope<D['~type'], ValuesOf<K>>, Later<FactsOf<D | K[number]>> | NeedsScope<S>>
+export function inScope(scope: string, need: Dependency, ...keys: Key[]): Injection {
+  if (typeof scope !== 'string') refuseArgument('inScope', 'a scope name', scope)
+  for (const each of keys) if (!isKey(each)) refuseArgument('inScope', 'a key to supply', each)
+  return injection({
+    kind: 'inScope',
+    parts: checkDependencies([need, ...keys], 'inScope'),
+    link: (linker, { parts = [] }) => link(linker, scope, parts),
+  })
+}
