@@ -87,6 +87,7 @@ t.test('the tutorial works as it says', { timeout: 180_000 }, async (t) => {
   t.match(await node([join(ROOT, 'dist/cli/main.js'), 'check', 'src/configured.ts'], { cwd }), {
     code: 0,
   })
+  t.match(await node(['out/job.js'], { cwd }), { code: 0, stdout: 'Dear Ann\nDear Bob\n' })
   t.match(await node(['out/greeting.test.js'], { cwd }), { code: 0 })
   t.match(await node(['out/main.js'], { cwd, env: { HTTP_PORT: 'abc' } }), {
     code: 1,

@@ -1,10 +1,9 @@
 // The wiring. Try: npx haricot report docs/examples/app.ts --start
 import { createServer } from 'node:http'
-import { asyncProvider, bean, mount, ownContainer, publisher, registry } from 'haricot'
-import { stopping, struct } from 'haricot'
+import { bean, mount, ownContainer, publisher, registry, stopping, struct } from 'haricot'
 import { placeholders, port, properties } from 'haricot/config'
-import { httpRequest, httpScope } from 'haricot/http'
-import { listening, loadEnvironment, readiness } from 'haricot/node'
+import { fromRequest, httpRequest, httpScope } from 'haricot/http'
+import { inScope, listening, loadEnvironment, readiness } from 'haricot/node'
 import * as t from 'io-ts'
 import { database } from './database.js'
 import { Alerts, Log, Mailer, Packed, Placed, Transaction } from './keys.js'
@@ -25,10 +24,7 @@ const customer = bean('customer')
   .factory((request) => String(request.headers['x-customer'] ?? 'guest'))
   .scoped('request')
 
-const orders = bean('orders')
-  .needs(Transaction, customer, publisher(Placed))
-  .construct(Orders)
-  .scoped('request')
+const orders = bean('orders').needs(Transaction, customer).construct(Orders).scoped('transaction')
 
 const feed = bean('feed')
   .construct(Feed)
@@ -37,8 +33,15 @@ const feed = bean('feed')
 
 const ready = readiness()
 
+const services = struct({
+  feed,
+  readiness: ready,
+  announce: publisher(Placed),
+  ordersOf: fromRequest(inScope('transaction', orders)),
+})
+
 const server = bean('server')
-  .needs(ownContainer, struct({ feed, readiness: ready, orders: asyncProvider(orders) }))
+  .needs(ownContainer, services)
   .factory((container, services) => createServer(httpScope(container, routes(services))))
 
 export const web = listening(server, properties('shop.http', t.type({ port, host: t.string })))

@@ -1,10 +1,10 @@
-// Others get a transaction, which ends with its request or job. The database itself is private.
+// Others get a transaction, which ends with its own scope. The database itself is private.
 import { PGlite } from '@electric-sql/pglite'
-import { bean, defineModule, registry, scopeOutcome } from 'haricot'
+import { bean, defineModule, registry, scope } from 'haricot'
 import { integer, properties } from 'haricot/config'
 import * as t from 'io-ts'
 import { Transaction } from './keys.js'
-import { createTables, UnitOfWork } from './shop.js'
+import { createTables } from './shop.js'
 
 const db = bean('db')
   .asyncFactory(() => PGlite.create())
@@ -14,16 +14,14 @@ const tables = bean('tables')
   .needs(db, properties('shop.stock', t.record(t.string, integer)))
   .asyncFactory(createTables)
 
-const work = bean('work')
-  .needs(db, scopeOutcome)
-  .asyncFactory(async (db, outcome) => Object.assign(await UnitOfWork.begin(db), { outcome }))
-  .provides(Transaction)
+const transaction = bean(Transaction)
+  .needs(db)
+  .bracket((db, use) => db.transaction(use))
   .dependsOn(tables)
-  .destroy((it) => it.end(it.outcome().status === 'succeeded'))
-  .scoped('request')
+  .scoped('transaction')
 
 export const database = defineModule(
   'database',
   { exports: [Transaction] },
-  registry(db, tables, work),
+  registry(scope('transaction', { inside: 'request' }), db, tables, transaction),
 )

@@ -13,44 +13,14 @@ export interface Order {
 
 export class Refusal extends Error {}
 
-/** One transaction. */
-export class UnitOfWork {
-  private constructor(
-    readonly sql: Transaction,
-    private readonly finish: (commit: boolean) => Promise<void>,
-  ) {}
-
-  static begin(db: PGlite): Promise<UnitOfWork> {
-    return new Promise((begun, failed) => {
-      const over = db.transaction(async (sql) => {
-        const commit = await new Promise((decide) => {
-          begun(new UnitOfWork(sql, (outcome) => (decide(outcome), over)))
-        })
-        if (!commit) await sql.rollback()
-      })
-      over.catch(failed)
-    })
-  }
-
-  commit(): Promise<void> {
-    return this.finish(true)
-  }
-
-  /** Does nothing if it was committed already. */
-  end(commit: boolean): Promise<void> {
-    return this.finish(commit)
-  }
-}
-
 export class Orders {
   constructor(
-    private readonly work: UnitOfWork,
+    private readonly sql: Transaction,
     private readonly customer: string,
-    private readonly announce: (order: Order) => Promise<void>,
   ) {}
 
   async place(item: string, quantity: number): Promise<Order> {
-    const { sql } = this.work
+    const { sql } = this
     const { rows } = await sql.query<Order>(
       'insert into orders (customer, item, quantity) values ($1, $2, $3) returning id, item, quantity',
       [this.customer, item, quantity],
@@ -60,13 +30,11 @@ export class Orders {
       [item, quantity],
     )
     if (!taken.affectedRows) throw new Refusal(`not enough ${item}`)
-    await this.work.commit()
-    await this.announce(rows[0])
     return rows[0]
   }
 
   async list(): Promise<Order[]> {
-    return (await this.work.sql.query<Order>('select * from orders order by id')).rows
+    return (await this.sql.query<Order>('select * from orders order by id')).rows
   }
 }
 

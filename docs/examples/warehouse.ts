@@ -1,16 +1,16 @@
 // Packs orders in the background. It exports nothing: it hears one event, and publishes another.
-import { asyncProvider, bean, defineModule, ownContainer, publisher, registry } from 'haricot'
-import { withScope } from 'haricot/node'
+import { bean, defineModule, publisher, registry } from 'haricot'
+import { inScope } from 'haricot/node'
 import { Alerts, Packed, Placed, Transaction } from './keys.js'
 import { Packer } from './shop.js'
 
 const packer = bean('packer')
-  .needs(ownContainer, asyncProvider(Transaction), publisher(Packed))
+  .needs(inScope('transaction', Transaction), publisher(Packed))
   .factory(
-    (container, begin, announce) =>
+    (inTransaction, announce) =>
       new Packer(async (order) => {
-        await withScope(container, 'request', async () =>
-          (await begin()).sql.query('update orders set packed = true where id = $1', [order.id]),
+        await inTransaction((sql) =>
+          sql.query('update orders set packed = true where id = $1', [order.id]),
         )
         await announce(order)
       }),

@@ -2,8 +2,9 @@
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import * as h from 'haricot'
-import { runInScope } from 'haricot/node'
-import { ref, tick, TIERS } from '../support/helpers.js'
+import { fetchScope, fromRequest, keyedScopes } from 'haricot/http'
+import { inScope, runInScope } from 'haricot/node'
+import { listing, ref, tick, TIERS } from '../support/helpers.js'
 import { law } from '../support/law.js'
 import {
   beanSpecs,
@@ -25,7 +26,17 @@ async function startBoth({ parent, child }, options) {
 }
 
 const action = fc.record({
-  verb: fc.constantFrom('get', 'get', 'getAsync', 'acquire', 'use', 'publish', 'reopen', 'wait'),
+  verb: fc.constantFrom(
+    'get',
+    'get',
+    'getAsync',
+    'acquire',
+    'use',
+    'job',
+    'publish',
+    'reopen',
+    'wait',
+  ),
   bean: fc.nat(),
   request: fc.nat(1),
 })
@@ -34,7 +45,8 @@ async function play(specs, actions, options) {
   const app = randomApp(specs, { withFailures: true })
   const { log, instances, services, faults } = app
   const note = (error) => {
-    if (!error.problems) faults.push(error)
+    // A job rejects with the very error.
+    if (!error.problems) (/^injected/.test(error.message) ? log : faults).push(error.message)
     for (const { _tag, path, cause } of error.problems ?? []) {
       const isExpected = /^injected|^(NeedsAwait|Closed)$/.test(cause?.message ?? _tag)
       if (cause?.problems) note(cause)
@@ -66,6 +78,12 @@ async function play(specs, actions, options) {
             if (it) it.used = used
           }
         },
+        job: () =>
+          Promise.all(
+            (scope.get(name)?.jobs ?? []).map((run) =>
+              run('job', (it) => log.push(`job got ${it?.name}`)).catch(note),
+            ),
+          ),
         publish: () => scope.get(name)?.publish?.(log),
         reopen() {
           requests[request] = another()
@@ -78,8 +96,8 @@ async function play(specs, actions, options) {
     }
     await container.parent.close().catch(note)
   }
-  const isLeft = ({ destroyed, mayBeKept, scope }) =>
-    destroyed !== 1 && !(destroyed === 0 && mayBeKept && scope === 'prototype')
+  const isLeft = ({ destroyed, isBracketOpen, mayBeKept, scope }) =>
+    (destroyed !== 1 || isBracketOpen) && !(destroyed === 0 && mayBeKept && scope === 'prototype')
   assert.deepEqual(instances.filter(isLeft), [], 'destroyed once, by the time of the close')
   for (const { name, runs, started, stopped } of services) {
     // A bean without a start hook is stopped unless the start failed before the running phase.
@@ -129,6 +147,8 @@ async function describe(app, name) {
       const { value, error } = await awaited(get)
       parts.push(error ?? (await shapeOf(value)))
     }
+    for (const run of it.jobs ?? [])
+      parts.push(await run('job', (got) => [got?.name, numbers.get(got)]))
     await it.publish?.(parts)
     return parts
   }
@@ -187,6 +207,14 @@ law(
   },
 )
 
+/** Checks that the bean and all that it holds saw only these labels, as far as their scopes reach. */
+const checkSaw = async (it, holderScope, labels) => {
+  const owner = it.scope === 'prototype' ? holderScope : it.scope
+  const visible = labels.map((label, at) => (at < SCOPES.indexOf(owner) ? label : 'ScopeNotActive'))
+  if (it.saw) assert.deepEqual([it.name, await it.saw], [it.name, [visible, visible]])
+  for (const each of it.holds) await checkSaw(each, owner, labels)
+}
+
 law(
   "interleaved requests never see each other's values, directly or from a timer",
   [
@@ -202,24 +230,65 @@ law(
       { scope: openScopes(container, [tenant, session, 'bob'])[2], labels: ['t1', 's1', 'bob'] },
       { scope: openScopes(container, ['t2', 's2', 'cy'])[2], labels: ['t2', 's2', 'cy'] },
     ]
-    const check = async (it, holderScope, labels) => {
-      const owner = it.scope === 'prototype' ? holderScope : it.scope
-      const visible = labels.map((label, at) =>
-        at < SCOPES.indexOf(owner) ? label : 'ScopeNotActive',
-      )
-      if (it.saw) assert.deepEqual([it.name, await it.saw], [it.name, [visible, visible]])
-      for (const each of it.holds) await check(each, owner, labels)
-    }
     await Promise.all(
       gets.map(([bean, user], at) => {
         const { scope, labels } = users[user]
         // Half of the time, somebody else's request is current.
         return runInScope(users[(user + (at % 2)) % 3].scope, async () => {
           const it = await scope.getAsync(`b${bean % specs.length}`)
-          if (it) await check(it, 'request', labels)
+          if (it) await checkSaw(it, 'request', labels)
         })
       }),
     )
     await container.parent.close()
+  },
+)
+
+law(
+  'fromRequest and inScope give each request and job its own beans, whatever is current',
+  [
+    beanSpecs,
+    fc.nat(),
+    fc.array(fc.tuple(fc.nat(1), fc.boolean()), { minLength: 2, maxLength: 6 }),
+  ],
+  async (specs, pick, calls) => {
+    const root = ref(`b${pick % specs.length}`)
+    const { parent, child } = randomApp(specs, { withPeeks: true })
+    const all = h.struct({
+      root,
+      tenant: ref('tenantId'),
+      session: ref('sessionId'),
+      id: ref('requestId'),
+    })
+    const routes = listing('routes', fromRequest(all), inScope('request', all, ref('requestId')))
+    const container = await h.start(h.registry(registryOf(parent, child), routes))
+    const [beansOf, inJob] = container.get(routes)
+    const labelled = (name) => (id) => [h.supply(ref(`${name}Id`), id)]
+    const part = (at) => (request) => request.url.split('/')[3 + at]
+    const within = ['tenant', 'session'].map((name, at) => ({
+      scopes: keyedScopes(container, name, { supply: labelled(name) }),
+      id: part(at),
+    }))
+    const stranger = openScopes(container, ['x', 'y', 'z'])[2]
+    const check = async ({ root, tenant, session, id }, labels) => {
+      assert.deepEqual([tenant, session, id], labels)
+      if (root) await checkSaw(root, 'request', labels)
+    }
+    const handle = async (request, labels, isJob) => {
+      if (isJob) await inJob('job', (got) => check(got, labels.with(2, 'job')))
+      await check(await runInScope(stranger, () => beansOf(request)), labels)
+      return new Response(null)
+    }
+    const serve = fetchScope(container, handle, {
+      within,
+      supply: (it) => labelled('request')(part(2)(it)),
+    })
+    await Promise.all(
+      calls.map(([user, isJob], at) => {
+        const labels = [`t${user}`, `s${user}`, `r${at}`]
+        return serve(new Request(`http://localhost/${labels.join('/')}`), labels, isJob)
+      }),
+    )
+    await container.close()
   },
 )

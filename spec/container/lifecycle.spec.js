@@ -521,7 +521,7 @@ t.test(
     for (const error of await Promise.all(errors))
       t.equal(
         error.message,
-        "Cannot close cleanly: 1 problem.\n\n  Timed out waiting for 'b' in its destroy hook, 'a' in its destroy hook.",
+        "Cannot close cleanly: 1 problem.\n\n  Timed out waiting for 'b' in its destroy hook. So it could not wait for 'a' in its destroy hook.",
       )
     t.same(log.slice(3), ['-b', '-a', '-db'])
     t.match(

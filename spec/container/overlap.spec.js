@@ -95,10 +95,10 @@ timed(
     const failing = (name, error, ...needs) =>
       bean(name)
         .needs(...needs)
-        .asyncFactory(() => sleep(10).then(() => Promise.reject(error)))
+        .asyncFactory(() => sleep(name === 'told' ? 0 : 500).then(() => Promise.reject(error)))
     const app = registry(
       listing('witness', h.ownContainer).init(([it]) => void (container = it)),
-      failing('migration', new Error('syntax')).lazy(),
+      failing('migration', new Error('syntax'), h.abortSignal).lazy(),
       ['one', 'two'].map((name) => listing(name, ref('migration'))),
       failing('told', new Error('cancelled'), h.abortSignal),
       failing('fetch', new DOMException('', 'AbortError')),
@@ -216,4 +216,62 @@ timed('at its stop a task may fail with an AbortError, and with nothing else', a
   const { message } = await rejection(container.close({ timeout: 10 }))
   t.match(message, /2 problems[^]*task of 'b' failed: lost[^]*'c' in its background task/)
   t.match(thrown(() => startSync(registry(failing('a').scoped('request')))).message, 'singleton')
+})
+
+timed("a shutdown lets a job's child start, and leaves a failed one its own grace", async (t) => {
+  const { slow } = recorder()
+  const parent = await start(registry(listing('db').onStop(() => {})))
+  const inJob = (...beans) =>
+    withScope(parent, 'request', () =>
+      start(registry(beans), { parent }).then(() => 'started', summary),
+    )
+  const jobs = [
+    inJob(slow('a', sleep(50))),
+    inJob(slow('a', never()), slow('bad', sleep(1)).init(boom())),
+  ]
+  await shutDown(parent, { timeout: 3000 })
+  t.same(await Promise.all(jobs), ['started', ['CreationFailed', 'bad']])
+})
+
+timed(
+  "a child's start that the shutdown ends is no failure of the bean that began it",
+  async (t) => {
+    const startChild = (parent) =>
+      start(registry(listing('w').onStart(() => sleep(50))), { parent })
+    const host = bean('host').needs(h.ownContainer)
+    let container
+    for (const each of [
+      host.factory((it) => (container = it)).background(startChild),
+      host.asyncFactory((it) => startChild((container = it))),
+    ]) {
+      const starting = start(registry(each)).catch(() => {})
+      await sleep(10)
+      await t.resolves(shutDown(container))
+      await starting
+    }
+  },
+)
+
+timed("a scope stays open until its bean has heard stopping, also a parent's bean", async (t) => {
+  const { log, logged } = recorder()
+  const stream = logged('stream').on(h.stopping, () => sleep(10).then(() => log.push('heard')))
+  const parent = startSync(registry(stream.scoped('request'), listing('up').on(h.stopping, boom())))
+  const child = startSync(registry(), { parent })
+  const [request] = [child, parent]
+    .map((it) => it.openScope('request'))
+    .filter((it) => it.get(stream))
+  await Promise.all([shutDown(child), request.close()])
+  t.same(log.slice(2), ['heard', '-stream'])
+})
+
+timed('a failed start reports the clean-up of every factory that failed with it', async (t) => {
+  const failing = (name) =>
+    listing(name)
+      .asyncInit(boom(name))
+      .destroy(boom(`-${name}`))
+  const { suppressed } = await rejection(start(registry(failing('a'), failing('b'))))
+  t.same(
+    suppressed.map(({ cause }) => cause.message),
+    ['-a', '-b'],
+  )
 })

@@ -7,6 +7,7 @@ import * as http2 from 'node:http2'
 import * as https from 'node:https'
 import * as net from 'node:net'
 import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import * as tls from 'node:tls'
 import websocket from '@fastify/websocket'
@@ -18,7 +19,7 @@ import { shutDown } from 'haricot/node'
 import t from 'tap'
 import WebSocket from 'ws'
 import { ADAPTERS, call, listenOn } from '../support/adapters.js'
-import { folderWith, gate, listing, rejection } from '../support/helpers.js'
+import { folderWith, gate, listing, node, rejection } from '../support/helpers.js'
 
 const HOST = '127.0.0.1'
 const empty = () => h.start(h.registry())
@@ -223,3 +224,47 @@ t.test('a stream that begins after stopping was published hears it too', async (
   await shutDown(container, { servers: [server], timeout: 5000 })
   t.same([await (await response).text(), heard], ['bye', ['first', 'late']])
 })
+
+for (const name of ['node:http', 'Express', 'Fastify', 'Hono'])
+  t.test(
+    `${name}: a drain serves what it has accepted, and says that it is the last`,
+    async (t) => {
+      const [container, entered, resume] = [await empty(), gate(), gate()]
+      const handle = async (url) => (
+        url === '/running' && entered.open(),
+        await resume,
+        [200, `<${url}>`]
+      )
+      const server = ADAPTERS[name](container, {}, handle, () => {})
+      const port = await listenOn(server)
+      const [running, arriving, pipelined] = [1, 2, 3].map(() => net.connect(port, HOST))
+      const head = (path) => `GET ${path} HTTP/1.1\r\nhost: a\r\n`
+      arriving.write(head('/arriving'))
+      pipelined.write(`${head('/one')}\r\n${head('/two')}\r\n`)
+      await sleep(20)
+      running.write(`${head('/running')}\r\n`)
+      await entered
+      const stopping = shutDown(container, { servers: [server] })
+      await sleep(50)
+      arriving.write('\r\n')
+      resume.open()
+      const [one, two, three] = await Promise.all([running, arriving, pipelined].map(text))
+      t.match(
+        [one, two, three],
+        [
+          / 200 OK[^]*connection: close[^]*<.running>/i,
+          / 200 OK[^]*connection: close[^]*<.arriving>/i,
+          /<.one>[^]*<.two>/,
+        ],
+      )
+      await stopping
+    },
+  )
+
+t.test(
+  'a server is drained whole even if it listened before the import, and none is held',
+  async (t) => {
+    const { stdout, stderr } = await node(['--expose-gc', 'spec/support/unwatched.js'])
+    t.same([stdout, stderr], ['whole\n0 of 20 sockets are kept\n', ''])
+  },
+)

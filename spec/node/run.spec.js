@@ -235,3 +235,32 @@ t.test(
       })
   },
 )
+
+t.test('a worker that is let go before it starts builds nothing', async (t) => {
+  t.same(await node([join(ROOT, 'spec/support/cluster.js'), 'early']), {
+    code: 0,
+    stdout: '',
+    stderr: '',
+  })
+})
+
+t.test('no container is left open when another ends the process', async (t) => {
+  const job = `bean('job').needs(requestShutdown).factory((it) => it)`
+  const after = `;(await run(h.registry(${job}), { parent: container })).get('job')(2)`
+  t.same(await program('[]', { after }), [2, 'running,stopped,destroyed', ''])
+})
+
+t.test('a shutdown that can never end says so, and an async onError is awaited', async (t) => {
+  const stuck = `bean('stuck').needs(db).factory(clearInterval).onStop(never)`
+  t.match(await program(stuck, { options: '{ timeout: Infinity }' }), [
+    1,
+    /^running$/,
+    "shutdown is waiting for 'stuck'",
+  ])
+  const options = `{ onError: () => sleep(50).then(say('reported')) }`
+  t.same(await program('[]', { options, after: 'null.x' }), [
+    1,
+    'running,stopped,destroyed,reported',
+    '',
+  ])
+})

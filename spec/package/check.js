@@ -4,12 +4,13 @@ import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build } from 'esbuild'
-
+import express4 from 'express-4'
 import t from 'tap'
 import { folderWith, listen, ROOT } from '../support/helpers.js'
 import { importReleased } from '../support/released.js'
 import { apiReport } from './api-report.js'
 import { exercise } from './every-kind.js'
+import { checkRecipes } from './recipes.js'
 import { checkReport } from './report.js'
 import { checkToolchains } from './toolchains.js'
 import { HERE, openPage, run, serveOnBun, serveOnWorkerd, tool } from './tools.js'
@@ -31,7 +32,7 @@ function install(source) {
     'registry.ts':
       "import { bean, registry } from 'haricot'\nexport default registry(bean('a').factory((): number => 1))",
   })
-  for (const file of ['smoke.js', 'server-smoke.js', 'hono-app.js'])
+  for (const file of ['smoke.js', 'server-smoke.js', 'drain-smoke.js', 'hono-app.js'])
     cpSync(join(HERE, file), join(folder, file))
   run(folder, 'npm', 'install', '--no-audit', '--no-fund', source)
   return folder
@@ -134,6 +135,34 @@ test('Node 22 and 24, Bun and Deno', async (t) => {
     )
 })
 
+test('on Node and Bun, a shutdown sends a reply whole or says that it cut it', async (t) => {
+  for (const [command, ...args] of [
+    [NODE],
+    [tool('node-24/bin/node')],
+    [tool('.bin/bun'), '--no-install'],
+  ])
+    t.equal(
+      run(project, command, ...args, 'drain-smoke.js'),
+      'whole clean,cut reported,whole clean,cut reported',
+      command,
+    )
+})
+
+test("Express 4: a handler is in its own scope after another request's callback", async (t) => {
+  const [h, { expressScope }, { runInScope }] = await Promise.all(
+    ['index', 'http/index', 'node/index'].map(
+      (name) => import(pathToFileURL(join(project, `node_modules/haricot/dist/${name}.js`))),
+    ),
+  )
+  const container = h.startSync(h.registry(h.bean('user').supplied('request')))
+  const as = (name) => h.supply(h.key('user').of(), name)
+  const app = express4()
+    .use(expressScope(container, { supply: () => [as('ann')] }))
+    .use((_, __, next) => runInScope(container.openScope('request', as('bob')), next))
+    .get('/', (_, response) => response.send(container.get('user')))
+  t.equal(await (await fetch(await listen(t, createServer(app)))).text(), 'ann')
+})
+
 async function bundle(code) {
   const stdin = { contents: `import { smoke } from './smoke.js'\n${code}`, resolveDir: project }
   return (await build({ stdin, bundle: true, minify: true, format: 'esm', write: false }))
@@ -161,7 +190,7 @@ test('workerd', async (t) => {
   }
 })
 
-test('Hono on Bun and workerd leaves responses as they are, and finishes destroy hooks', async (t) => {
+test('Hono and fetchScope on Bun and workerd leave responses as they are, and finish destroy hooks', async (t) => {
   const folder = folderWith(t, { 'file.txt': '0123456789' })
   const outfile = join(folder, 'worker.js')
   await build({
@@ -180,11 +209,15 @@ test('Hono on Bun and workerd leaves responses as they are, and finishes destroy
       return [response.status, ...headers, await response.text()]
     }
     const kinds = ['text', 'json', 'bytes', 'file', 'empty', 'stream']
-    for (const kind of kinds)
-      t.same(await ask(`/scoped/${kind}`), await ask(`/plain/${kind}`), kind)
+    for (const mode of ['scoped', 'nested', 'fetch'])
+      for (const kind of kinds)
+        t.same(await ask(`/${mode}/${kind}`), await ask(`/plain/${kind}`), `${mode} ${kind}`)
     let log = []
-    while (log.length <= kinds.length) log = await (await fetch(`${address}/log`)).json()
-    t.same(log.sort(), ['streamed in scope', ...kinds.map(() => 'succeeded')])
+    const expected = Array(3)
+      .fill(['streamed in scope', ...kinds.map(() => 'succeeded')])
+      .flat()
+    while (log.length < expected.length) log = await (await fetch(`${address}/log`)).json()
+    t.same(log.sort(), expected.sort())
   }
 })
 
@@ -222,6 +255,7 @@ test('Chromium, under a strict policy', async (t) => {
 })
 
 checkReport(test)
+checkRecipes(test, project)
 checkToolchains(test, project)
 
 test("a second copy's keys and definitions work in this one's container", async (t) => {

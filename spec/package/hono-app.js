@@ -1,6 +1,6 @@
 // The same routes with and without a scope, for Bun and workerd.
 import { bean, registry, scopeOutcome, start } from 'haricot'
-import { honoScope } from 'haricot/http'
+import { fetchScope, honoScope } from 'haricot/http'
 import { Hono } from 'hono'
 
 const log = []
@@ -22,16 +22,25 @@ const slowly = (scope) =>
     },
   })
 
+const scopeOf = (c) => c.var.scope ?? c.req.raw.scope
+
 const REPLIES = {
   text: (c) => c.text('hi'),
   json: (c) => c.json({ a: 1 }),
   bytes: () => new Response(new Uint8Array([1, 2, 3])),
   file: () => new Response(globalThis.Bun?.file('file.txt') ?? new Blob(['0123'])),
   empty: (c) => c.body(null, 204),
-  stream: (c) => new Response(slowly(c.var.scope)),
+  stream: (c) => new Response(slowly(scopeOf(c))),
 }
 
-export default new Hono()
+const app = new Hono()
   .get('/log', (c) => c.json(log))
+  .use('/nested/*', async (_, next) => void (await next()))
+  .use('/nested/*', honoScope(container))
   .use('/scoped/*', honoScope(container))
-  .get('/:mode/:kind', (c) => (c.var.scope?.get(tx), REPLIES[c.req.param('kind')](c)))
+  .get('/:mode/:kind', (c) => (scopeOf(c)?.get(tx), REPLIES[c.req.param('kind')](c)))
+const scoped = fetchScope(container, app.fetch)
+
+export default {
+  fetch: (...args) => (args[0].url.includes('/fetch/') ? scoped : app.fetch)(...args),
+}

@@ -6,14 +6,23 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { bean, registry, stopping } from 'haricot'
 import { listening, run } from 'haricot/node'
 
-if (cluster.isPrimary) {
+const [how] = process.argv.slice(2)
+
+if (cluster.isPrimary && how === 'early') {
+  const worker = cluster.fork()
+  worker.on('message', () => worker.disconnect())
+} else if (cluster.isPrimary) {
   const worker = cluster.fork()
   const [, url] = await once(cluster, 'message')
   const [response] = await once(get(url, { agent: false }), 'response')
   response.resume()
-  if (process.argv[2] === 'die') process.exit(0)
+  if (how === 'die') process.exit(0)
   worker.disconnect()
 } else {
+  if (how === 'early') {
+    process.send('loading')
+    await once(process, 'disconnect')
+  }
   const streams = bean('streams')
     .factory(() => [])
     .on(stopping, (open) => open.forEach((it) => it.end(undefined, console.log('stopping'))))

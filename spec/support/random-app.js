@@ -1,6 +1,7 @@
 // Random applications that use every feature together, for the laws in container/laws.spec.js.
 import fc from 'fast-check'
 import * as h from 'haricot'
+import { inScope } from 'haricot/node'
 import { ref, tick } from './helpers.js'
 
 /** From the longest to the shortest. */
@@ -13,14 +14,14 @@ const mostly = (usual, ...others) =>
   )
 
 const HELD = ['key', 'optional', 'struct', 'all', 'alias', 'contract', 'inner', 'setter', 'factory']
-const DEFERRED = ['provider', 'proxy']
+const DEFERRED = ['provider', 'proxy', 'current', 'inScope']
 
 const beanSpec = fc.record({
   scope: fc.constantFrom(...SCOPES, 'prototype', 'prototype'),
   shape: mostly('object', 'undefined', 'factoryBean'),
   isLazy: fc.boolean(),
   hasHooks: fc.boolean(),
-  awaits: mostly('', 'factory', 'init', 'destroy', 'onStart', 'onStop'),
+  awaits: mostly('', 'factory', 'bracket', 'init', 'destroy', 'onStart', 'onStop'),
   runs: mostly('', 'onStart', 'onStop', 'both', 'both'),
   fails: fc.option(
     fc.record({
@@ -89,6 +90,8 @@ function dependency({ to, by }, specs) {
       ),
     factory: () => (specs[to].shape === 'factoryBean' ? ref(`&alias${to}`) : key),
     provider: () => h.provider(key),
+    current: () => h.current(key),
+    inScope: () => inScope('request', key, ref('requestId')),
     proxy: () => (specs[to].shape === 'undefined' ? h.provider(key) : h.scopedProxy(key)),
   }
   return ways[by]?.() ?? key
@@ -144,14 +147,21 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
     }
     const argumentEdges = edges.filter(({ by }) => by !== 'setter')
     const create = stage('factory', (look, publish, _, ...values) => {
-      const it = { name, scope: spec.scope, holds: [], later: [], publish, destroyed: 0 }
+      const it = { name, scope: spec.scope, holds: [], later: [], jobs: [], publish, destroyed: 0 }
       values.forEach((value, place) => {
         const { by, to } = argumentEdges[place]
         if (HELD.includes(by)) return hold(it, value)
+        if (by === 'inScope') return it.jobs.push(value)
         const isProxy = by === 'proxy' && specs[to].shape !== 'undefined'
         it.later.push(isProxy ? () => value.self : value)
       })
-      Object.assign(it, { self: it, runs, started: 0, stopped: 0 })
+      Object.assign(it, {
+        self: it,
+        runs,
+        started: 0,
+        stopped: 0,
+        isBracketOpen: spec.awaits === 'bracket',
+      })
       if (runs) services.push(it)
       if (withPeeks) it.saw = Promise.all([look(), tick().then(look)])
       if (spec.shape === 'undefined') return undefined
@@ -169,6 +179,8 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
       // What it gets later may have lived in a shorter scope, or have been the caller's.
       const used = it.used?.filter((other) => other?.scope === it.scope && own < Infinity) ?? []
       if ([...it.holds, ...used].some(isLonger)) faults.push(`${name} outlived a dependency`)
+      if (spec.awaits === 'bracket' && !it.isBracketOpen)
+        faults.push(`${name} outlived its bracket`)
       it.destroyed++
     })
 
@@ -178,9 +190,17 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
       .needs(peek, spec.events === 'publishes' ? h.publisher(PING) : nothing)
       .needs(spec.isWide ? h.all(ref('filler')) : nothing)
       .needs(...argumentEdges.map((edge) => dependency(edge, specs)))
-    let definition = builder[spec.awaits === 'factory' ? 'asyncFactory' : 'factory'](create)
-      .scoped(spec.scope)
-      .alias(`alias${at}`)
+    const bracket = async (...values) => {
+      const it = create(...values.slice(0, -1))
+      const ended = values.at(-1)(it)
+      await ended.catch(() => {})
+      if (it) it.isBracketOpen = false
+      return ended
+    }
+    const [form, make] = { factory: ['asyncFactory', create], bracket: ['bracket', bracket] }[
+      spec.awaits
+    ] ?? ['factory', create]
+    let definition = builder[form](make).scoped(spec.scope).alias(`alias${at}`)
     if (spec.isLazy) definition = definition.lazy()
     if (spec.hasHooks) {
       const init = stage('init', () => {})
@@ -258,7 +278,13 @@ export function openScopes(from, labels) {
 export function inModules({ common, parts }, cuts, root) {
   const keysOf = (places) =>
     [...new Set(places)].flatMap((at) => ['b', 'alias', 'contract'].map((name) => ref(name + at)))
-  const outside = [peek, ref('absent'), h.optional(ref('nothing')), h.all(ref('filler'))]
+  const outside = [
+    peek,
+    ref('requestId'),
+    ref('absent'),
+    h.optional(ref('nothing')),
+    h.all(ref('filler')),
+  ]
   const moduleOf = (name, from, to, inside) => {
     const needs = parts.slice(from, to).flatMap((part) => part.needs)
     const used = [root, ...parts.slice(to).flatMap((part) => part.needs)]

@@ -9,6 +9,8 @@ import { bean, registry, start, supply } from 'haricot'
 import {
   expressScope,
   fastifyScope,
+  fetchScope,
+  fromRequest,
   honoScope,
   httpRequest,
   httpScope,
@@ -101,3 +103,47 @@ export const worker = h
     expectTypeOf(signal).toEqualTypeOf<AbortSignal>()
     it.end(3)
   })
+
+// Handlers and jobs.
+const Message = h.key('message').of<string>()
+const message = h.bean(Message).supplied('request')
+const length = h
+  .bean('length')
+  .needs(Message)
+  .factory((text) => text.length)
+  .scoped('request')
+const consumer = h
+  .bean('consumer')
+  .needs(
+    node.inScope('request', length, Message),
+    fromRequest(h.struct({ length })),
+    h.current(length),
+  )
+  .factory((inJob, beansOf, current) => {
+    expectTypeOf(inJob).toEqualTypeOf<node.InScope<number, [string]>>()
+    expectTypeOf(inJob('text', async (it) => [it])).toEqualTypeOf<Promise<number[]>>()
+    expectTypeOf(beansOf({})).toEqualTypeOf<Promise<{ length: number }>>()
+    expectTypeOf(current()).toEqualTypeOf<number | undefined>()
+    // @ts-expect-error is not assignable
+    void inJob(7, () => {})
+  })
+await start(registry(message, length, consumer))
+// @ts-expect-error bean 'consumer' needs 'length', which no bean provides
+start(registry(message, consumer))
+const stepper = h.bean('stepper').needs(node.inScope('step', h.ownName)).value(1)
+await start(registry(h.scope('step'), h.defineModule('steps', {}, registry(stepper))))
+await start(registry(h.scope('step'), stepper))
+// @ts-expect-error bean 'stepper' opens the unknown scope 'step'
+start(registry(stepper))
+// @ts-expect-error module 'jobs': bean 'consumer' needs 'length', which it neither holds nor lists
+h.defineModule('jobs', {}, registry(message, consumer))
+
+declare function transaction<T>(work: (sql: { run(): void }) => Promise<T>): Promise<T>
+expectTypeOf(
+  h.bean('tx').bracket<{ run(): void }>((use) => transaction(use))['~type'],
+).toEqualTypeOf<{ run(): void }>()
+// @ts-expect-error is not assignable
+h.bean(Message).bracket((use) => transaction(use))
+
+const fetched = fetchScope(running, (_request, id: number) => Response.json(id))
+expectTypeOf(fetched).returns.toEqualTypeOf<Promise<Response>>()

@@ -7,7 +7,7 @@ import { EMPTY, type LinkedPlan } from '../plan/node.js'
 import type { Job } from './build/jobs.js'
 import { announceStopping } from './lifecycle/announce.js'
 import { advance } from './lifecycle/stages.js'
-import { newCache } from './resolve/lookup.js'
+import { newCache } from './resolve/cache.js'
 import { HolderSite } from './resolve/site.js'
 import { RunningScope } from './scope.js'
 import { finderFrom } from './state/current-scope.js'
@@ -45,7 +45,7 @@ export class RunningContainer extends RunningScope implements Root {
   compileAfter: number
   finder: ScopeFinder | undefined = undefined
   readonly creation: Root['creation'] = { queue: { events: [] } }
-  readonly interrupted = latch()
+  readonly startEnded = latch()
   stageEnd: Wait = undefined
   readonly running: Root['running'] = new Map()
   readonly destroyEdges: Root['destroyEdges'] = new Map()

@@ -31,7 +31,7 @@ export function createContainer(registry: unknown, options: StartSyncOptions<unk
   const plan = buildPlan(registry as BeanDefinitionRegistry, parent?.plan)
   const tooLate = parent && beginsWork(plan) ? DRAINING : DESTROYING
   if (withParents(parent).some(({ stage }) => stage >= tooLate))
-    raise({ _tag: 'Closed', path: ['parent'] })
+    raise({ _tag: 'Closed', path: ['parent'], isStart: true })
   if (plan.problems.length > 0) throw withHint(new HaricotError(plan.problems, 'start'), () => true)
   return new RunningContainer(plan, parent, compile ? compileAfter : Infinity)
 }
@@ -57,9 +57,11 @@ export function startSync(registry: unknown, options?: StartSyncOptions<unknown>
 async function undoStart(container: Root, error: unknown, grace: number): Promise<void> {
   void closeAfter(error, container)
   const running = waitForStart(container)
-  // Another's close has a timeout of its own, which they get in full.
-  if (running && !(await settlesWithin(running, grace)) && timeoutOf(container) === undefined)
-    await giveUpAfter(0, running, container, STARTING)
+  if (!running || (await settlesWithin(running, grace))) return
+  // They get the whole timeout of a close that has come meanwhile, or of a parent's that aborted this start.
+  const isAborted = (error as HaricotError).problems?.[0]?._tag === 'Aborted'
+  const timeout = isAborted ? timeoutOf(container) : container.closing?.timeout
+  if (timeout === undefined) await giveUpAfter(0, running, container, STARTING)
 }
 
 /**

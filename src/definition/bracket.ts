@@ -12,6 +12,11 @@ class Bracket {
   #call: Promise<unknown> | undefined
   #settleUse: { resolve(): void; reject(error: unknown): void } | undefined
 
+  /** Unlike `instanceof`, it does not make a scoped proxy among the needs get its bean. */
+  static is(this: void, value: unknown): value is Bracket {
+    return #site in Object(value)
+  }
+
   constructor(site: Site) {
     this.#site = site
   }
@@ -54,8 +59,6 @@ class Bracket {
   }
 }
 
-const isBracket = (value: unknown): value is Bracket => value instanceof Bracket
-
 /** What makes the definition a bracket. Its factory and its last destroy hook share one further need. */
 export function bracketFields(
   { name, dependencies, hooks }: Pick<DefinitionRecord, 'name' | 'dependencies' | 'hooks'>,
@@ -66,12 +69,12 @@ export function bracketFields(
     link: (linker) => linker.defer('bracket', [], (site) => new Bracket(site)),
   })
   const create = (...values: unknown[]): unknown =>
-    values.find(isBracket)?.open(
+    values.find(Bracket.is)?.open(
       open,
-      values.filter((each) => !isBracket(each)),
+      values.filter((each) => !Bracket.is(each)),
       name,
     )
-  const run = (_: unknown, ...values: unknown[]): unknown => values.find(isBracket)?.close()
+  const run = (_: unknown, ...values: unknown[]): unknown => values.find(Bracket.is)?.close()
   const closing: Hook = {
     phase: 'destroy',
     order: Infinity,

@@ -1,6 +1,7 @@
 // The model: a definition as data, with its hooks, conditions and dependencies. These types refer to
 // one another, so they share a file.
 import type { Problem, WiringProblem } from '../errors/problem.js'
+import type { Waiting } from '../errors/timeout.js'
 import type { Key } from './key.js'
 
 /** The order in which hooks run, after construction. The last two run when the owner closes. */
@@ -230,18 +231,12 @@ export interface Site {
   isInOpenScope(target: Link): boolean
   /** How the site's scope ended. */
   outcome(): ScopeOutcome
-  /** For each instance of a shared bean that is new to the `seeker`, a function that uses it in its own scope. */
+  /** For each instance of a shared bean within the site that is new to the `seeker`, a function that uses it in its own scope. */
   existing(target: Link, seeker: object): readonly (<T>(use: (instance: unknown) => T) => T)[]
   /** Keeps the scopes that the targets live in from closing, until the result is called. */
   keepOpen(targets: readonly Link[], waitsIn?: () => readonly Waiting[]): () => void
   /** A site to get the target from for a while, even if this one has closed. */
   borrow(target: Link): Loan
-}
-
-/** A bean that something is waiting for, and the step that it is in, as a timeout names them. */
-export interface Waiting {
-  readonly name: string
-  readonly step: string
 }
 
 /** An event on its way. It tells which listener is being awaited. */

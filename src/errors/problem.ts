@@ -52,13 +52,18 @@ export type RuntimeProblem =
       readonly pending: readonly string[]
       /** For each of those, the step that it is in, such as `factory` or `onStart`. */
       readonly steps?: readonly string[]
+      /** How many of them it was waiting for. The others began after the timeout, and were not awaited. */
+      readonly awaited?: number
     })
   | (About<'ScopeNotActive'> & { readonly scope: string })
   | (About<'NotSupplied'> & { readonly scope: string })
   | (About<'WrongType'> & { readonly expected: string })
   | About<'CircularCreation'>
   | About<'NeedsAwait'>
-  | About<'Closed'>
+  | (About<'Closed'> & {
+      /** Set where a close or a shutdown has ended a start. */
+      readonly isStart?: true
+    })
 
 /** Anything that can go wrong, as data. Switch on `_tag`. */
 export type Problem = WiringProblem | RuntimeProblem

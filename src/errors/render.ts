@@ -31,17 +31,20 @@ function inStep(step = ''): string {
 }
 
 /** The beans that are awaited, each with its step, and what may help. */
-export function describeWaits({
-  pending,
-  steps = [],
-}: Extract<Problem, { _tag: 'TimedOut' }>): string {
+export function describeWaits(problem: Extract<Problem, { _tag: 'TimedOut' }>): string {
+  const { pending, steps = [], awaited = pending.length } = problem
   const beans = pending.map((name, at) => `'${name}'${inStep(steps[at])}`)
-  const advice = steps.includes('onStart')
-    ? ' If a start hook runs for as long as the service does, make it .background().'
-    : steps.includes('background')
-      ? ' A task must end on the signal that it is passed, or through an onStop hook.'
-      : ''
-  return `${beans.join(', ') || 'a listener'}.${advice}`
+  const later = beans.splice(awaited || beans.length)
+  const isIn = (step: string): boolean => steps.slice(0, beans.length).includes(step)
+  return [
+    `${beans.join(', ') || 'a listener'}.`,
+    isIn('onStart') &&
+      'If a start hook runs for as long as the service does, make it .background().',
+    isIn('background') && 'End a task on its own signal or in onStop, or raise the timeout.',
+    later.length > 0 && `So it could not wait for ${later.join(', ')}.`,
+  ]
+    .filter(Boolean)
+    .join(' ')
 }
 
 function explain(problem: Problem): string {
@@ -100,8 +103,10 @@ function explain(problem: Problem): string {
     case 'CircularCreation':
       return `${last} was asked for during its own creation. Ask for it later.${via}`
     case 'NeedsAwait':
-      return `${last} needs awaiting. Use getAsync(), asyncProvider(), or start() in place of startSync().${via}`
+      return `${last} needs awaiting. Use getAsync(), asyncProvider(), or start() in place of startSync(). A provider or a proxy works once the bean has been awaited.${via}`
     case 'Closed':
+      if (problem.isStart)
+        return 'The start was given up, since the container or a parent is stopping or closed.'
       return `Cannot use ${last}: its container or scope is closed.${via}`
   }
 }

@@ -1,11 +1,12 @@
 // Takes an event to its listeners, one after the other.
-import { inTurn, type Wait } from '../container/state/wait.js'
+import { allOf, inTurn, type Wait } from '../container/state/wait.js'
 import type { Container } from '../container/types.js'
 import { sortedBy } from '../definition/record.js'
-import type { Delivery, Link, Linker, Listener, Site, Waiting } from '../definition/record.js'
+import type { Delivery, Link, Linker, Listener, Site } from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
+import type { Waiting } from '../errors/timeout.js'
 import { OWN_EVENTS } from '../plan/index-beans.js'
 
 interface Subscription {
@@ -48,13 +49,14 @@ const tell: Tell = (from, subscription, payload, failures) => {
   return wait ? wait.then(() => loan.close(failures)) : loan.close(failures)
 }
 
-/** Builds no listener, tells a scoped one in all its scopes at once, and no instance twice. */
-const tellExisting: Tell = (site, subscription, payload, failures) => {
-  const waits = site
-    .existing(subscription.bean, subscription)
-    .flatMap((withInstance) => hearing(subscription, payload, failures, withInstance) ?? [])
-  return waits.length > 0 ? Promise.all(waits) : undefined
-}
+/** Builds no listener, and tells no instance twice. It tells a scoped one in all the container's scopes at once. */
+const tellExisting: Tell = (site, subscription, container, failures) =>
+  allOf(
+    site
+      .in(container)
+      .existing(subscription.bean, subscription)
+      .map((withInstance) => hearing(subscription, container, failures, withInstance)),
+  )
 
 /** Once a start has been given up, nobody else is told that it has ended. */
 const tellUnlessAborted: Tell = (site, subscription, container, failures) =>

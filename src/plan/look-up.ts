@@ -1,7 +1,8 @@
-// From what a caller asks for to a node of the plan.
-import { nameOf, type Key } from '../definition/key.js'
-import { isSubtype, type Class } from '../definition/runtime-type.js'
-import { raise } from '../errors/error.js'
+// From what a caller asks for to a node of the plan, and the checks of what it then gets.
+import { checker } from '../definition/bean.js'
+import { nameOf, typeToCheck, type Key } from '../definition/key.js'
+import { isSubtype, type Class, type RuntimeType } from '../definition/runtime-type.js'
+import { raise, refuse } from '../errors/error.js'
 import { preferPrimary } from '../registry/resolver.js'
 import { EMPTY, type LinkedPlan, type Node } from './node.js'
 import { unresolved } from './unresolved.js'
@@ -41,4 +42,21 @@ export function otherNames(plan: LinkedPlan, asked: string): string[] {
       if (publicCandidates(plan, alias)[0] === node) names.add(alias)
   names.delete(asked)
   return [...names]
+}
+
+export const argumentsFor = (node: Node, args: unknown[]): unknown[] | undefined =>
+  node.definition.takesArguments ? args : undefined
+
+/** Whether getting it involves no arguments and no check. */
+export function isDirect(node: Node, query: Query): boolean {
+  return !node.definition.takesArguments && !typeToCheck(query as Key, node.definition.type)
+}
+
+/** Checks the value against the class or codec that the caller gave, if any. */
+export function checkResult(value: unknown, node: Node, query: Query, args: unknown[]): void {
+  const isGiven = typeof query === 'string' && !node.definition.takesArguments && args.length > 0
+  const type = isGiven ? (args[0] as RuntimeType) : typeToCheck(query as Key)
+  if (isGiven && typeof type !== 'function' && !type?.is)
+    refuse(node.name, 'It takes no arguments. Define it with .takes(), or pass a class or a codec.')
+  if (type) checker(node.name, type)(value)
 }

@@ -1,5 +1,5 @@
 // Builds the beans that need awaiting, in the same steps as the walker, to which it leaves the rest.
-import type { Waiting } from '../../definition/record.js'
+import type { Waiting } from '../../errors/timeout.js'
 import { search } from '../../plan/graph.js'
 import { EMPTY, isAsync, type Node, type Step } from '../../plan/node.js'
 import { rollBack } from '../lifecycle/destroy.js'

@@ -8,13 +8,13 @@ import { inTurn, type Wait } from '../state/wait.js'
 
 const STAGES = { started: STARTING, stopping: DRAINING, closing: CLOSING }
 
-/** Tells the container's listeners. Those of its parents then hear `started` and `closing` too. */
+/** Tells the container's listeners, and then those of its parents. */
 export function announce(
   event: keyof typeof STAGES,
   subject: Root,
   onFailure = reportingTo(subject),
 ): Wait {
-  return inTurn(event === 'stopping' ? [subject] : withParents(subject), (audience) => {
+  return inTurn(withParents(subject), (audience) => {
     const announcer = audience.plan.announcers.get(OWN_EVENTS + event)
     if (!announcer) return undefined
     const publish = (): unknown => {

@@ -3,7 +3,7 @@
 import { HaricotError } from '../../errors/error.js'
 import type { Problem } from '../../errors/problem.js'
 import { EMPTY } from '../../plan/node.js'
-import { NO_CACHE } from '../resolve/lookup.js'
+import { NO_CACHE } from '../resolve/cache.js'
 import { remove } from '../state/chain.js'
 import { closingOf, report, untilClosed } from '../state/closing.js'
 import { asOwner, isCurrent, scopeToEnter } from '../state/current-scope.js'

@@ -3,6 +3,7 @@
 import type { Callable } from '../../definition/proxy.js'
 import type { RunHook } from '../../definition/record.js'
 import { isThenable } from '../../definition/runtime-type.js'
+import { isAbortError } from '../../errors/abort.js'
 import { HaricotError } from '../../errors/error.js'
 import { placeOf, type Problem } from '../../errors/problem.js'
 import { components } from '../../plan/graph.js'
@@ -10,11 +11,10 @@ import type { Node } from '../../plan/node.js'
 import { addTo } from '../../registry/names.js'
 import { report, untilClosed } from '../state/closing.js'
 import { asOwner } from '../state/current-scope.js'
-import { isAbortError } from '../state/failure.js'
 import type { OnFailure } from '../state/listeners.js'
 import { keepInOrder, ownedBy } from '../state/owned.js'
 import type { Owned, Root } from '../state/owner.js'
-import { STARTING, STOPPING } from '../state/stage.js'
+import { RUNNING, STARTING, STOPPING } from '../state/stage.js'
 import { after, allOf, inTurn, type Wait } from '../state/wait.js'
 import { beginWork, endWork, waitAsWork } from '../state/work.js'
 import { edgesBelow, inDependencyOrder } from './destroy-order.js'
@@ -107,9 +107,8 @@ class RunningBean {
     const { signal } = this.turnToStop
     const fail = (cause: unknown): void => {
       const problem = { ...this.problemOf('onStart', cause), isBackground: true } as const
-      if (!signal.aborted && !container.controller?.signal.aborted)
-        void Promise.reject(new HaricotError([problem]))
-      else if (!isAbortError(cause, container)) report(container, problem)
+      if (container.stage <= RUNNING) void Promise.reject(new HaricotError([problem]))
+      else if (!isAbortError(cause, container.signal)) report(container, problem)
     }
     const running: Wait = this.call(task, fail, signal)?.then(() => this.tasks.delete(running))
     this.tasks.add(running)

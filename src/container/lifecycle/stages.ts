@@ -4,7 +4,7 @@ import { HaricotError } from '../../errors/error.js'
 import { OWN_EVENTS } from '../../plan/index-beans.js'
 import type { LinkedPlan } from '../../plan/node.js'
 import { closingOf, isCloseAskedFor, untilClosed } from '../state/closing.js'
-import { childrenOf, isContainer, withChildren, type Root } from '../state/owner.js'
+import { childrenOf, isContainer, withChildren, withParents, type Root } from '../state/owner.js'
 import { BUILDING, CLOSING, DRAINING, RUNNING, STARTING, STOPPING } from '../state/stage.js'
 import type { Stage } from '../state/stage.js'
 import { after, allOf, inSteps, latch, type Wait } from '../state/wait.js'
@@ -22,7 +22,7 @@ function runStage(container: Root): Wait {
       return inSteps(
         () => waitForAll(container, STOPPING),
         () => advanceChildren(container),
-        () => (container.running.size > 0 ? waitForClosingChildren(container) : undefined),
+        () => (container.running.size > 0 ? waitForChangingChildren(container) : undefined),
         () => inGraphOrder(container, 'stop'),
       )
     case CLOSING:
@@ -73,8 +73,11 @@ function interruptStarts(container: Root): void {
     if (from === BUILDING)
       for (const work of workOf(container)) if (!work.onAwaited) work.awaitedIn = STARTING
     container.controller ??= new AbortController()
-    container.controller.abort(cause ?? new HaricotError([{ _tag: 'Closed', path: ['container'] }]))
-    container.interrupted.open()
+    container.controller.abort(
+      cause ?? new HaricotError([{ _tag: 'Closed', path: ['container'], isStart: true }]),
+    )
+    closingOf(container).abortedAt = Date.now()
+    container.startEnded.open()
   }
   for (const child of containersWithin(container))
     if (child.stage < RUNNING && (from < RUNNING || beginsWork(child.plan))) void closeChild(child)
@@ -87,11 +90,17 @@ function advanceChildren(container: Root): Wait {
   return allOf(started.map((child) => advance(child, container.stage)))
 }
 
-/** No bean is stopped under a child that is still being built, or is being destroyed. */
-function waitForClosingChildren(container: Root): Wait {
-  const closing = containersWithin(container).filter(
-    (child) => child.stage < RUNNING || isCloseAskedFor(child),
+/** No bean is stopped under a child that is being built or destroyed. Only a shutdown lets it go on starting. */
+function waitForChangingChildren(container: Root): Wait {
+  const isClosing = withParents(container).some(isCloseAskedFor)
+  const children = containersWithin(container).filter(
+    (it) => it.stage < RUNNING || isCloseAskedFor(it),
   )
-  const wait = allOf(closing.map(closeChild))
-  return waitAsWork(container, STOPPING, wait, () => closing.flatMap(waitingIn))
+  const waitFor = (child: Root): Wait =>
+    isClosing || child.stage >= RUNNING
+      ? closeChild(child)
+      : child.startEnded.done.then(() => (child.stage > RUNNING ? untilClosed(child) : undefined))
+  return waitAsWork(container, STOPPING, allOf(children.map(waitFor)), () =>
+    children.flatMap(waitingIn),
+  )
 }

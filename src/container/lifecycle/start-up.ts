@@ -1,6 +1,8 @@
 // The stages of a start, in order. A failure moves the container on to those of its end.
+import { isAbortError } from '../../errors/abort.js'
 import { HaricotError, refuse } from '../../errors/error.js'
 import { withHint } from '../../errors/hint.js'
+import { timedOut } from '../../errors/timeout.js'
 import type { Node } from '../../plan/node.js'
 import { deliverHeld } from '../build/held-events.js'
 import { getSharedAsync } from '../build/jobs.js'
@@ -8,11 +10,12 @@ import { getShared } from '../build/walk.js'
 import { checkSynchronous } from '../resolve/get.js'
 import { closingOf, report } from '../state/closing.js'
 import { asOwner } from '../state/current-scope.js'
-import { isAbortError, toError, type CreationFailure } from '../state/failure.js'
+import { toError, type CreationFailure } from '../state/failure.js'
+import { reportingTo } from '../state/listeners.js'
 import { stateOf, type NodeState, type Root } from '../state/owner.js'
 import { BUILDING, DRAINING, RUNNING, STARTING } from '../state/stage.js'
 import { inTurn, settlesWithin, type Wait } from '../state/wait.js'
-import { timedOut, waitingIn } from '../state/work.js'
+import { waitingIn } from '../state/work.js'
 import type { StartOptions } from '../types.js'
 import { announce } from './announce.js'
 import { runStartHooks } from './running.js'
@@ -28,11 +31,11 @@ function failStart(container: Root, thrown: unknown): unknown {
 /** A failure after the first is reported with the close, unless the bean only obeyed the abort. */
 function onFailure(container: Root, error: HaricotError): void {
   if (container.stage < RUNNING) return void failStart(container, withHint(error))
-  for (const problem of error.problems) {
-    const bean = container.plan.resolver.beans.get(problem.path.at(-1) as string)
-    const mayObey = bean?.links.some(({ kind }) => kind === 'abortSignal')
-    if (!mayObey && !isAbortError(error.cause, container)) report(container, problem)
-  }
+  // A bean that holds the signal may answer it with an error of its own.
+  const isPrompt = Date.now() - (container.closing?.abortedAt ?? 0) < 100
+  const bean = container.plan.resolver.beans.get(error.path.at(-1) as string)
+  const hasObeyed = isPrompt && bean?.links.some(({ kind }) => kind === 'abortSignal')
+  if (!hasObeyed && !isAbortError(error, container.signal)) reportingTo(container)(error)
 }
 
 const isEager = ({ isSingleton, definition }: Node): boolean =>
@@ -70,11 +73,15 @@ function finishStart(container: Root): Wait {
     container.stage = STARTING
     return runStartHooks(container, fail)
   }
+  const endStart = (): undefined => {
+    container.stage = RUNNING
+    container.startEnded.open()
+  }
   const steps = [
     () => deliverHeld(container.creation, container, fail),
     beginWork,
     () => announce('started', container, fail),
-    () => void (container.stage = RUNNING),
+    endStart,
   ]
   return inTurn(steps, (step) => (container.stage < RUNNING ? step() : undefined))
 }
@@ -112,7 +119,7 @@ export async function startUp(container: Root, { signal, timeout }: StartOptions
   try {
     const builds = asOwner(container, build, container, eagerSingletons(container))
     const finished = Promise.all(builds).then(() => finishStart(container))
-    const ended = Promise.race([finished, container.interrupted.done])
+    const ended = Promise.race([finished, container.startEnded.done])
     if (!(await settlesWithin(ended, timeout)))
       throw new HaricotError([timedOut(waitingIn(container))])
     await ended

@@ -1,5 +1,6 @@
 // The owner of a bean, as that bean's providers, proxies and publishers see it.
-import type { Link, Loan, ScopeOutcome, Site, Waiting } from '../../definition/record.js'
+import type { Link, Loan, ScopeOutcome, Site } from '../../definition/record.js'
+import type { Waiting } from '../../errors/timeout.js'
 import type { Node } from '../../plan/node.js'
 import { holdEvent } from '../build/held-events.js'
 import { findAwaited, type Box, type Job } from '../build/jobs.js'
@@ -13,7 +14,7 @@ import type { Arguments, Creation, NodeState, Owner, Root } from '../state/owner
 import { BUILT, findOwner, statusOf } from '../state/slots.js'
 import { CLOSED, CLOSING, DESTROYING } from '../state/stage.js'
 import { ignore } from '../state/wait.js'
-import { beginWork, endWork } from '../state/work.js'
+import { beginWork, endWork, waitAsWork } from '../state/work.js'
 import { awaitBean } from './get-async.js'
 import { getBean } from './get.js'
 
@@ -94,14 +95,22 @@ export class HolderSite implements Site {
   existing(target: Link, seeker: object): (<T>(use: (instance: unknown) => T) => T)[] {
     const state = this.stateOf(target)
     const { slot, isSingleton } = state.node
-    const owners = isSingleton ? [state.container] : withChildren(state.container)
+    const owners = isSingleton ? [this.owner] : withChildren(this.owner)
     return owners
       .filter((owner) => isSingleton || owner.stage < CLOSING)
       .filter((owner) => findOwner(state, owner) === owner && statusOf(state, owner) === BUILT)
       .filter((owner) => isNewTo(seeker, owner))
       .map((owner) => {
         const instance = owner.slots[slot]
-        return (use) => asOwner(owner, use, instance)
+        return (use) => {
+          const result = asOwner(owner, use, instance)
+          // Its scope stays open until it has heard.
+          const heard = result instanceof Promise && !isSingleton ? result.catch(ignore) : undefined
+          void waitAsWork(owner, CLOSING, heard, () => [
+            { name: target.name, step: 'stopping listeners' },
+          ])
+          return result
+        }
       })
   }
 

@@ -4,7 +4,6 @@ import { withHint } from '../../errors/hint.js'
 import { placeOf, type Problem } from '../../errors/problem.js'
 import { withStatus } from '../../errors/status.js'
 import { namesOf, type Node } from '../../plan/node.js'
-import type { Owner } from './owner.js'
 
 /** A problem that does not know its path yet. */
 type Fault<P = Problem> = P extends unknown ? Omit<P, 'path'> : never
@@ -38,11 +37,6 @@ export const scopeNotActive = (node: Node): CreationFailure =>
 
 export const notSupplied = (node: Node): CreationFailure =>
   new CreationFailure(node, { _tag: 'NotSupplied', scope: node.definition.scope })
-
-/** Whether something was thrown only because a signal fired, such as the owner's. */
-export const isAbortError = (thrown: unknown, { controller }: Owner): boolean =>
-  (thrown as Error | undefined)?.name === 'AbortError' ||
-  (thrown !== undefined && thrown === controller?.signal.reason)
 
 /** Lets an error that passes through a user's factory carry on with its path. */
 const failuresByError = /* @__PURE__ */ new WeakMap<object, CreationFailure>()

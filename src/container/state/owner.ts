@@ -1,6 +1,7 @@
 // What changes while a container runs. The plan says what can be built; these say what has been.
-import type { ScopeOutcome, Waiting } from '../../definition/record.js'
+import type { ScopeOutcome } from '../../definition/record.js'
 import type { Problem } from '../../errors/problem.js'
+import type { TimedOut, Waiting } from '../../errors/timeout.js'
 import { reach } from '../../plan/graph.js'
 import type { LinkedPlan, Node } from '../../plan/node.js'
 import { oldestFirst, type Chained } from './chain.js'
@@ -80,6 +81,8 @@ export interface Work extends Chained<Work> {
 export interface Closing {
   /** How far its start had come. */
   from: Stage
+  /** When its start was interrupted. */
+  abortedAt?: number
   /** What its start failed with, unless a close ended that. */
   cause: unknown
   failures: readonly Problem[]
@@ -98,8 +101,6 @@ export interface Closing {
   sorted: Owned | undefined
 }
 
-export type TimedOut = { _tag: 'TimedOut'; path: string[]; pending: string[]; steps: string[] }
-
 /** Where instances live and what destroys them: a container, a scope or an acquired handle. */
 export interface Owner extends Keeper, Chained<Owner> {
   /** Its lifetime's name. A handle has none. */
@@ -109,7 +110,7 @@ export interface Owner extends Keeper, Chained<Owner> {
   stage: Stage
   /** See slots.ts. */
   slots: unknown[]
-  /** See lookup.ts. A container shares it with its open scopes. */
+  /** See cache.ts. A container shares it with its open scopes. */
   cache: CacheEntry[]
   /** The youngest of its work. */
   work: Work | undefined
@@ -155,8 +156,8 @@ export interface Root extends Owner {
   compileAfter: number
   finder: ScopeFinder | undefined
   readonly creation: Creation
-  /** Opens if its start fails or is closed. */
-  readonly interrupted: Latch
+  /** Opens when its start has succeeded, has failed or is closed. */
+  readonly startEnded: Latch
   /** The end of its present stage, for those who join it. See stages.ts. */
   stageEnd: Wait
   /** Its singletons that have start or stop hooks, dependencies first. See running.ts. */

@@ -1,9 +1,9 @@
 // An owner's list of what is under way. Waiting changes nothing in it: work leaves the list when it
 // ends, or when a timeout cuts it off, and then all who wait for it go on.
-import type { Waiting } from '../../definition/record.js'
+import { timedOut, type Waiting } from '../../errors/timeout.js'
 import { append, oldestFirst, remove } from './chain.js'
 import { closingOf, report } from './closing.js'
-import { withChildren, withParents, type Owner, type TimedOut, type Work } from './owner.js'
+import { withChildren, withParents, type Owner, type Work } from './owner.js'
 import { CLOSED, STARTING, STOPPING, type Stage } from './stage.js'
 import { allOf, latch, settlesWithin, type Wait } from './wait.js'
 
@@ -49,18 +49,6 @@ export const waitForAll = (owner: Owner, stage: Stage): Wait =>
 export const waitingIn = (owner: Owner): Waiting[] =>
   withChildren(owner).flatMap((each) => workOf(each).flatMap((work) => work.waitsIn()))
 
-/** The problem of a timeout, with each of these beans and steps once. */
-export function timedOut(waiting: readonly Waiting[], problem?: TimedOut): TimedOut {
-  problem ??= { _tag: 'TimedOut', path: [], pending: [], steps: [] }
-  const { pending, steps } = problem
-  for (const { name, step } of waiting) {
-    if (pending.some((each, at) => each === name && steps[at] === step)) continue
-    pending.push(name)
-    steps.push(step)
-  }
-  return problem
-}
-
 /** Each owner from this one up to the one whose timeout has passed reports what was cut off. */
 function cutOffIfOverdue(owner: Owner, work: Work): void {
   const owners = withParents(owner)
@@ -84,12 +72,15 @@ export async function giveUpAfter(
 ): Promise<void> {
   if (!wait || (await settlesWithin(wait, timeout))) return
   const closing = closingOf(owner)
-  if (stage > (closing.overdue?.stage ?? -1)) closing.overdue = { stage, problem: timedOut([]) }
+  if (stage <= (closing.overdue?.stage ?? -1)) return
+  const problem = timedOut([])
+  closing.overdue = { stage, problem }
   for (const each of withChildren(owner)) {
     // Stop hooks begin in reverse, and are named in the order of the start.
     const stopping = workOf(each).filter(({ awaitedIn }) => awaitedIn === STOPPING)
     for (const work of [...stopping.reverse(), ...workOf(each)]) cutOffIfOverdue(each, work)
   }
+  problem.awaited = problem.pending.length
 }
 
 /** Waits for the factories and hooks of an interrupted start, within the container too. */

@@ -4,9 +4,10 @@ import type { Supervisor } from './signals.js'
 
 export function exitOnDisconnect(supervisor: Supervisor): void {
   // Only a child process loads the module, which takes several milliseconds.
-  if (!process.connected) return
+  if (!process.send) return
   const { worker } = process.getBuiltinModule('node:cluster') as unknown as Cluster
   if (!worker) return
+  if (!process.connected || worker.exitedAfterDisconnect) return supervisor.exit()
   const onDisconnect = (): void => {
     // Node would otherwise exit at once, if the primary has died.
     worker.exitedAfterDisconnect = true

@@ -4,8 +4,12 @@ import { renderProblems } from '../../errors/render.js'
 import { DEFAULT_TIMEOUT } from './drain.js'
 import { settlesWithin } from './internals.js'
 
-export type OnError = (error: unknown) => void
+export type OnError = (error: unknown) => unknown
 
+/** For each container that the process is supervising, what shuts it down. All do so before an exit. */
+export const services = /* @__PURE__ */ new Set<() => void>()
+/** The ends of the calls of `onError`. */
+const reports: unknown[] = []
 let shutdownsUnderWay = 0
 let mustExit = false
 let hasFailed = false
@@ -24,11 +28,7 @@ export function print(error: unknown): void {
 export function fail(error: unknown, onError: OnError): void {
   hasFailed = true
   process.exitCode ||= 1
-  try {
-    onError(error)
-  } catch (failure) {
-    console.error(failure)
-  }
+  reports.push(new Promise((resolve) => resolve(onError(error))).catch(console.error))
 }
 
 /** Without this, the process is left to end by itself after a shutdown that went well. */
@@ -47,8 +47,11 @@ export async function exitAfter(shutdown: () => Promise<unknown>, timeout = 0): 
   await shutdown()
   // What awaited the same close gets its turn to print.
   await new Promise((resolve) => setImmediate(resolve))
-  const flushed = Promise.all([process.stdout, process.stderr].map(flush))
-  await settlesWithin(flushed, Math.max(timeout, DEFAULT_TIMEOUT))
+  const flushed = Promise.all(reports.splice(0)).then(() =>
+    Promise.all([process.stdout, process.stderr].map(flush)),
+  )
+  if (!(await settlesWithin(flushed, Math.max(timeout, DEFAULT_TIMEOUT)))) hasFailed = true
+  if (mustExit || hasFailed) for (const shutDown of services) shutDown()
   shutdownsUnderWay--
   if (!mustExit && !hasFailed) return true
   if (shutdownsUnderWay === 0) process.exit(Number(process.exitCode) || (hasFailed ? 1 : 0))

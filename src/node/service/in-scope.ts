@@ -1,11 +1,7 @@
 // The dependency that runs each piece of work in a scope of its own.
 import { checkFunction } from '../../definition/bean.js'
-import {
-  checkDependencies,
-  injection,
-  type FactsOf,
-  type ValuesOf,
-} from '../../definition/dependency.js'
+import { checkDependencies, injection } from '../../definition/dependency.js'
+import type { FactsOf, ValuesOf } from '../../definition/dependency.js'
 import { isKey, key, refuseArgument, type Key } from '../../definition/key.js'
 import type { Later } from '../../definition/provider.js'
 import type { Dependency, Injection, Link, Linker, Site } from '../../definition/record.js'

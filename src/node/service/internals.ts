@@ -14,11 +14,11 @@ import {
   beginWork,
   endWork,
   giveUpAfter,
-  timedOut,
   waitForStart,
   waitingIn,
 } from '../../container/state/work.js'
 import { describeWaits } from '../../errors/render.js'
+import { timedOut } from '../../errors/timeout.js'
 import type { Container, Problem, Scope } from '../../index.js'
 
 export { startUp } from '../../container/lifecycle/start-up.js'

@@ -22,6 +22,8 @@ function request(container: Container, codeOrError: unknown): void {
     supervisor ? supervisor.fail(error) : fail(error, print)
   // A code of 0 never hides a failure.
   if (isExitCode(codeOrError)) process.exitCode = codeOrError || process.exitCode
+  else if (typeof codeOrError === 'number')
+    report(new RangeError(`requestShutdown got ${codeOrError}, but an exit code is from 0 to 255.`))
   else if (codeOrError !== undefined && codeOrError !== null) report(codeOrError)
   // A synchronous factory that asks must have returned before its needs are destroyed.
   queueMicrotask(() =>

@@ -35,9 +35,13 @@ async function supervise(
   for (const crash of CRASHES) supervisor.exitOn(crash)
   exitOnDisconnect(supervisor)
   supervisor.on('beforeExit', () => {
-    const reason = `Nothing is left to run, but the start is waiting for ${whatIsAwaitedIn(root)}`
-    if (isStarting) supervisor.fail(new HaricotError([invalid(undefined, reason)]))
+    const stuck = supervisor.hasBegun ? 'shutdown' : isStarting && 'start'
+    const reason = `Nothing is left to run, but the ${stuck} is waiting for ${whatIsAwaitedIn(root)}`
+    if (stuck) supervisor.fail(new HaricotError([invalid(undefined, reason)]))
+    if (stuck === 'shutdown') process.exit()
     supervisor.shutDown()
+    // The event comes again only after another turn of the loop.
+    setImmediate(() => undefined)
   })
 
   const sayWhatIsSlow = (): void =>

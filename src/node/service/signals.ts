@@ -2,7 +2,7 @@
 import type { EventEmitter } from 'node:events'
 import { checkLists } from '../../errors/options.js'
 import type { Container } from '../../index.js'
-import { exitAfter, fail, requireExit } from './exit.js'
+import { exitAfter, fail, requireExit, services } from './exit.js'
 import { closeTimeoutOf, whenClosed } from './internals.js'
 import { checkShutdownOptions, runShutdown, type ShutdownOptions } from './shutdown.js'
 
@@ -25,7 +25,7 @@ export const supervisors = /* @__PURE__ */ new WeakMap<Container, Supervisor>()
 
 /** Listens to the process for a container, until that has closed. */
 export class Supervisor {
-  private hasBegun = false
+  hasBegun = false
   private readonly listeners = new Map<string, (value: unknown) => void>()
 
   constructor(
@@ -34,6 +34,7 @@ export class Supervisor {
   ) {
     for (const signal of options.signals ?? ['SIGTERM', 'SIGINT']) this.exitOn(signal)
     supervisors.set(container, this)
+    services.add(this.shutDown)
     whenClosed(container, () => this.leave())
   }
 
@@ -64,7 +65,7 @@ export class Supervisor {
   }
 
   /** It joins a close that is under way, and leaves that its own timeout. */
-  shutDown(): void {
+  readonly shutDown = (): void => {
     if (this.hasBegun) return
     this.hasBegun = true
     const timeout = closeTimeoutOf(this.container) ?? this.options.timeout
@@ -79,6 +80,7 @@ export class Supervisor {
   }
 
   private stopListening(): void {
+    services.delete(this.shutDown)
     if (supervisors.get(this.container) === this) supervisors.delete(this.container)
     for (const [event, listener] of this.listeners) process.off(event, listener)
   }
