@@ -4,7 +4,7 @@ import globals from 'globals'
 import ts from 'typescript-eslint'
 
 export default defineConfig(
-  { ignores: ['dist', '**/build', '.tap'] },
+  { ignores: ['dist', 'build', 'docs/examples/build', '.tap'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['{spec,docs}/**/*.ts'], extends: [ts.configs.recommended] },

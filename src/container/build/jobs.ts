@@ -10,7 +10,17 @@ import { addToPath, circular, closed, notSupplied, type CreationFailure } from '
 import { handToOwner, newCreated, noteCreated } from '../state/owned.js'
 import { withParents } from '../state/owner.js'
 import type { Arguments, CreatedInstances, NodeState, Owner, Work } from '../state/owner.js'
-import { BUILT, checkMayBuild, ownerOf, release, setStatus, statusIn, statusOf, storeShared, SUPPLIED } from '../state/slots.js'
+import {
+  BUILT,
+  checkMayBuild,
+  ownerOf,
+  release,
+  setStatus,
+  statusIn,
+  statusOf,
+  storeShared,
+  SUPPLIED,
+} from '../state/slots.js'
 import { DESTROYING, STARTING, type Stage } from '../state/stage.js'
 import { DONE, GRACE_MS, ignore, settlesWithin, withoutUnhandledRejection } from '../state/wait.js'
 import { endWork, workOf } from '../state/work.js'

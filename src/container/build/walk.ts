@@ -6,7 +6,17 @@ import { asOwner, isCurrent } from '../state/current-scope.js'
 import { addToPath, circular, notSupplied, type CreationFailure } from '../state/failure.js'
 import { handToOpenOwner, newCreated, noteCreated } from '../state/owned.js'
 import type { Arguments, CreatedInstances, Keeper, NodeState, Owner } from '../state/owner.js'
-import { BUILT, checkMayBuild, CLAIMED, ownerOf, release, setStatus, statusIn, storeShared, SUPPLIED } from '../state/slots.js'
+import {
+  BUILT,
+  checkMayBuild,
+  CLAIMED,
+  ownerOf,
+  release,
+  setStatus,
+  statusIn,
+  storeShared,
+  SUPPLIED,
+} from '../state/slots.js'
 import { generate } from './generate.js'
 import { deliverFor } from './held-events.js'
 import { beginSingleton } from './singletons.js'
@@ -54,7 +64,10 @@ function fillSlot(state: NodeState, owner: Owner, args: Arguments): unknown {
   checkMayBuild(node, owner)
   setStatus(slots, node.slot, CLAIMED)
   try {
-    const instance = node.needsOwner === true ? buildFor(owner, state, owner, args) : build(state, owner, undefined, args)
+    const instance =
+      node.needsOwner === true
+        ? buildFor(owner, state, owner, args)
+        : build(state, owner, undefined, args)
     return storeShared(state, slots, instance)
   } catch (failure) {
     release(slots, node.slot)
