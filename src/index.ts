@@ -67,8 +67,9 @@ export { prune, type Pruning } from './processors/prune.js'
 
 export { defineModule, type ModuleFace } from './modules/define-module.js'
 export { fake, fillNeeds, type Filling } from './modules/fakes.js'
+export { inModule } from './modules/in-module.js'
 export { mount, type MountOptions } from './modules/mount.js'
-export type { Module, Optional, Scoped } from './modules/types.js'
+export type { Imports, Module, Optional, Scoped } from './modules/types.js'
 
 export type { Edge } from './plan/edges.js'
 export { plan, type Plan, type PlannedBean, type PlanOptions } from './plan/plan.js'

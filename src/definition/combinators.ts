@@ -43,7 +43,11 @@ export function allByName<N extends string, T>(
     key,
     link: (linker) => {
       const members = linker.all(target)
-      const names = members.map((each) => linker.nameOf(each))
+      const short = members.map((each) => linker.nameOf(each))
+      // A module's own member keeps its path, where its short name is also another's.
+      const isTaken = (name: string): boolean => short.indexOf(name) < short.lastIndexOf(name)
+      const hasClash = new Set(short).size < short.length
+      const names = short.map((name, at) => (hasClash && isTaken(name) ? members[at]?.name : name))
       return linker.combine(
         'all',
         members,

@@ -66,6 +66,9 @@ export interface EventKey<T = unknown> {
   readonly '~payload': T
 }
 
+/** The names of the events that a container publishes begin so. */
+export const OWN_EVENTS = 'haricot:'
+
 /** A bean's reaction to an event. */
 export interface Listener {
   readonly event: EventKey

@@ -1,13 +1,12 @@
 // Takes an event to its listeners, one after the other.
 import { allOf, inTurn, type Wait } from '../container/state/wait.js'
 import type { Container } from '../container/types.js'
-import { sortedBy } from '../definition/record.js'
+import { OWN_EVENTS, sortedBy } from '../definition/record.js'
 import type { Delivery, Link, Linker, Listener, Site } from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
 import type { Waiting } from '../errors/timeout.js'
-import { OWN_EVENTS } from '../plan/index-beans.js'
 
 interface Subscription {
   readonly bean: Link

@@ -2,9 +2,8 @@
 import type { Container } from '../container/types.js'
 import { injection } from '../definition/dependency.js'
 import { nameOf, refuseArgument } from '../definition/key.js'
-import type { EventKey, Injection } from '../definition/record.js'
+import { OWN_EVENTS, type EventKey, type Injection } from '../definition/record.js'
 import { refuse } from '../errors/error.js'
-import { OWN_EVENTS } from '../plan/index-beans.js'
 import { linkNotice, linkPublisher, linkStarted } from './delivery.js'
 
 /** An event that still lacks its payload's type. */

@@ -1,11 +1,12 @@
 // Opens the scope for a request: within which other scopes, with which values, or not again.
 import { isDeepStrictEqual } from 'node:util'
+import type { Link } from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { refuse, type HaricotError } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'
 import { supply, supplyTo, type Container, type Scope, type Supply } from '../index.js'
 import { chosenScopeOf } from '../node/service/current-scope.js'
-import { hasBegunToClose, outlives } from '../node/service/internals.js'
+import { beansOf, hasBegunToClose, outlives } from '../node/service/internals.js'
 import type { Visit } from './keyed-scopes.js'
 import { Lease, LEASE, leaveAll, type Incoming, type Scoped, type Surroundings } from './lease.js'
 import { REQUEST, type OuterScope, type RequestScopeOptions } from './options.js'
@@ -15,6 +16,12 @@ export interface Opened<R> {
   readonly lease: Lease<R>
   readonly isNew: boolean
 }
+
+/** A module may hold `httpRequest()` as a private bean, or export it under another name. */
+const isCopyOfRequest = ({ name, definition: { form, create, module } }: Link): boolean =>
+  form === 'supplied' &&
+  name !== REQUEST.name &&
+  (name.endsWith(`/${REQUEST.name}`) || (create === REQUEST.create && module !== undefined))
 
 const NO_VISITS: readonly Visit[] = []
 
@@ -89,6 +96,7 @@ export function leasing<R extends object>(
   if (outers.some(({ scopes }) => scopes.container !== container))
     refuse(undefined, 'These sessions belong to another container.')
   const wantsRequest = container.has(REQUEST)
+  const copies = beansOf(container, isCopyOfRequest)
 
   const open = (incoming: Incoming<R>, given: readonly Supply[], earlier?: Lease<R>): Opened<R> => {
     const { request, message } = incoming
@@ -99,7 +107,8 @@ export function leasing<R extends object>(
     try {
       if (!lease || !tryToShare(lease, options, { base, visits }, supplies)) {
         const outer = visits.at(-1)?.scope ?? base ?? container
-        const scope = outer.openScope('request', ...supplies)
+        const inModules = copies.map((link) => ({ ...supply(REQUEST, request), link }))
+        const scope = outer.openScope('request', ...inModules, ...supplies)
         lease = new Lease(scope, incoming, options, { base, visits })
         message[LEASE] = lease as Lease
       }

@@ -1,5 +1,5 @@
 // Makes a registry a module: its beans become private, but for those that it exports.
-import { isKey, nameOf, refuseArgument, type Key } from '../definition/key.js'
+import { isKey, refuseArgument, type Key } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { refuse } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'
@@ -7,17 +7,24 @@ import { invalid, type WiringProblem } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
 import { allNames } from '../registry/names.js'
+import { registry } from '../registry/registry.js'
 import type { BeanDefinitionRegistry, Declaration, FaceName } from '../registry/registry.js'
 import { slipsIn } from '../registry/slips.js'
 import type { Table, Unless } from '../registry/table.js'
 import { dependenciesWithin } from '../registry/traverse.js'
+import { faceOf } from './face.js'
+import { asDefined, importOf, importsOf, splitImports } from './imports.js'
 import { relabel } from './relabel.js'
 import type {
+  AllImports,
+  AnyModule,
   DeclaredIn,
   DeclaredNeed,
   Export,
   ExportsOf,
+  ExportsOfImports,
   HeldBy,
+  ImportedBy,
   Module,
   ModuleProblems,
   Need,
@@ -25,7 +32,13 @@ import type {
 } from './types.js'
 
 /** What a module takes from the application, and what it gives. */
-export interface ModuleFace<D extends readonly DeclaredNeed[], K extends readonly Key[]> {
+export interface ModuleFace<
+  D extends readonly DeclaredNeed[],
+  K extends readonly Key[],
+  I extends readonly AnyModule[] = [],
+> {
+  /** Modules whose exports it sees. Each comes along into the application, once for all who import it. */
+  readonly imports?: I
   /** Keys. `optional(key)` and `all(key)` are needs that the application may leave out. */
   readonly needs?: D
   /** Keys or definitions. A contract exports all the module's beans that provide it. */
@@ -37,25 +50,6 @@ export function checkModuleName(name: string): string {
   if (!/^[^/&][^/]*$/.test(name))
     refuse(name, "A module's name cannot be empty, hold a / or begin with &.")
   return name
-}
-
-function faceOf(
-  module: string,
-  { needs = [], exports = [] }: ModuleFace<DeclaredNeed[], Key[]>,
-): FaceName[] {
-  const face = new Map<string, FaceName>()
-  for (const name of exports.map((each) => nameOf(each, module)))
-    face.set(name, { inside: name, outside: name, isNeeded: false, isExported: true })
-  for (const need of needs) {
-    const isOptional = !isKey(need) && (need?.kind === 'optional' || need?.kind === 'all')
-    if (!isKey(need) && !isOptional)
-      refuseArgument(module, 'a key, or optional or all of one', need)
-    const name = (isKey(need) ? need.name : need.target) as string
-    const isExported = !!face.get(name)?.isExported
-    const required = isKey(need) ? need : undefined
-    face.set(name, { inside: name, outside: name, isNeeded: true, isExported, required })
-  }
-  return [...face.values()]
 }
 
 /** Every name that the registry's beans may answer to. */
@@ -74,9 +68,14 @@ function problemsOf(
   inside: BeanDefinitionRegistry<unknown>,
 ): WiringProblem[] {
   const own = namesIn(inside)
-  const needed = new Set(face.filter((each) => each.isNeeded).map((each) => each.inside))
+  const needed = new Set(
+    face.filter((each) => each.isNeeded || each.imported).map((each) => each.inside),
+  )
   const lacking = face
-    .filter(({ isExported, inside: name }) => isExported && !own.has(name.replace(/^&+/, '')))
+    .filter(
+      ({ isExported, imported, inside: name }) =>
+        isExported && !imported && !own.has(name.replace(/^&+/, '')),
+    )
     .map(({ inside: name }) => {
       const hint = didYouMean(suggest(name, own)) || ' Add its definition to the registry.'
       return invalid(name, `It is exported, but none of the module's beans provides it.${hint}`)
@@ -95,8 +94,24 @@ function problemsOf(
   return [...lacking, ...neverThere, ...slipsIn(inside, needed)]
 }
 
+/** A fake or a wrapper that a post-processor inside the module has put on an imported bean would be lost. */
+function lostChanges(
+  changed: BeanDefinitionRegistry<unknown>,
+  imported: BeanDefinitionRegistry<unknown>,
+): WiringProblem[] {
+  const replacements = ({ fakes, hooks }: DefinitionRecord): object[] =>
+    [fakes ?? [], hooks.flatMap(({ replaces }) => replaces ?? [])].flat()
+  const known = new Set(
+    changed.definitions.length > 0 ? imported.definitions.flatMap(replacements) : [],
+  )
+  const reason = 'Its module is imported, so only the application can override or decorate it.'
+  return changed.definitions
+    .filter((each) => replacements(each).some((it) => !known.has(it)))
+    .map(({ name }) => invalid(name, reason))
+}
+
 /**
- * Inside a module, a bean sees the module's beans and its `needs`. Outside, only its `exports` are seen.
+ * Inside a module, a bean sees the module's beans, its `needs` and the exports of its `imports`. Outside, only its `exports` are seen.
  * The result is an ordinary registry, in which a private bean is called `name/bean`.
  */
 export function defineModule<
@@ -104,38 +119,56 @@ export function defineModule<
   W,
   const D extends readonly DeclaredNeed[] = [],
   const K extends readonly Key[] = [],
+  const I extends readonly AnyModule[] = [],
 >(
   name: M,
-  face: ModuleFace<D, K>,
-  registry: Unless<ModuleProblems<M, D[number], K[number], W>, BeanDefinitionRegistry<W>>,
+  face: ModuleFace<D, K, I>,
+  registry: Unless<
+    ModuleProblems<M, D[number], K[number], W, ExportsOfImports<I[number]>>,
+    BeanDefinitionRegistry<W>
+  >,
 ): Module<
   M,
-  Extract<NeedsOf<D[number], HeldBy<W, 'singleton'>, HeldBy<W, 'session'>>, Need>,
-  Extract<ExportsOf<K[number], Table<W>>, Export>,
+  Extract<
+    | NeedsOf<D[number], HeldBy<W, 'singleton'>, HeldBy<W, 'session'>>
+    | AllImports<I[number] | ImportedBy<W>>,
+    Need
+  >,
+  Extract<ExportsOf<K[number], Table<W | ExportsOfImports<I[number]>>>, Export>,
   DeclaredIn<W>
 >
 export function defineModule(
   name: string,
-  given: ModuleFace<DeclaredNeed[], Key[]>,
+  given: ModuleFace<DeclaredNeed[], Key[], AnyModule[]>,
   inside: unknown,
 ): unknown {
-  const registry = inside as BeanDefinitionRegistry
+  const whole = inside as BeanDefinitionRegistry
   checkModuleName(name)
   if (!given || 'kind' in given) refuseArgument(name, '{ needs, exports }', given)
-  if (registry?.kind !== 'registry') refuseArgument(name, 'a registry', registry)
-  checkLists(given, 'needs', 'exports')
-  const face = faceOf(name, given)
+  if (whole?.kind !== 'registry') refuseArgument(name, 'a registry', whole)
+  checkLists(given, 'imports', 'needs', 'exports')
+  const { imports = [], needs = [], exports = [] } = given
+  const [own, changed] = splitImports(whole)
+  // What a nested module imports is this one's import too.
+  const seen = new Set([...imports.map((each) => importOf(each, name)), ...importsOf(whole)])
+  const further = (imports as unknown as BeanDefinitionRegistry[]).flatMap(importsOf)
+  const imported = asDefined([...new Set([...further, ...seen])])
+  const face = faceOf(name, { needs, exports, imports: [...seen].map(({ of }) => of) }, own)
   const exported = new Set(face.filter((each) => each.isExported).map((each) => each.inside))
   const prefix = `${name}/`
-  const problems = problemsOf(face, registry).map((problem): Declaration => ({
-    kind: 'problem',
-    problem: { ...problem, module: name },
-  }))
+  const problems = [...problemsOf(face, own), ...lostChanges(changed, imported)].map(
+    (problem): Declaration => ({
+      kind: 'problem',
+      problem: { ...problem, module: name },
+    }),
+  )
   const labels = {
     answer: (each: string) => (exported.has(each) ? each : prefix + each),
     question: (each: string) => prefix + each,
     module: (nested: string | undefined) => (nested === undefined ? name : prefix + nested),
     before: (each: string) => (each.startsWith(prefix) ? each.slice(prefix.length) : each),
   }
-  return relabel(registry, labels, [{ kind: 'module', name, face }, ...problems])
+  const privates = own.definitions.filter((each) => !exported.has(each.name))
+  const declaration = { kind: 'module', name, face, identity: {}, privates } as const
+  return registry(imported, relabel(own, labels, [declaration, ...problems]))
 }

@@ -2,7 +2,7 @@
 import { bean } from '../definition/bean.js'
 import type { Definition } from '../definition/builder.js'
 import { key, nameOf, type Key } from '../definition/key.js'
-import { forwardingProxy, isObject, isProbe } from '../definition/proxy.js'
+import { forwardingProxy, isObject, isProbe, memberOf } from '../definition/proxy.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Needs, Wiring } from '../definition/wiring.js'
 import { refuse } from '../errors/error.js'
@@ -13,6 +13,18 @@ import type { Names } from '../registry/table.js'
 /** Test libraries read these from any object that they compare or print. */
 const isInspection = (property: string | symbol): boolean =>
   isProbe(property) || typeof property === 'symbol' || /^(asymmetricMatch$|\$\$|@@)/.test(property)
+
+/** A class's method runs on the instance, for its `#private` fields. An own one, such as a spy, stays as it is. */
+const memberIn = (given: object, property: string | symbol): unknown =>
+  Object.hasOwn(given, property) || property in Object.prototype
+    ? Reflect.get(given, property)
+    : memberOf(given, property)
+
+/** Such as a Map, an array or a Date. It is whole, and only it passes for what it is. */
+const isBuiltIn = (value: object): boolean =>
+  Array.isArray(value) ||
+  ArrayBuffer.isView(value) ||
+  [Map, Set, WeakMap, WeakSet, Date, RegExp, Promise].some((type) => value instanceof type)
 
 function partial({ name, type }: Key, members: object | undefined): object {
   const given = members ?? {}
@@ -25,7 +37,7 @@ function partial({ name, type }: Key, members: object | undefined): object {
     used: () => given,
     get: (_, property): unknown =>
       property in given || isInspection(property)
-        ? Reflect.get(given, property)
+        ? memberIn(given, property)
         : lacks(`has no member '${String(property)}'`),
     apply: members ? undefined : () => lacks('was called, but is no function'),
     traps: { getPrototypeOf: () => prototype ?? Reflect.getPrototypeOf(given) },
@@ -43,7 +55,8 @@ export function fake<N extends string, T extends object>(
 ): Definition<N, T, 'singleton', never>
 export function fake(key: Key, members?: object): unknown {
   nameOf(key)
-  return holding(key, members === undefined || isObject(members) ? partial(key, members) : members)
+  const isPart = members === undefined || (isObject(members) && !isBuiltIn(members))
+  return holding(key, isPart ? partial(key, members) : members)
 }
 
 /** A bean for each need of a module in `W` that has none of the names `Known`. */

@@ -5,14 +5,11 @@ import { checkLists } from '../errors/options.js'
 import { invalid } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
-import {
-  outermostModules,
-  type BeanDefinitionRegistry,
-  type Declaration,
-} from '../registry/registry.js'
+import { registry, type BeanDefinitionRegistry, type Declaration } from '../registry/registry.js'
 import type { Unless } from '../registry/table.js'
 import { dependenciesWithin } from '../registry/traverse.js'
 import { checkModuleName } from './define-module.js'
+import { onlyModuleOf, splitImports } from './imports.js'
 import { relabel } from './relabel.js'
 import type { Export, Module, Need, Renamed, RenameProblems } from './types.js'
 
@@ -70,9 +67,8 @@ export function mount(
   name: string,
   options: MountOptions<readonly Renaming[]> = {},
 ): unknown {
-  const module = given as BeanDefinitionRegistry
-  const [declared, another] = module?.kind === 'registry' ? outermostModules(module) : []
-  if (!declared || another) refuseArgument(undefined, 'one module, from defineModule', module)
+  const declared = onlyModuleOf(given)
+  const [module, imported] = splitImports(given as BeanDefinitionRegistry)
   checkModuleName(name)
   checkLists(options, 'rename')
   const { rename = [], settings = {} } = options
@@ -82,7 +78,9 @@ export function mount(
       return [nameOf(pair[0], name), nameOf(pair[1], name)]
     }),
   )
-  const faceNames = declared.face.map(({ outside }) => outside)
+  const faceNames = declared.face
+    .filter((each) => each.isNeeded || each.isExported)
+    .map(({ outside }) => outside)
   const longestFirst = Object.entries(settings).sort(([a], [b]) => b.length - a.length)
   const read = longestFirst.length > 0 ? settingsReadBy(module) : []
   const reasons = [
@@ -103,7 +101,11 @@ export function mount(
   const renameBean = (each: string): string =>
     renamed.get(each) ?? (each === declared.name ? each : move(each, declared.name, name))
   const formerNames = new Map([...renamed].map(([from, to]) => [to, from]))
+  const identities = new Map(
+    module.declarations.map((each) => [each.kind === 'module' && each.identity, {}]),
+  )
   const labels = {
+    identity: (old: object | undefined) => identities.get(old) ?? {},
     answer: renameBean,
     question: renameBean,
     module: (each: string | undefined) => each && move(each, declared.name, name),
@@ -114,5 +116,5 @@ export function mount(
       return to + each.slice(from.length)
     },
   }
-  return relabel(module, labels, problems)
+  return registry(imported, relabel(module, labels, problems))
 }

@@ -25,6 +25,8 @@ export interface Labels {
   /** For the name of a member of `allByName`: what it was called before. */
   readonly before: Rename
   readonly setting?: Rename
+  /** For a copy that is a module of its own. */
+  readonly identity?: (old: object | undefined) => object
 }
 
 /** `&name` follows `name`. */
@@ -136,8 +138,10 @@ function relabelDeclaration(old: Declaration, labels: Labels): Declaration {
         ...each,
         outside: (each.isNeeded ? question : answer)(each.outside),
       }))
-      return { ...old, name: module(old.name) as string, face }
+      const identity = labels.identity?.(old.identity) ?? old.identity
+      return { ...old, name: module(old.name) as string, face, identity }
     }
+    case 'import':
     case 'asked':
     case 'scope':
       return old

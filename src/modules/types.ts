@@ -3,7 +3,7 @@
 import type { Key } from '../definition/key.js'
 import type { Injection } from '../definition/record.js'
 import type { DeclaresScope, Literal, Needs, Takes, When, Wiring } from '../definition/wiring.js'
-import type { Findings, Messages, Present, Blame, Firm } from '../registry/checks.js'
+import type { Blame, Findings, Firm, Messages, Present } from '../registry/checks.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import type { Names, ScopeOf, Table } from '../registry/table.js'
 
@@ -18,11 +18,16 @@ export interface Optional<K extends Key | Scoped<Key, string>> {
   readonly '~optional': K
 }
 
+/** In a module's type, among its needs: the modules that it imports, as `Imports<typeof database>`. */
+export interface Imports<M> {
+  readonly '~imports': M
+}
+
 /** What a module's type may list as an export. */
 export type Export = Key | Scoped<Key, string>
 
 /** What a module's type may list as a need. */
-export type Need = Export | Optional<Export>
+export type Need = Export | Optional<Export> | Imports<unknown>
 
 /** What `defineModule` takes as a need: a key, or `optional` or `all` of one. */
 export type DeclaredNeed = Key | Injection<unknown, Needs<string, unknown, 'optional'>>
@@ -74,9 +79,16 @@ export type Holders<S> = S extends 'singleton'
 export type Needed<M extends string, F, Mode extends 'held' | 'optional' = 'held'> =
   F extends Optional<infer Inner>
     ? Needed<M, Inner, 'optional'>
-    : KeyIn<F> extends infer K extends Key
-      ? Wiring<`module(${M})`, never, Holders<ScopeIn<F>>, Needs<K['name'], K['~type'], Mode>>
-      : never
+    : F extends Imports<infer Modules>
+      ? Wiring<
+          `module(${M})`,
+          never,
+          'prototype',
+          Needs<Field<ExportsOfImports<Modules>, 'name'> & string, unknown, 'optional'>
+        >
+      : KeyIn<F> extends infer K extends Key
+        ? Wiring<`module(${M})`, never, Holders<ScopeIn<F>>, Needs<K['name'], K['~type'], Mode>>
+        : never
 
 /** What an application's checks see of a module. */
 export type Face<M extends string, N, E, S extends string> =
@@ -94,12 +106,66 @@ export interface Module<
   N extends Need = never,
   E extends Export = never,
   S extends string = never,
-> extends BeanDefinitionRegistry<Face<M, N, E, S>> {
+> extends BeanDefinitionRegistry<Face<M, N, E, S> | Field<Below<NodeOf<ImportsIn<N>>>, 'face'>> {
   /** For the compiler only. The `-?` makes it compare two modules' faces, and not their arguments. */
   readonly '~face'?: {
     readonly [Name in KeyIn<N | E>['name' & keyof KeyIn<N | E>] & string]-?: unknown
   }
 }
+
+/** Any module. */
+export interface AnyModule {
+  readonly kind: 'registry'
+  readonly '~face'?: unknown
+}
+
+// What follows finds all that a module imports, directly or not. It reads no member of a `Module`, since
+// that would work out its imports in turn, and the compiler allows no deep recursion.
+
+/** The modules that the needs `N` list as imports. */
+export type ImportsIn<N> = N extends Imports<infer Modules> ? Modules : never
+
+/** What is known of an imported module. The compiler works out each member once, when it is first read. */
+export interface ImportNode<M extends string, N extends Need, E extends Export, S extends string> {
+  readonly name: `module(${M})`
+  readonly next: NodeOf<ImportsIn<N>>
+  readonly exports: Exported<M, E>
+  /** Without its own imports, so that a list of such is flat. */
+  readonly alone: Module<M, Exclude<N, Imports<unknown>>, E, S>
+  /** Its face, with the fact that it is imported. */
+  readonly face:
+    | Face<M, Exclude<N, Imports<unknown>>, E, S>
+    | Wiring<`module(${M})`, never, 'prototype', Imports<this['alone']>>
+}
+
+/** The node of each module. */
+export type NodeOf<Modules> =
+  Modules extends Module<infer M, infer N, infer E, infer S> ? ImportNode<M, N, E, S> : never
+
+/** That member of each node. Indexing a union costs the compiler next to nothing. */
+export type Field<Nodes, Name> = Nodes[Name & keyof Nodes]
+
+/** The nodes that these lead to directly. */
+export type Next<Nodes> = Field<Nodes, 'next'>
+
+/** The nodes, and all that they lead to. */
+export type Below<Nodes, Seen = never> = [Nodes] extends [never]
+  ? Seen
+  : Below<Next<Next<Nodes>>, Seen | Nodes | Next<Nodes>>
+
+/** The modules and all that they import, as one need. */
+export type AllImports<Modules> = [Modules] extends [never]
+  ? never
+  : Imports<Field<Below<NodeOf<Modules>>, 'alone'>>
+
+/** The exports of the modules, as beans. */
+export type ExportsOfImports<Modules> = Field<NodeOf<Modules>, 'exports'>
+
+/** The modules that the modules within `W` import. */
+export type ImportedBy<W> = ImportsIn<Extract<W, Wiring<`module(${string})`>>['facts']>
+
+/** The name of the bean that stands for each module. */
+export type StandingFor<Modules> = Field<NodeOf<Modules>, 'name'> & string
 
 // What follows checks the inside `W` of a module, and works out its face.
 
@@ -196,18 +262,18 @@ export type InModule<
   : `module '${M}': ${Message & string}`
 
 /** A message for each mistake in a module with the declared needs `D` and the exports `K`. */
-export type ModuleProblems<M extends string, D, K, W> = InModule<
+export type ModuleProblems<M extends string, D, K, W, Imported = never> = InModule<
   M,
   | Present<
       FaultyInside<
-        W,
-        Table<W | Given<D>>,
-        Names<W | Given<D>> | `scope(${string})`,
+        [ImportedBy<W>] extends [never] ? W : Exclude<W, Wiring<StandingFor<ImportedBy<W>>>>,
+        Table<W | Given<D> | Imported>,
+        Names<W | Given<D> | Imported> | `scope(${string})`,
         Exclude<Given<Exclude<D, Key>>['name'], Names<W>>
       >,
       Names<Firm<W>>
     >
-  | Lacking<K, Table<W>, Names<W>>
+  | Lacking<K, Table<W | Imported>, Names<W | Imported>>
 >
 
 /** The scopes that a registry declares. */
@@ -221,7 +287,7 @@ export type Renamed<F, R> =
       ? Scoped<NewKey<K, R>, S>
       : F extends Key
         ? WithScope<NewKey<F, R>, ScopeIn<F>>
-        : never
+        : F
 
 /** The key with its new name. Its type stays, since the beans are the same. */
 export type NewKey<K extends Key, R> = [

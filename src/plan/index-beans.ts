@@ -2,6 +2,7 @@
 import { NO_PROFILES, settle } from '../definition/condition.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { invalid, placeOf, type Place } from '../errors/problem.js'
+import { allNames } from '../registry/names.js'
 import type { BeanDefinitionRegistry, Declaration } from '../registry/registry.js'
 import type { Alias } from '../registry/resolver.js'
 import { reach } from './graph.js'
@@ -9,9 +10,6 @@ import { unknownScope } from './lifetimes.js'
 import { EMPTY, type Node } from './node.js'
 import { addComputed, newNode, share, type UnfinishedPlan } from './unfinished.js'
 import { unresolved } from './unresolved.js'
-
-/** The names of the events that a container publishes begin so. */
-export const OWN_EVENTS = 'haricot:'
 
 export const ONLY_SINGLETONS_RUN =
   'Only a registered singleton can have onStart, onStop or background. Use init and destroy.'
@@ -110,6 +108,23 @@ function addDeclaration(plan: UnfinishedPlan, declaration: Declaration): void {
   plan.resolver.addAlias(declaration.name, declaration)
 }
 
+const depthOf = (module: string | undefined): number => module?.split('/').length ?? 0
+
+/** The defaults in rounds, from the outside in: by where their names are seen, and then by where they stand. */
+function outsideIn(
+  { resolver }: UnfinishedPlan,
+  defaults: readonly DefinitionRecord[],
+): DefinitionRecord[][] {
+  const rounds: DefinitionRecord[][][] = []
+  for (const each of defaults) {
+    const seenAt = Math.min(...allNames(each).map((name) => depthOf(resolver.moduleOf(name))))
+    const level = (rounds[seenAt] ??= [])
+    const round = (level[depthOf(each.module)] ??= [])
+    round.push(each)
+  }
+  return rounds.flat()
+}
+
 /** Defaults come last, since they depend on what else there is. */
 function addDefaults(plan: UnfinishedPlan, defaults: readonly DefinitionRecord[]): void {
   const isProvided = (name: string): boolean => plan.resolver.candidates(name).length > 0
@@ -154,6 +169,6 @@ export function indexBeans(plan: UnfinishedPlan, registry: BeanDefinitionRegistr
     else if (definition.conditions.length > 0) defaults.push(definition)
     else addBean(plan, definition)
   }
-  if (defaults.length > 0) addDefaults(plan, defaults)
+  for (const round of outsideIn(plan, defaults)) addDefaults(plan, round)
   if (plan.resolver.aliases.size > 0) checkAliases(plan)
 }

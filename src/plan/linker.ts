@@ -3,6 +3,7 @@ import { checker } from '../definition/bean.js'
 import { isKey, typeToCheck, type Key } from '../definition/key.js'
 import {
   inOrder,
+  OWN_EVENTS,
   type DefinitionRecord,
   type Dependency,
   type Hook,
@@ -13,7 +14,7 @@ import {
 import { HaricotError } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
 import { reach } from './graph.js'
-import { ONLY_SINGLETONS_RUN, OWN_EVENTS } from './index-beans.js'
+import { ONLY_SINGLETONS_RUN } from './index-beans.js'
 import { EMPTY, viewOf, type LinkedPlan, type Node, type Step } from './node.js'
 import {
   addComputed,

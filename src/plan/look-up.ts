@@ -20,9 +20,22 @@ export const publicCandidates = ({ resolver }: LinkedPlan, name: string): readon
 export function lookUp(plan: LinkedPlan, query: Query): Node {
   const name = nameIn(query)
   const named = typeof query === 'function' ? undefined : plan.resolver.beans.get(name)
-  if (named && named.definition.module === undefined) return named
+  if (named && named.definition.module === undefined) return checkNotPrivate(plan, query, named)
   const found = typeof query === 'function' ? ofClass(plan, query) : publicCandidates(plan, name)
-  return found.length === 1 ? (found[0] as Node) : raise(unresolved(plan, [name], found))
+  return found.length === 1
+    ? checkNotPrivate(plan, query, found[0] as Node)
+    : raise(unresolved(plan, [name], found))
+}
+
+/** The definition of a module's private bean does not stand for another bean that has its name. */
+function checkNotPrivate(plan: LinkedPlan, query: Query, found: Node): Node {
+  const { kind, id, name } = query as Key
+  const { definition } = found
+  if (kind !== 'bean' || definition.id === id || definition.overrides?.id === id) return found
+  for (const { name: privateTo, privates } of plan.resolver.modules.values())
+    if (privates?.some((each) => each.id === id && each.name === name))
+      raise({ _tag: 'Missing', path: [name], suggestion: undefined, privateTo })
+  return plan.parent ? checkNotPrivate(plan.parent, query, found) : found
 }
 
 function ofClass({ resolver, parent }: LinkedPlan, type: Class): readonly Node[] {

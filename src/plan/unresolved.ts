@@ -15,7 +15,7 @@ function privateTo(plan: LinkedPlan, name: string, from: string | undefined): st
   const { resolver } = plan
   const isHiddenIn = (module: string): boolean =>
     resolver.beans.has(`${module}/${name}`) && !!resolver.hiddenBy(`${module}/${name}`, from)
-  return resolver.hiddenBy(name, from) ?? [...resolver.modules].find(isHiddenIn)
+  return resolver.hiddenBy(name, from) ?? [...resolver.modules.keys()].find(isHiddenIn)
 }
 
 /** Why the last name of the path has not exactly one candidate. `place` is the asker's. */

@@ -25,7 +25,7 @@ export function resolverOf({
 }
 
 /** The names whose beans would displace a default. */
-function displacersOf(definition: DefinitionRecord): string[] {
+export function displacersOf(definition: DefinitionRecord): string[] {
   const names: string[] = []
   const isProvided = (name: string): boolean => {
     names.push(name)

@@ -15,6 +15,12 @@ export interface FaceName {
   readonly isExported: boolean
   /** The key of a need that is not optional. */
   readonly required?: Key | undefined
+  /** Whether the need is listed as `all(key)`. */
+  readonly isGroup?: boolean | undefined
+  /** For an export: inside, it means the module's own beans even while conditions leave none. */
+  readonly keepsToItself?: boolean | undefined
+  /** The exports of imported modules that it leads to, each as `module/name`. */
+  readonly imported?: readonly string[] | undefined
 }
 
 /** A module. Its beans are among the registry's definitions, and ask for `name/…`. */
@@ -23,6 +29,20 @@ export interface ModuleDeclaration {
   /** For a nested module, its path. */
   readonly name: string
   readonly face: readonly FaceName[]
+  /** The same for each place that one module is nested in. */
+  readonly identity?: object | undefined
+  /** Its private definitions, as they were written. */
+  readonly privates?: readonly Pick<Key, 'id' | 'name'>[] | undefined
+}
+
+/** A module that others import. */
+export interface ImportDeclaration {
+  readonly kind: 'import'
+  readonly of: ModuleDeclaration
+  /** As it was imported, without its own imports. */
+  readonly module: BeanDefinitionRegistry<unknown>
+  /** Leaves one of each imported bean. It comes with the declaration, to stay out of other bundles. */
+  readonly joinCopies: (whole: BeanDefinitionRegistry<unknown>) => BeanDefinitionRegistry<unknown>
 }
 
 /**
@@ -38,6 +58,7 @@ export type Declaration =
       readonly module?: string | undefined
     }
   | ModuleDeclaration
+  | ImportDeclaration
   | {
       readonly kind: 'scope'
       readonly name: string
@@ -197,7 +218,9 @@ export function registry<const I extends readonly RegistryItem[]>(
     }
   }
   addAll(items)
-  return assemble(definitions, declarations)
+  const whole = assemble<never>(definitions, declarations)
+  const imported = whole.declarations.find((each) => each.kind === 'import')
+  return imported ? (imported.joinCopies(whole) as Registry) : whole
 }
 
 /** The modules that are within no other. */

@@ -22,6 +22,10 @@ interface Crossing extends FaceName {
   readonly module: string
 }
 
+/** The name on the other side. An imported one leads straight to the application's level. */
+const beyond = ({ outside, isNeeded, imported }: Crossing): string =>
+  (!isNeeded && imported?.[0]) || outside
+
 /** Whether the path is that of the module, or of one that is nested in it. */
 const isWithin = (path: string | undefined, module: string): boolean =>
   path === module || !!path?.startsWith(`${module}/`)
@@ -52,7 +56,7 @@ export class Resolver<E extends Entry<E>> {
   readonly providers = new Map<string, E[]>()
   /** By event, the beans that listen to it. */
   readonly listeners = new Map<string, E[]>()
-  readonly modules = new Set<string>()
+  readonly modules = new Map<string, ModuleDeclaration>()
   /** By `module/name`, the needs and exports of the modules. */
   private readonly crossings = new Map<string, Crossing>()
   private readonly primaries = new Map<string, E[]>()
@@ -84,8 +88,9 @@ export class Resolver<E extends Entry<E>> {
     if (this.aliasEnds.size > 0) this.aliasEnds.clear()
   }
 
-  addModule({ name: module, face }: ModuleDeclaration): void {
-    this.modules.add(module)
+  addModule(declaration: ModuleDeclaration): void {
+    const { name: module, face } = declaration
+    this.modules.set(module, declaration)
     for (const each of face) this.crossings.set(`${module}/${each.inside}`, { ...each, module })
   }
 
@@ -108,7 +113,7 @@ export class Resolver<E extends Entry<E>> {
   /** The name that the name stands for once it has crossed every border that it can. */
   outermost(name: string): string {
     const crossing = this.crossings.get(name)
-    return crossing ? this.outermost(crossing.outside) : name
+    return crossing ? this.outermost(beyond(crossing)) : name
   }
 
   /** The name that an alias leads to. Any other name is its own. */
@@ -165,7 +170,7 @@ export class Resolver<E extends Entry<E>> {
     const name = this.canonical(given)
     if (name !== bean.name && bean.definition.contracts.includes(name)) return name
     const crossing = this.crossings.get(name)
-    if (crossing) return this.contractFor(bean, crossing.outside)
+    if (crossing) return this.contractFor(bean, beyond(crossing))
     return this.parent?.contractFor(bean, name)
   }
 
@@ -192,15 +197,18 @@ export class Resolver<E extends Entry<E>> {
     return this.candidates(name.slice(1)).flatMap((product) => product.factory ?? [])
   }
 
-  /** A need leads outside. An export leads to the module's own beans, unless they were displaced. */
+  /** A need leads outside, and an import to that module's beans. An export leads to the module's own beans, unless they were displaced. */
   private acrossBorder(
     name: string,
     find: (outside: string, only?: string) => readonly E[],
   ): readonly E[] {
     const crossing = this.crossings.get(name)
     if (!crossing) return NONE
-    const own = crossing.isNeeded ? NONE : find(crossing.outside, crossing.module)
-    return own.some(isCertain) ? own : [...own, ...find(crossing.outside)]
+    const { outside, isNeeded, isExported, keepsToItself, imported = NONE } = crossing
+    const own = isExported && !isNeeded ? find(outside, crossing.module) : NONE
+    const theirs = imported.flatMap((each) => find(each))
+    const isClosed = !isNeeded && (keepsToItself || imported.length > 0 || own.some(isCertain))
+    return [...new Set([...own, ...theirs, ...(isClosed ? NONE : find(outside))])]
   }
 
   /** A parent's module of the same name is another module. */

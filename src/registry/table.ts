@@ -51,5 +51,5 @@ export type OverrideProblems<W, O> = O extends Wiring
       ? never
       : IsPrivatePath<O['name'], Names<W>> extends true
         ? never
-        : `there is no bean '${O['name']}' to override`
+        : `there is no bean '${O['name']}' to override${[Extract<Names<W>, `module(${string})`>] extends [never] ? '' : ': for a private one, use inModule()'}`
   : never

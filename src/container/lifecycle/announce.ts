@@ -1,5 +1,5 @@
 // The events that a container publishes about itself.
-import { OWN_EVENTS } from '../../plan/index-beans.js'
+import { OWN_EVENTS } from '../../definition/record.js'
 import { getBean } from '../resolve/get.js'
 import { awaitListeners, reportingTo } from '../state/listeners.js'
 import { stateOf, withParents, type Root } from '../state/owner.js'

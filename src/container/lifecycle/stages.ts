@@ -1,7 +1,7 @@
 // The stages of a container's end, in order. Each runs once, and whoever asks for it again joins it:
 // a failed start, `close`, a shutdown or a parent.
+import { OWN_EVENTS } from '../../definition/record.js'
 import { HaricotError } from '../../errors/error.js'
-import { OWN_EVENTS } from '../../plan/index-beans.js'
 import type { LinkedPlan } from '../../plan/node.js'
 import { closingOf, isCloseAskedFor, untilClosed } from '../state/closing.js'
 import { childrenOf, isContainer, withChildren, withParents, type Root } from '../state/owner.js'

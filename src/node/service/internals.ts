@@ -7,7 +7,7 @@ import {
   timeoutOf,
   untilClosed,
 } from '../../container/state/closing.js'
-import type { Owner, Root } from '../../container/state/owner.js'
+import { withParents, type Owner, type Root } from '../../container/state/owner.js'
 import { DESTROYING, STARTING, type Stage } from '../../container/state/stage.js'
 import { DONE, type Wait } from '../../container/state/wait.js'
 import {
@@ -17,6 +17,7 @@ import {
   waitForStart,
   waitingIn,
 } from '../../container/state/work.js'
+import type { Link } from '../../definition/record.js'
 import { describeWaits } from '../../errors/render.js'
 import { timedOut } from '../../errors/timeout.js'
 import type { Container, Problem, Scope } from '../../index.js'
@@ -110,6 +111,10 @@ export const hasBegunToClose = (scope: Scope): boolean => ownerOf(scope).stage >
 
 /** Whether a call of `close` that gave this promise had nothing to wait for, and no failure. */
 export const hasClosedCleanly = (closing: Promise<void>): boolean => closing === DONE
+
+/** The beans of the container and its parents that pass the test, the private ones too. */
+export const beansOf = (container: Container, test: (bean: Link) => boolean): Link[] =>
+  withParents(rootOf(container) as Root | undefined).flatMap(({ plan }) => plan.beans.filter(test))
 
 /** Grows when a bean is built in the scope. */
 export const usageOf = (scope: Scope): number =>

@@ -1,10 +1,11 @@
 // What is allowed in a registry, but is probably a mistake.
 import { isKey } from '../definition/key.js'
-import { invalid } from '../errors/problem.js'
-import type { BeanDefinitionRegistry, DefinitionRecord, EventKey, WiringProblem } from '../index.js'
-import { OWN_EVENTS } from '../plan/index-beans.js'
-import { slipsIn } from '../registry/slips.js'
-import { dependenciesWithin } from '../registry/traverse.js'
+import { OWN_EVENTS, type DefinitionRecord, type EventKey } from '../definition/record.js'
+import { invalid, type WiringProblem } from '../errors/problem.js'
+import { nestingSlipsIn } from './nesting.js'
+import type { BeanDefinitionRegistry } from './registry.js'
+import { slipsIn } from './slips.js'
+import { dependenciesWithin } from './traverse.js'
 
 function eventsOf(definition: DefinitionRecord | undefined): EventKey[] {
   if (!definition) return []
@@ -31,10 +32,11 @@ function eventsDeclaredTwice(definitions: readonly DefinitionRecord[]): WiringPr
 }
 
 /**
- * Unfinished definitions, needs for a definition whose name another one has, and events that are
- * declared twice. None of them stops a start.
+ * Unfinished definitions, needs for a definition whose name another one has, events that are declared
+ * twice, and modules that are nested by mistake. None of them stops a start.
  */
 export const warningsOf = (registry: BeanDefinitionRegistry<unknown>): WiringProblem[] => [
   ...slipsIn(registry),
+  ...nestingSlipsIn(registry),
   ...eventsDeclaredTwice(registry.definitions),
 ]

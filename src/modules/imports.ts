@@ -1,0 +1,92 @@
+// A module that others import stays at the application's own level, once, wherever they are put.
+//
+// Its beans are in each importer's registry under their own names, so that the application's
+// post-processors reach them. An `import` declaration marks them, and no copy of a module renames them.
+import { refuseArgument } from '../definition/key.js'
+import type { DefinitionRecord } from '../definition/record.js'
+import { invalid } from '../errors/problem.js'
+import { indexBy } from '../registry/names.js'
+import { assemble, outermostModules } from '../registry/registry.js'
+import type {
+  BeanDefinitionRegistry,
+  Declaration,
+  ImportDeclaration,
+  ModuleDeclaration,
+} from '../registry/registry.js'
+
+type Registry = BeanDefinitionRegistry<unknown>
+
+export const importsOf = ({ declarations }: Registry): ImportDeclaration[] =>
+  declarations.filter((each) => each.kind === 'import')
+
+const outermost = (module: string | undefined): string | undefined => module?.split('/')[0]
+
+/** The one module that the registry is, besides those that it imports. */
+export function onlyModuleOf(given: unknown, owner?: string): ModuleDeclaration {
+  const module = given as Registry | undefined
+  const all = module?.kind === 'registry' ? outermostModules(module) : []
+  const imported = new Set(all.length > 1 ? importsOf(module as Registry).map(({ of }) => of) : [])
+  const [declared, another] = all.filter((each) => !imported.has(each))
+  return declared && !another
+    ? declared
+    : refuseArgument(owner, 'one module, from defineModule', given)
+}
+
+/** The registry's own part, and the part that belongs to imported modules. */
+export function splitImports(registry: Registry): [own: Registry, imported: Registry] {
+  const names = new Set<unknown>(importsOf(registry).map(({ of }) => of.name))
+  const theirs = new Set(importsOf(registry).flatMap(({ module }) => module.declarations))
+  const isImported = (each: DefinitionRecord | Declaration): boolean =>
+    each.kind === 'bean' || each.kind === 'leftOut'
+      ? names.has(outermost((each.kind === 'bean' ? each : each.definition).module))
+      : each.kind === 'import' || theirs.has(each)
+  const part = (wanted: boolean): Registry =>
+    assemble(
+      registry.definitions.filter((each) => isImported(each) === wanted),
+      registry.declarations.filter((each) => isImported(each) === wanted),
+    )
+  return [part(false), part(true)]
+}
+
+/** Where a post-processor has changed one importer's copy of a bean, that copy is the one. */
+function joinCopies(whole: Registry): Registry {
+  const imports = importsOf(whole)
+  const names = new Set<unknown>(imports.map(({ of }) => of.name))
+  const originals = new Set<DefinitionRecord>(imports.flatMap(({ module }) => module.definitions))
+  const changed = whole.definitions.filter(
+    (each) => !originals.has(each) && names.has(outermost(each.module)),
+  )
+  const changedAs = indexBy(changed, ({ name }) => [name])
+  const twice = changed.find(
+    ({ name }) => changedAs(name).filter(({ conditions }) => conditions.length === 0).length > 1,
+  )
+  const reason =
+    'Its module is shared, but two importers have each changed it. Apply post-processors to the whole application.'
+  return assemble(
+    whole.definitions.filter((each) => !originals.has(each) || changedAs(each.name).length === 0),
+    [
+      ...whole.declarations,
+      ...(twice ? [{ kind: 'problem', problem: invalid(twice.name, reason) } as const] : []),
+    ],
+  )
+}
+
+const declared = /* @__PURE__ */ new WeakMap<object, ImportDeclaration>()
+
+/** The same declaration for each importer, so that a registry keeps one. */
+export function importOf(given: unknown, importer: string): ImportDeclaration {
+  const known = declared.get(given as object)
+  if (known) return known
+  const of = onlyModuleOf(given, importer)
+  const [module] = splitImports(given as Registry)
+  const declaration = { kind: 'import', of, module, joinCopies } as const
+  declared.set(given as object, declaration)
+  return declaration
+}
+
+/** The imported modules as they were defined, since a module's own post-processors do not reach them. */
+export const asDefined = (imports: readonly ImportDeclaration[]): Registry =>
+  assemble(
+    imports.flatMap(({ module }) => module.definitions),
+    imports.flatMap((each) => [each, ...each.module.declarations]),
+  )

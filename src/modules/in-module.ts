@@ -1,0 +1,53 @@
+// For tests: a definition in the place of a module's private bean.
+import type { Definition } from '../definition/builder.js'
+import { refuseArgument } from '../definition/key.js'
+import type { DefinitionRecord } from '../definition/record.js'
+import type { NeedMode, Needs, Provides, Wiring } from '../definition/wiring.js'
+import { allNames } from '../registry/names.js'
+import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
+import { onlyModuleOf } from './imports.js'
+import { relabel } from './relabel.js'
+import type { Export, KeyIn, Module, Need } from './types.js'
+
+/**
+ * The definition under its name in the module, for `override`: `inModule(users, fake(Repository, { find }))`.
+ * It needs what the module's beans would, and any other name from the application.
+ */
+export function inModule<
+  M extends string,
+  D extends Need,
+  E extends Export,
+  Scopes extends string,
+  N extends string,
+  T,
+  S extends string,
+  X,
+>(
+  module: Module<M, D, E, Scopes>,
+  definition: { readonly '~wiring': Wiring<N, T, S, X> },
+): Definition<
+  N extends KeyIn<E>['name' & keyof KeyIn<E>] ? N : `${M}/${N}`,
+  T,
+  S,
+  Exclude<X, Needs<string, unknown, NeedMode> | Provides<string, unknown>>
+>
+export function inModule(given: unknown, written: unknown): unknown {
+  const { name, face } = onlyModuleOf(given)
+  const definition = written as DefinitionRecord
+  if (definition?.kind !== 'bean') refuseArgument(name, 'a definition', definition)
+  const { definitions, declarations } = given as BeanDefinitionRegistry
+  const path = (each: string): string => `${name}/${each}`
+  const known = new Set([
+    ...definitions.flatMap(allNames),
+    ...declarations.flatMap((each) => (each.kind === 'alias' ? each.name : [])),
+    ...face.map(({ inside }) => path(inside)),
+  ])
+  const labels = {
+    answer: (each: string) =>
+      face.find((it) => it.isExported && it.inside === each)?.outside ?? path(each),
+    question: (each: string) => (known.has(path(each)) ? path(each) : each),
+    module: (nested: string | undefined) => (nested === undefined ? name : path(nested)),
+    before: (each: string) => (each.startsWith(path('')) ? each.slice(path('').length) : each),
+  }
+  return relabel(assemble([definition], []), labels, []).definitions[0]
+}
