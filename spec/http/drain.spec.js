@@ -268,3 +268,34 @@ t.test(
     t.same([stdout, stderr], ['whole\n0 of 20 sockets are kept\n', ''])
   },
 )
+
+t.test(
+  'a reply says close though its handler set or removed that header, or the next is served',
+  async (t) => {
+    const replies = {
+      '/set': (response) => response.setHeader('connection', 'keep-alive').end(),
+      '/throw': () => Promise.reject(new Error('boom')),
+      '/passed': (response) => response.writeHead(200, { connection: 'keep-alive' }).end(),
+    }
+    for (const [path, expected] of Object.entries({
+      '/set': 'close',
+      '/throw': 'close',
+      '/passed': 'keep-alive',
+    })) {
+      const [container, entered] = [await empty(), gate()]
+      const handle = async ({ url }, response) => (
+        entered.open(),
+        await sleep(20),
+        replies[url](response)
+      )
+      const server = http.createServer(httpScope(container, handle, { onError() {} }))
+      const asked = once(http.get({ host: HOST, port: await listenOn(server), path }), 'response')
+      await entered
+      const [[response]] = await Promise.all([
+        asked,
+        shutDown(container, { servers: [server], timeout: 5000 }),
+      ])
+      t.equal(response.resume().headers.connection, expected)
+    }
+  },
+)

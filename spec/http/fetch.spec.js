@@ -34,6 +34,8 @@ t.test('fetchScope passes arguments and errors on, and tells how the request end
     t.equal(await next(), outcome)
   }
   t.same([(await rejection(serve(again, boom()))).message, await next()], ['boom', 'failed'])
+  const denied = await serve(again, () => Promise.reject({ statusCode: 401 }))
+  t.same([denied.status, await next()], [401, 'failed'])
 })
 
 t.test(
@@ -109,11 +111,12 @@ t.test(
       .get('/text', (c) => c.text('ok'))
       .get('/empty', (c) => c.body(null, 204))
       .get('/error', boom())
-    for (const path of ['/text', '/empty', '/error']) {
+      .get('/broken', (c) => c.body(new ReadableStream({ pull: boom() })))
+    for (const path of ['/text', '/empty', '/error', '/broken']) {
       await handle(app)(
         { httpMethod: 'GET', path, headers: { host: 'localhost' }, requestContext: {} },
         {},
-      )
+      ).catch(() => {})
       t.equal(ended.splice(0).length, 1, path)
     }
     const waits = []
@@ -132,3 +135,22 @@ t.test(
     t.equal((await node(['--input-type=module', '-e', source], { env })).stdout, 'commit\n1\n')
   },
 )
+
+t.test('Hono: an error that escapes its handler still closes the scope at once', async (t) => {
+  const { container, next, begin } = shop()
+  const app = new Hono()
+    .onError((error) => Promise.reject(error))
+    .use(async (_, next) => (await next(), boom()()), honoScope(container))
+    .get('/', async (c) => (await begin(c), c.text('ok')))
+  t.same([(await rejection(app.request('/'))).message, await next()], ['boom', 'failed'])
+})
+
+t.test('two calls with one Request have a scope each', async (t) => {
+  const { container } = shop()
+  const serve = fetchScope(container, async (_, ms) =>
+    Response.json(await sleep(ms).then(() => container.get('tx')[0]().status)),
+  )
+  const shared = request()
+  for (const reply of await Promise.all([serve(shared, 1), serve(shared, 30)]))
+    t.equal(await reply.json(), 'open')
+})

@@ -9,7 +9,7 @@ import Fastify from 'fastify'
 import * as h from 'haricot'
 import { bean, registry, startSync, supply } from 'haricot'
 import * as web from 'haricot/http'
-import { inScope, runInScope, shutDown, withScope } from 'haricot/node'
+import { bindScope, inScope, runInScope, shutDown, withScope } from 'haricot/node'
 import { Hono } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import t from 'tap'
@@ -32,7 +32,7 @@ function shop(...more) {
     options: { supply: () => [supply(user, 'ann')], onError() {} },
     next: async () => (await until(() => ended.length > 0), ended.shift()),
     /** Calls back as a pool does: later, and in the context of somebody else's request. */
-    pool: (callback) => void runInScope(stranger, () => setTimeout(callback)),
+    pool: runInScope(stranger, () => bindScope((callback) => void setTimeout(callback))),
   }
 }
 
@@ -139,13 +139,15 @@ t.test('Express: each later step is in its own scope, whoever calls next', async
   router.get('/:id', step('route'), step('handler', new Error('boom')))
   const app = express()
     .use(web.expressScope(container, options), step('first'))
-    .use('/sub', express().use(step('app'), router))
+    .use('/:part', express().param('at', step('one')).param('at', step('two')).use('/:at', router))
     .use((_, request, response, next) => step('error')(request, response, next))
     .use((_, response) => response.status(404).send(container.get(user)))
-  t.equal(await (await fetch(`${await listen(t, createServer(app))}/sub/7`)).text(), 'ann')
+  t.equal(await (await fetch(`${await listen(t, createServer(app))}/sub/at/7`)).text(), 'ann')
   t.same(
     seen,
-    ['first', 'app', 'param', 'second param', 'route', 'handler', 'error'].map((it) => `${it} ann`),
+    ['first', 'one', 'two', 'param', 'second param', 'route', 'handler', 'error'].map(
+      (it) => `${it} ann`,
+    ),
   )
 })
 
@@ -297,4 +299,45 @@ t.test('no tenant or session ends under a job, whether it is evicted or invalida
   work.open()
   await Promise.all(jobs)
   t.same(closed.sort(), ['cart', 'db'])
+})
+
+t.test('a tenant that a middleware makes current is seen by a further adapter', async (t) => {
+  const { container, options } = shop(
+    h.scope('tenant', { around: 'session' }),
+    bean('name').value('acme').scoped('tenant'),
+  )
+  const enter = (_, __, next) => runInScope(container.openScope('tenant'), next)
+  const scoped = web.expressScope(container, options)
+  const app = express().use(scoped, enter, scoped, (request, response) =>
+    response.send(request.scope.get('name')),
+  )
+  t.equal(await (await fetch(await listen(t, createServer(app)))).text(), 'acme')
+})
+
+t.test("Fastify: the error handler is in its own scope, whoever ends a reply's hook", async (t) => {
+  const { container, options, pool } = shop()
+  const app = Fastify().register(web.fastifyScope(container, options))
+  app.setErrorHandler(() => container.get(user))
+  app.get('/', { onError: (_, __, ___, done) => pool(done) }, boom())
+  app.get(
+    '/late',
+    { preSerialization: (_, __, ___, done) => pool(() => done(new Error('boom'))) },
+    () => ({}),
+  )
+  for (const path of ['/', '/late']) t.equal((await app.inject(path)).body, 'ann')
+})
+
+t.test('a hang-up is noticed after the handler has given its upload up', async (t) => {
+  const { container, options, next } = shop()
+  const handle = async (request, response, scope) => {
+    scope.get('tx')
+    for await (const chunk of request) if (chunk) break
+    response.write('no')
+  }
+  const { port } = new URL(await listen(t, createServer(web.httpScope(container, handle, options))))
+  const socket = connect(port, '127.0.0.1')
+  socket.write('POST / HTTP/1.1\r\nhost: a\r\ncontent-length: 9\r\n\r\nabc')
+  await once(socket, 'data')
+  socket.destroy()
+  t.equal(await next(), 'interrupted')
 })

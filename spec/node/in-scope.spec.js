@@ -166,6 +166,10 @@ t.test('the plan refuses a job that could never run', async (t) => {
   t.match(refused(inScope('request', step)), 'transaction scope is shorter')
   t.match(refused(inScope('job', step)), "unknown scope 'job'")
   t.match(refused(inScope('request', h.abortSignal), 'transaction'), 'would outlive its own')
+  const { db, tx } = database()
+  t.match(reasonsOf(db, tx, listing('consumer', inScope('transaction', tx))), [
+    "would not end the bracket 'tx'",
+  ])
   t.match(refused(inScope('request', ref('echo'))), 'takes arguments')
   t.same(problemsOf(registry(listing('consumer', inScope('request', ref('a'), ref('b'))))), [
     ['Missing', 'consumer', 'a'],

@@ -149,16 +149,19 @@ test('on Node and Bun, a shutdown sends a reply whole or says that it cut it', a
 })
 
 test("Express 4: a handler is in its own scope after another request's callback", async (t) => {
-  const [h, { expressScope }, { runInScope }] = await Promise.all(
+  const [h, { expressScope }, { bindScope, runInScope }] = await Promise.all(
     ['index', 'http/index', 'node/index'].map(
       (name) => import(pathToFileURL(join(project, `node_modules/haricot/dist/${name}.js`))),
     ),
   )
   const container = h.startSync(h.registry(h.bean('user').supplied('request')))
   const as = (name) => h.supply(h.key('user').of(), name)
+  const asBob = runInScope(container.openScope('request', as('bob')), () =>
+    bindScope((callback) => callback()),
+  )
   const app = express4()
     .use(expressScope(container, { supply: () => [as('ann')] }))
-    .use((_, __, next) => runInScope(container.openScope('request', as('bob')), next))
+    .use((_, __, next) => asBob(next))
     .get('/', (_, response) => response.send(container.get('user')))
   t.equal(await (await fetch(await listen(t, createServer(app)))).text(), 'ann')
 })

@@ -28,10 +28,15 @@ const scoped = /* @__PURE__ */ new WeakSet<object>()
 
 function inRequestScope(method: Method, requestAt: number): Method {
   const inScope: Method = function (...args) {
-    const lease = (args[requestAt] as Scoped | undefined)?.[LEASE]
+    const request = args[requestAt] as (Scoped & { app?: unknown }) | undefined
+    const lease = request?.[LEASE]
     if (!lease) return method.apply(this, args)
     if (this?.handle?.stack) scopeRouter(this.handle)
-    return lease.run(() => method.apply(this, args))
+    const { app } = request
+    const result = lease.run(() => method.apply(this, args))
+    // A mounted application shows itself only once the request is in it.
+    if (request.app !== app) scopeLayers(request)
+    return result
   }
   scoped.add(inScope)
   return inScope

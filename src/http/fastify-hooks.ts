@@ -1,4 +1,5 @@
 // Makes a Fastify route's handler and hooks run in their request's scope, and hold it open.
+import type { Callable } from '../definition/proxy.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { notFoundRouteOf, routesOf, type Route } from '../node/service/fastify-internals.js'
 import { LEASE, type Lease, type Scoped } from './lease.js'
@@ -6,15 +7,9 @@ import { LEASE, type Lease, type Scoped } from './lease.js'
 type Callback = (this: unknown, request: Scoped, ...rest: unknown[]) => unknown
 type Reply = { readonly request: Scoped }
 
-const BEFORE_THE_REPLY = [
-  'onRequest',
-  'preParsing',
-  'preValidation',
-  'preHandler',
-  'preSerialization',
-  'onSend',
-  'onError',
-]
+const BEFORE_THE_REPLY = ['onRequest', 'preParsing', 'preValidation', 'preHandler']
+/** Their `done` may lead to the error handler without a call of `send`. */
+const DURING_THE_REPLY = ['preSerialization', 'onSend', 'onError']
 /** These may outlast the response, each with the place of its `done` among its parameters. */
 const AFTER_THE_REPLY = { onResponse: 2, onTimeout: 2, onRequestAbort: 1 }
 
@@ -29,6 +24,13 @@ const inScope = (hook: Callback): Callback =>
     const lease = request[LEASE]
     if (!lease?.makesAnyCurrent) return hook.call(this, request, ...rest)
     return lease.run(() => hook.call(this, request, ...rest))
+  }
+
+const withDoneInScope = (hook: Callback): Callback =>
+  function (request, reply, value, done) {
+    const lease = request[LEASE]
+    const inOwn = (...args: unknown[]): unknown => lease?.run(() => (done as Callable)(...args))
+    return hook.call(this, request, reply, value, lease?.makesAnyCurrent ? inOwn : done)
   }
 
 const watched = (handler: Callback): Callback =>
@@ -47,8 +49,8 @@ const watched = (handler: Callback): Callback =>
   }
 
 function holding(hook: Callback, doneAt: number): Callback {
-  // A tracer's wrapper has no parameters, whatever it wraps. What it does is learnt from its first calls.
-  let callsDone = hook.length === 0 ? undefined : hook.length > doneAt
+  // A tracer's wrapper does not list its parameters. Whether it calls `done` is learnt from its first calls.
+  let callsDone: boolean | undefined = hook.length > doneAt || undefined
   return function (request, ...rest) {
     const releases = request[LEASE]?.all().map((lease: Lease) => lease.holdForHook()) ?? []
     // By the next turn, Fastify has begun the next hook, which has its own hold.
@@ -106,13 +108,18 @@ function scopeRoute(route: Route): void {
   scoped.add(route)
   route.handler = changed(route.handler as Callback, watched)
   for (const name of BEFORE_THE_REPLY) change(name, (hook) => hook)
+  for (const name of DURING_THE_REPLY) change(name, withDoneInScope)
   for (const [name, doneAt] of Object.entries(AFTER_THE_REPLY))
     change(name, (hook) => holding(hook, doneAt))
 }
 
 /** A function to call for each request. It changes a route at its first. */
 export function routeScoping(app: object): (request: object, reply: object) => void {
-  const routeOf = routesOf(app, [...BEFORE_THE_REPLY, ...Object.keys(AFTER_THE_REPLY)])
+  const routeOf = routesOf(app, [
+    ...BEFORE_THE_REPLY,
+    ...DURING_THE_REPLY,
+    ...Object.keys(AFTER_THE_REPLY),
+  ])
   return (request, reply) => {
     const route = routeOf(request)
     if (scoped.has(route)) return

@@ -1,8 +1,9 @@
 // Ties a lease to a web Request and its Response, for the platforms that have no Node server.
 import { checkFunction } from '../definition/bean.js'
+import { statusOf } from '../errors/status.js'
 import type { Container } from '../index.js'
 import { latch } from '../node/service/internals.js'
-import { LEASE, type Lease, type Scoped } from './lease.js'
+import { enclosingLeaseOf, LEASE, type Lease, type Scoped } from './lease.js'
 import { leasing } from './leasing.js'
 import type { RequestScopeOptions } from './options.js'
 import { isStreamed, watchedBody } from './web-response.js'
@@ -70,12 +71,9 @@ export class Exchange<R> {
   }
 }
 
-/** The requests that a `fetchScope` is handling. One Request may be handed to an application many times. */
-export const fetching = /* @__PURE__ */ new WeakMap<Request, Lease>()
-
 /**
  * Gives each call of a fetch handler a scope: for Bun.serve, Deno.serve, Workers and Next's route
- * handlers. The handler gets the same arguments, and its error is passed on.
+ * handlers. The handler gets the same arguments, and its error is passed on, unless that has a status of 4xx to answer with.
  */
 export function fetchScope<
   R extends Request,
@@ -94,20 +92,18 @@ export function fetchScope(
   const open = leasing(container, options)
   checkFunction(handler, 'fetchScope')
   return async (request: Request & Scoped, ...rest) => {
-    const outer = fetching.get(request)
-    request[LEASE] = outer
+    request[LEASE] = enclosingLeaseOf(request)
     const opened = open({ request, message: request })
     const { lease, isNew } = opened instanceof Promise ? await opened : opened
     const exchange = isNew ? new Exchange(lease, request, rest) : undefined
-    fetching.set(request, lease as Lease)
     try {
       const response = await lease.run(() => handler(request, ...rest))
       return exchange ? await exchange.respond(response) : response
     } catch (error) {
       await exchange?.fail(error)
+      const status = statusOf(error) ?? 500
+      if (status < 500) return new Response(null, { status })
       throw error
-    } finally {
-      if (!outer) fetching.delete(request)
     }
   }
 }

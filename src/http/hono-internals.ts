@@ -35,3 +35,15 @@ export function afterOuterMiddleware(
   }
   Object.assign(context, { then })
 }
+
+/** Calls the listener when Hono notes a further error in the context. */
+export function onError(context: object, listener: (error: unknown) => unknown): void {
+  const earlier = Object.getOwnPropertyDescriptor(context, 'error')
+  let { error } = context as { error?: unknown }
+  const set = (value: unknown): void => {
+    error = value
+    earlier?.set?.(value)
+    if (value) listener(value)
+  }
+  Object.defineProperty(context, 'error', { configurable: true, get: () => error, set })
+}

@@ -1,9 +1,9 @@
 // The adapter for Hono, on Node's server and on those that take a web Response.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Container } from '../index.js'
-import { Exchange, fetching } from './fetch.js'
-import { afterOuterMiddleware, outerMiddlewareOf } from './hono-internals.js'
-import { LEASE, type Lease, type Scoped } from './lease.js'
+import { Exchange } from './fetch.js'
+import { afterOuterMiddleware, onError, outerMiddlewareOf } from './hono-internals.js'
+import { enclosingLeaseOf, LEASE, type Lease, type Scoped } from './lease.js'
 import { leasing } from './leasing.js'
 import type { RequestScopeOptions } from './options.js'
 import { attach } from './streams.js'
@@ -55,6 +55,8 @@ function respondLater<C extends HonoContext>(
   outer: number,
 ): void {
   const timer = startTimer(() => lease.hungUp(false), lease.graceMs)
+  // If the error handler throws too, Hono gives no reply at all.
+  onError(context, (error) => startTimer(() => void exchange.fail(error), 0))
   afterOuterMiddleware(context, outer, () => {
     clearTimeout(timer)
     return respond(context, lease, exchange)
@@ -74,7 +76,8 @@ export function honoScope<C extends HonoContext = HonoContext>(
     const { incoming, outgoing } = (context.env ?? {}) as NodeBindings
     const isOnNode = !!incoming && !!outgoing
     const message = isOnNode ? incoming : (raw as Request & Scoped)
-    if (!isOnNode) (message as Scoped)[LEASE] = (context as Scoped)[LEASE] ?? fetching.get(raw)
+    if (!isOnNode)
+      (message as Scoped)[LEASE] = (context as Scoped)[LEASE] ?? enclosingLeaseOf(raw as Scoped)
     const opened = open({ request: context, message })
     const { lease, isNew } = opened instanceof Promise ? await opened : opened
     const platform = (): unknown[] => [context.env, executionContextOf(context)]

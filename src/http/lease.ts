@@ -1,7 +1,7 @@
 // The one mechanism under all adapters: a request's scope stays open while anything holds it.
 import type { Scope, ScopeOutcome } from '../index.js'
 import { activityOf, type Listing, type Task, type Tasks } from '../node/service/activity.js'
-import { isWithinScope, runInScope } from '../node/service/current-scope.js'
+import { isChosenBy, runForRequest } from '../node/service/current-scope.js'
 import { describeRequest } from '../node/service/draining-server.js'
 import { hasClosedCleanly } from '../node/service/internals.js'
 import type { Visit } from './keyed-scopes.js'
@@ -30,6 +30,12 @@ export interface Incoming<R> {
 export interface Surroundings {
   readonly base: Scope | undefined
   readonly visits: readonly Visit[]
+}
+
+/** The lease of a call that this one is within. One web Request may be handed to an application many times. */
+export function enclosingLeaseOf(request: Scoped): Lease | undefined {
+  const lease = request[LEASE]
+  return lease && isChosenBy(lease) ? lease : undefined
 }
 
 export function leaveAll(visits: readonly Visit[]): void {
@@ -95,12 +101,14 @@ export class Lease<R = unknown> implements Task {
     return this.options.hangUpGrace ?? 30_000
   }
 
-  /** Runs the function with the request's scopes current, or a scope within them that is so already. */
+  /** Runs the function with the request's scopes current, unless its own code has chosen another. */
   run<T>(fn: () => T): T {
     const { earlier } = this
     if (!this.makesCurrent) return earlier ? earlier.run(fn) : fn()
-    if (isWithinScope(this.scope)) return fn()
-    return earlier ? earlier.run(() => runInScope(this.scope, fn)) : runInScope(this.scope, fn)
+    if (isChosenBy(this)) return fn()
+    return earlier
+      ? earlier.run(() => runForRequest(this, this.scope, fn))
+      : runForRequest(this, this.scope, fn)
   }
 
   /** This lease and the earlier ones. */
@@ -153,7 +161,7 @@ export class Lease<R = unknown> implements Task {
       this.handlers--
       this.closeIfFree()
     }
-    const timer = startTimer(release, this.graceMs)
+    const timer = startTimer(release, Math.max(this.graceMs, UNWATCHED_MS))
     this.handlers++
     return release
   }

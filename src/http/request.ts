@@ -9,7 +9,10 @@ function leaseOf(request: object): Lease {
   return (
     (request as Scoped)[LEASE] ??
     (request as { raw?: Scoped }).raw?.[LEASE] ??
-    refuse(undefined, 'This request has no scope. Register the adapter before the routes.')
+    refuse(
+      undefined,
+      'This request has no scope. Register the adapter before the routes, and pass the very request that it saw.',
+    )
   )
 }
 

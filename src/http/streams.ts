@@ -45,7 +45,7 @@ function awaitReply<R>(lease: Lease<R>, response: ServerResponse): void {
  */
 function wasDelivered(response: ServerResponse, socket: Socket, writtenBefore: number): boolean {
   const head = headOf(response)
-  if (!head || !socket.readableEnded || socket.errored) return false
+  if (!head || !socket?.readableEnded || socket.errored) return false
   const hasNoBody = response.req.method === 'HEAD' || [204, 304].includes(response.statusCode)
   const length = hasNoBody ? 0 : Number(/^content-length: (\d+)/im.exec(head)?.[1])
   return socket.bytesWritten - writtenBefore >= head.length + length
@@ -55,17 +55,17 @@ function onClose<R>(
   lease: Lease<R>,
   request: IncomingMessage,
   response: ServerResponse,
+  socket: Socket,
   writtenBefore: number,
 ): void {
   const { stream } = response as unknown as Partial<Http2ServerResponse>
   // A WebSocket is answered on the socket itself, and closing it is its normal end.
   const wasUpgraded =
-    !response.headersSent && !!request.headers.upgrade && request.socket?.bytesWritten !== 0
-  const hasLeft = stream ? stream.aborted || !!stream.rstCode : request.socket?.destroyed
+    !response.headersSent && !!request.headers.upgrade && socket?.bytesWritten !== 0
+  const hasLeft = stream ? stream.aborted || !!stream.rstCode : socket?.destroyed
   if (wasUpgraded && (request as { upgrade?: boolean }).upgrade !== false) lease.answered(101)
   else if (response.writableEnded && !hasLeft) lease.answered(response.statusCode)
-  else if (wasDelivered(response, request.socket, writtenBefore))
-    lease.answered(response.statusCode)
+  else if (wasDelivered(response, socket, writtenBefore)) lease.answered(response.statusCode)
   else if (lease.hungUp(!response.headersSent)) awaitReply(lease, response)
 }
 
@@ -78,6 +78,7 @@ export function attach<R>(
   request: IncomingMessage & Scoped & { [BOUND]?: true },
   response: ServerResponse,
 ): void {
+  // A request that is destroyed forgets its socket.
   const socket = response.socket ?? request.socket
   const isQueued = !response.socket
   if (lease.makesCurrent && !request[BOUND]) {
@@ -96,7 +97,7 @@ export function attach<R>(
     // The application's own listeners come later, and the request's last events may take a turn.
     const hasListeners = response.listenerCount('close') + request.listenerCount('close') > 1
     if (hasListeners || !response.writableEnded) setImmediate(lease.holdForHook())
-    onClose(lease, request, response, writtenBefore)
+    onClose(lease, request, response, socket, writtenBefore)
   }
   if (response.destroyed || socket?.destroyed) {
     // The handler has yet to run, and gets its turn before the scope can close.

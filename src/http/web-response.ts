@@ -46,7 +46,12 @@ export function watchedBody<C>(
   else signal.addEventListener('abort', abort)
   reader.closed.catch((error) => lease.fail(error)).then(end, end)
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
-    const next = await lease.run(() => reader.read())
+    const next = await lease
+      .run(() => reader.read())
+      .catch(async (error) => {
+        await last
+        throw error
+      })
     if (next.done) await last
     if (next.done) controller.close()
     else controller.enqueue(next.value)

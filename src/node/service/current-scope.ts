@@ -1,7 +1,7 @@
 // Keeps the current scope across `await`, with AsyncLocalStorage.
 import { AsyncLocalStorage } from 'node:async_hooks'
 import type { Container, Scope } from '../../index.js'
-import { isBeingClosed, outerOf } from './internals.js'
+import { isBeingClosed } from './internals.js'
 
 /** The scopes that are current, innermost first. Several containers may each have one. */
 interface Frame {
@@ -9,6 +9,8 @@ interface Frame {
   readonly outer: Frame | undefined
   /** Whether `runInScope` made it current, and not the container while it made one of its beans. */
   readonly isChosen: boolean
+  /** Stands for the request in whose own code it was chosen. */
+  readonly request?: object | undefined
 }
 
 // One for the process, because each AsyncLocalStorage slows every promise on Node 20.
@@ -63,21 +65,25 @@ const without = (frame: Frame | undefined, container: Container): Frame | undefi
     ? frame.outer
     : { ...frame, outer: without(frame.outer, container) })
 
-/** Makes the scope current for the function and all that it starts. It does not close the scope. */
-export function runInScope<T>(scope: Scope, fn: () => T): T {
+/** Makes the scope current, as the request's choice. */
+export function runForRequest<T>(request: object | undefined, scope: Scope, fn: () => T): T {
   const current = frames.getStore()
-  if (current?.scope === scope && current.isChosen) return fn()
+  if (current?.scope === scope && current.isChosen && current.request === request) return fn()
   connect(scope.container)
-  return frames.run({ scope, outer: without(current, scope.container), isChosen: true }, fn)
+  return frames.run(
+    { scope, outer: without(current, scope.container), isChosen: true, request },
+    fn,
+  )
 }
 
-/** Whether the scope is current, or an open one within it is, such as a middleware's transaction. */
-export function isWithinScope(scope: Scope): boolean {
-  const current = chosenScopeOf(scope.container)
-  if (current !== scope && (!current || isBeingClosed(current))) return false
-  let outer: Scope | undefined = current
-  while (outer && outer !== scope) outer = outerOf(outer)
-  return outer === scope
+/** Makes the scope current for the function and all that it starts. It does not close the scope. */
+export const runInScope = <T>(scope: Scope, fn: () => T): T =>
+  runForRequest(frames.getStore()?.request, scope, fn)
+
+/** Whether the current scope is open and the request's choice: its own, or one that its middleware entered. */
+export function isChosenBy(request: object): boolean {
+  const current = frames.getStore()
+  return current?.request === request && !isBeingClosed(current.scope)
 }
 
 /** A function that runs in the scope that is current now, whoever calls it later. */

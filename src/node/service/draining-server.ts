@@ -4,7 +4,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { sessionsOf, socketsOf } from './connections.js'
 import { ignore, latch } from './internals.js'
-import { lastRequestOn, listedBy, responseOn, speaksHttp1 } from './node-internals.js'
+import { headOf, lastRequestOn, listedBy, responseOn, speaksHttp1 } from './node-internals.js'
 import type { Closable } from './server.js'
 
 /** How long a connection may be silent, or done with, before it is dropped. Bytes may be on their way. */
@@ -50,8 +50,8 @@ export class DrainingServer {
   private readonly closeAll: (() => void) | undefined
   private readonly restore: () => void
   private readonly quietSince = new WeakMap<Socket, number>()
-  /** The HTTP/1 connections that have had their last request. */
-  private readonly ending = new WeakSet<Socket>()
+  /** For an HTTP/1 connection, the response that is told to be its last. */
+  private readonly lastResponses = new WeakMap<Socket, ServerResponse>()
 
   /** Whoever else calls its `close` meanwhile is answered once it has closed, or after `until`. */
   constructor(server: Closable, until: Promise<unknown> | undefined) {
@@ -80,7 +80,7 @@ export class DrainingServer {
   /** Whether a request may be on its way in, which the server must still serve. */
   get isReceiving(): boolean {
     const mayReceive = (socket: Socket): boolean =>
-      speaksHttp1(socket) && !responseOn(socket) && !this.ending.has(socket)
+      speaksHttp1(socket) && !responseOn(socket) && !this.isEnding(socket)
     return socketsOf(this.server).some(mayReceive)
   }
 
@@ -133,8 +133,20 @@ export class DrainingServer {
   }
 
   private endWith(socket: Socket, response: ServerResponse): void {
-    this.ending.add(socket)
-    response.setHeader('connection', 'close')
+    if (this.lastResponses.get(socket) === response) return
+    this.lastResponses.set(socket, response)
+    // At the last moment, since the application may set or remove that header.
+    const writeHead = response.writeHead.bind(response) as (...args: unknown[]) => ServerResponse
+    response.writeHead = (...args: unknown[]) => {
+      response.setHeader('connection', 'close')
+      return writeHead(...args)
+    }
+  }
+
+  /** Headers that are passed to `writeHead` can still keep it alive. */
+  private isEnding(socket: Socket): boolean {
+    const last = this.lastResponses.get(socket)
+    return !!last && !/^connection: keep-alive/im.test(headOf(last) ?? '')
   }
 
   /**
@@ -145,7 +157,7 @@ export class DrainingServer {
     return (event, ...args: unknown[]) => {
       const [request, response] = args as [IncomingMessage, ServerResponse]
       if (event === 'request' && request.httpVersionMajor === 1) {
-        if (this.ending.has(request.socket)) return true
+        if (this.isEnding(request.socket)) return true
         this.endWith(request.socket, response)
       }
       return emit(event, ...args)

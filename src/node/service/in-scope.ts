@@ -55,14 +55,31 @@ function checkScope(linker: Linker, scope: string): void {
     )
 }
 
+/** A transaction that outlasts the job would commit though the job has failed. */
+function checkBracket(linker: Linker, scope: string, { name, definition }: Link): void {
+  const isBracket = definition.hooks.some(({ getsNeeds }) => getsNeeds)
+  if (
+    isBracket &&
+    definition.scope !== scope &&
+    definition.scope !== 'prototype' &&
+    !name.includes('#')
+  )
+    refuseHolder(
+      linker,
+      `Its job would not end the bracket '${name}', which has ${definition.scope} scope. Make that .scoped('${scope}').`,
+    )
+}
+
 function link(linker: Linker, scope: string, [need, ...keys]: readonly Dependency[]): Link {
-  const target = linker.shareIn(scope, linker.link(need as Dependency))
+  const linked = linker.link(need as Dependency)
+  const target = linker.shareIn(scope, linked)
   // Without their types, or the plan would put a check in each bean's place.
   const supplied = (keys as Key[]).map(({ name }) => linker.link(key(name).of()))
   const label = `a job in a ${scope} scope (${linker.holder.name})`
   let outer: readonly Link[] = []
   linker.afterwards(() => {
     checkScope(linker, scope)
+    checkBracket(linker, scope, linked)
     checkSupplies(linker, scope, target, supplied)
     checkReach(linker, target, scope, 'Open that scope with a further inScope().')
     outer = linker.scopedBelow(target).filter(({ definition }) => definition.scope !== scope)
