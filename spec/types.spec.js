@@ -129,8 +129,8 @@ t.test('a common mistake gives one error of at most 500 characters, with its cau
   })
 })
 
-/** One file for each module of ten beans, which needs the module before it. */
-function modular(count) {
+/** One file for each module of ten beans, which needs the module before it, or imports the two before it. */
+function modular(count, withImports) {
   const sources = new Map()
   const add = (name, lines) => sources.set(join(folder, `${name}.ts`), lines.join(';\n'))
   for (let at = 0; at < count; at++) {
@@ -146,13 +146,19 @@ function modular(count) {
       return `${n === 9 ? 'export ' : ''}class ${type} { p${at}_${n} = 0; constructor(${parameters}) {} };
         const b${n} = bean(${name}).needs(${needs.map(([each]) => each)}).construct(${type})`
     })
+    const imported = withImports ? [at - 1, at - 2].filter((n) => n >= 0).map((n) => `m${n}`) : []
+    const needed = at ? `typeof ${need}` : 'never'
+    const [faceType, face] = imported.length
+      ? [`Imports<${imported.map((it) => `typeof ${it}`).join('|')}>`, `imports: [${imported}]`]
+      : [needed, `needs: [${need ?? ''}]`]
     add(`m${at}`, [
-      "import { bean, defineModule, key, registry, type Key, type Module } from 'haricot'",
+      "import { bean, defineModule, key, registry, type Imports, type Key, type Module } from 'haricot'",
+      ...imported.map((it) => `import { ${it} } from './${it}.js'`),
       at ? `import { ${need}, type ${needType} } from './m${at - 1}.js'` : '',
       `export const K${at}: Key<C${at}, 'k${at}'> = key('k${at}').of<C${at}>()`,
       ...beans,
-      `export const m${at}: Module<'m${at}', ${at ? `typeof ${need}` : 'never'}, typeof K${at}> =
-        defineModule('m${at}', { needs: [${need ?? ''}], exports: [K${at}] }, registry(${beans.map((_, n) => `b${n}`)}))`,
+      `export const m${at}: Module<'m${at}', ${faceType}, typeof K${at}> =
+        defineModule('m${at}', { ${face}, exports: [K${at}] }, registry(${beans.map((_, n) => `b${n}`)}))`,
     ])
   }
   const names = Array.from({ length: count }, (_, at) => `m${at}`)
@@ -163,6 +169,13 @@ function modular(count) {
   ])
   return compile(sources, { types: [], declaration: true, isolatedDeclarations: true })
 }
+
+t.test('300 modules that each import two are checked at little more cost', async (t) => {
+  const { program, errors } = modular(300, true)
+  const each = Math.round(program.getInstantiationCount() / 3000)
+  t.same(errors, [])
+  t.ok(each <= 750, `3,000 beans take ${each} instantiations each`)
+})
 
 t.test('annotated modules are checked in linear time, and show their face', async (t) => {
   const [small, large] = [30, 300].map((count) => {

@@ -69,7 +69,7 @@ export { defineModule, type ModuleFace } from './modules/define-module.js'
 export { fake, fillNeeds, type Filling } from './modules/fakes.js'
 export { inModule } from './modules/in-module.js'
 export { mount, type MountOptions } from './modules/mount.js'
-export type { Imports, Module, Optional, Scoped } from './modules/types.js'
+export type { Imported, Imports, Module, Optional, Scoped } from './modules/types.js'
 
 export type { Edge } from './plan/edges.js'
 export { plan, type Plan, type PlannedBean, type PlanOptions } from './plan/plan.js'

@@ -153,3 +153,55 @@ expectTypeOf((await start(registry(later, cart, user))).get(later)[0]).toEqualTy
 // @ts-expect-error bean 'later' needs 'user', which no bean provides
 start(registry(later))
 h.decorate(Mailer, (it) => ({ ...it, flush() {} }), { destroy: (it) => it.flush() })
+
+// Imports: the exports are seen inside, and the application gets the imported module's whole face.
+export const Users = key('users').of<string[]>()
+export const Repository = key('repository').of<{ find(): string[] }>()
+const repository = bean(Repository)
+  .needs(Mailer)
+  .value({ find: () => [] })
+const service = bean(Users)
+  .needs(Repository)
+  .factory((it) => it.find())
+export const users: Module<'users', h.Imports<typeof mail>, typeof Users> = defineModule(
+  'users',
+  { imports: [mail], exports: [Users] },
+  registry(repository, service),
+)
+export const admin: Module<'admin', typeof Clock | h.Imports<typeof users | typeof carts>> =
+  defineModule('admin', { imports: [users, carts], needs: [Clock] }, registry())
+export const nesting = defineModule('nesting', { exports: [Users] }, mount(users, 'staff'))
+export const reexporting = defineModule('core', { imports: [mail], exports: [Mailer] }, registry())
+;(await start(registry(admin, smtp, user, bean(Clock).construct(Date)))).get(Mailer).mail()
+;(await start(registry(nesting, smtp).pipe(h.prune(Users)))).get(Transport)
+// @ts-expect-error module 'mail' needs 'transport', which no bean provides
+start(nesting)
+// @ts-expect-error bean 'repository' needs 'mailer', which it neither holds nor lists
+defineModule('m', { imports: [users] }, registry(repository))
+// @ts-expect-error singleton 'keeper' would keep request-scoped 'cart' for ever
+defineModule('m', { imports: [carts] }, registry(keeper))
+// @ts-expect-error is not assignable
+export const secretive: Module<'users', never, typeof Users> = users
+// @ts-expect-error no properties in common
+defineModule('m', { imports: [registry(pool)] }, registry())
+
+start(
+  users.pipe(
+    h.override(h.fake(Mailer), h.inModule(users, h.fake(Repository, { find: () => [] }))),
+    h.fillNeeds(),
+  ),
+)
+// @ts-expect-error is not assignable
+h.inModule(users, bean(Repository).value(42))
+// @ts-expect-error for a private one, use inModule()
+users.pipe(h.override(h.fake(Repository)))
+// @ts-expect-error the override of 'users' does not have that bean's type
+users.pipe(h.override(h.inModule(users, bean('users').value(42))))
+
+// One `Imports` for each module says the same as one for all, and an inferred type is as good.
+export const apart: Module<'apart', h.Imports<typeof users> | h.Imports<typeof carts>> =
+  defineModule('apart', { imports: [users, carts] }, registry())
+export const top = defineModule('top', { imports: [apart, nesting] }, registry())
+;(await start(registry(top, smtp, user))).get(Users).length
+// @ts-expect-error module 'carts' needs 'user', which no bean provides
+start(registry(top, smtp))

@@ -16,18 +16,19 @@ import { faceOf } from './face.js'
 import { asDefined, importOf, importsOf, splitImports } from './imports.js'
 import { relabel } from './relabel.js'
 import type {
-  AllImports,
   AnyModule,
   DeclaredIn,
   DeclaredNeed,
   Export,
   ExportsOf,
   ExportsOfImports,
+  Flat,
   HeldBy,
   ImportedBy,
   Module,
   ModuleProblems,
   Need,
+  NeedFor,
   NeedsOf,
 } from './types.js'
 
@@ -131,7 +132,7 @@ export function defineModule<
   M,
   Extract<
     | NeedsOf<D[number], HeldBy<W, 'singleton'>, HeldBy<W, 'session'>>
-    | AllImports<I[number] | ImportedBy<W>>,
+    | NeedFor<Flat<I[number]> | ImportedBy<W>>,
     Need
   >,
   Extract<ExportsOf<K[number], Table<W | ExportsOfImports<I[number]>>>, Export>,

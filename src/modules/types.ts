@@ -2,7 +2,15 @@
 // application's type grows with its modules' faces alone.
 import type { Key } from '../definition/key.js'
 import type { Injection } from '../definition/record.js'
-import type { DeclaresScope, Literal, Needs, Takes, When, Wiring } from '../definition/wiring.js'
+import type {
+  DeclaresScope,
+  LeadsTo,
+  Literal,
+  Needs,
+  Takes,
+  When,
+  Wiring,
+} from '../definition/wiring.js'
 import type { Blame, Findings, Firm, Messages, Present } from '../registry/checks.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import type { Names, ScopeOf, Table } from '../registry/table.js'
@@ -19,15 +27,18 @@ export interface Optional<K extends Key | Scoped<Key, string>> {
 }
 
 /** In a module's type, among its needs: the modules that it imports, as `Imports<typeof database>`. */
-export interface Imports<M> {
-  readonly '~imports': M
+export type Imports<Modules extends AnyModule> = Imported<Flat<Modules>>
+
+/** What `Imports` works out: every module that comes along, each without imports of its own. */
+export interface Imported<Modules> {
+  readonly '~imports': Modules
 }
 
 /** What a module's type may list as an export. */
 export type Export = Key | Scoped<Key, string>
 
 /** What a module's type may list as a need. */
-export type Need = Export | Optional<Export> | Imports<unknown>
+export type Need = Export | Optional<Export> | Imported<unknown>
 
 /** What `defineModule` takes as a need: a key, or `optional` or `all` of one. */
 export type DeclaredNeed = Key | Injection<unknown, Needs<string, unknown, 'optional'>>
@@ -79,16 +90,9 @@ export type Holders<S> = S extends 'singleton'
 export type Needed<M extends string, F, Mode extends 'held' | 'optional' = 'held'> =
   F extends Optional<infer Inner>
     ? Needed<M, Inner, 'optional'>
-    : F extends Imports<infer Modules>
-      ? Wiring<
-          `module(${M})`,
-          never,
-          'prototype',
-          Needs<Field<ExportsOfImports<Modules>, 'name'> & string, unknown, 'optional'>
-        >
-      : KeyIn<F> extends infer K extends Key
-        ? Wiring<`module(${M})`, never, Holders<ScopeIn<F>>, Needs<K['name'], K['~type'], Mode>>
-        : never
+    : KeyIn<F> extends infer K extends Key
+      ? Wiring<`module(${M})`, never, Holders<ScopeIn<F>>, Needs<K['name'], K['~type'], Mode>>
+      : never
 
 /** What an application's checks see of a module. */
 export type Face<M extends string, N, E, S extends string> =
@@ -106,66 +110,58 @@ export interface Module<
   N extends Need = never,
   E extends Export = never,
   S extends string = never,
-> extends BeanDefinitionRegistry<Face<M, N, E, S> | Field<Below<NodeOf<ImportsIn<N>>>, 'face'>> {
+> extends BeanDefinitionRegistry<Face<M, N, E, S> | Along<M, ImportsIn<N>>> {
   /** For the compiler only. The `-?` makes it compare two modules' faces, and not their arguments. */
   readonly '~face'?: {
     readonly [Name in KeyIn<N | E>['name' & keyof KeyIn<N | E>] & string]-?: unknown
   }
+  /** For the compiler only. Its face, for those who import it. */
+  readonly '~beans'?: Face<M, N, E, S>
 }
 
 /** Any module. */
 export interface AnyModule {
-  readonly kind: 'registry'
   readonly '~face'?: unknown
 }
 
-// What follows finds all that a module imports, directly or not. It reads no member of a `Module`, since
-// that would work out its imports in turn, and the compiler allows no deep recursion.
+/** The member of each. Indexing a union costs the compiler next to nothing, where a conditional type visits each. */
+export type Field<Each, Name> = Each[Name & keyof Each]
 
 /** The modules that the needs `N` list as imports. */
-export type ImportsIn<N> = N extends Imports<infer Modules> ? Modules : never
+export type ImportsIn<N> = N extends Imported<infer Modules> ? Modules : never
 
-/** What is known of an imported module. The compiler works out each member once, when it is first read. */
-export interface ImportNode<M extends string, N extends Need, E extends Export, S extends string> {
-  readonly name: `module(${M})`
-  readonly next: NodeOf<ImportsIn<N>>
-  readonly exports: Exported<M, E>
-  /** Without its own imports, so that a list of such is flat. */
-  readonly alone: Module<M, Exclude<N, Imports<unknown>>, E, S>
-  /** Its face, with the fact that it is imported. */
-  readonly face:
-    | Face<M, Exclude<N, Imports<unknown>>, E, S>
-    | Wiring<`module(${M})`, never, 'prototype', Imports<this['alone']>>
-}
+/** The faces of modules that import nothing. */
+export type FacesOf<Modules> = NonNullable<Field<Modules, '~beans'>>
 
-/** The node of each module. */
-export type NodeOf<Modules> =
-  Modules extends Module<infer M, infer N, infer E, infer S> ? ImportNode<M, N, E, S> : never
-
-/** That member of each node. Indexing a union costs the compiler next to nothing. */
-export type Field<Nodes, Name> = Nodes[Name & keyof Nodes]
-
-/** The nodes that these lead to directly. */
-export type Next<Nodes> = Field<Nodes, 'next'>
-
-/** The nodes, and all that they lead to. */
-export type Below<Nodes, Seen = never> = [Nodes] extends [never]
-  ? Seen
-  : Below<Next<Next<Nodes>>, Seen | Nodes | Next<Nodes>>
-
-/** The modules and all that they import, as one need. */
-export type AllImports<Modules> = [Modules] extends [never]
+/** What comes along with the module `M`: the faces of its imports, and the fact that it leads to them. */
+export type Along<M extends string, Modules> = [Modules] extends [never]
   ? never
-  : Imports<Field<Below<NodeOf<Modules>>, 'alone'>>
+  : | FacesOf<Modules>
+    | Wiring<
+        `module(${M})`,
+        never,
+        'prototype',
+        Imported<Modules> | LeadsTo<Field<FacesOf<Modules>, 'name'>>
+      >
+
+/** Each module without its imports, and those. They are flat already, so nothing here recurses. */
+export type Flat<Modules> =
+  Modules extends Module<infer M, infer N, infer E, infer S>
+    ? Module<M, Exclude<N, Imported<unknown>>, E, S> | ImportsIn<N>
+    : never
+
+/** The need for the flat modules, if there are any. */
+export type NeedFor<Modules> = [Modules] extends [never] ? never : Imported<Modules>
 
 /** The exports of the modules, as beans. */
-export type ExportsOfImports<Modules> = Field<NodeOf<Modules>, 'exports'>
+export type ExportsOfImports<Modules> =
+  Modules extends Module<infer M, infer _N, infer E, infer _S> ? Exported<M, E> : never
 
 /** The modules that the modules within `W` import. */
 export type ImportedBy<W> = ImportsIn<Extract<W, Wiring<`module(${string})`>>['facts']>
 
 /** The name of the bean that stands for each module. */
-export type StandingFor<Modules> = Field<NodeOf<Modules>, 'name'> & string
+export type StandingFor<Modules> = Extract<Field<FacesOf<Modules>, 'name'>, `module(${string})`>
 
 // What follows checks the inside `W` of a module, and works out its face.
 
@@ -262,18 +258,18 @@ export type InModule<
   : `module '${M}': ${Message & string}`
 
 /** A message for each mistake in a module with the declared needs `D` and the exports `K`. */
-export type ModuleProblems<M extends string, D, K, W, Imported = never> = InModule<
+export type ModuleProblems<M extends string, D, K, W, Seen = never> = InModule<
   M,
   | Present<
       FaultyInside<
         [ImportedBy<W>] extends [never] ? W : Exclude<W, Wiring<StandingFor<ImportedBy<W>>>>,
-        Table<W | Given<D> | Imported>,
-        Names<W | Given<D> | Imported> | `scope(${string})`,
+        Table<W | Given<D> | Seen>,
+        Names<W | Given<D> | Seen> | `scope(${string})`,
         Exclude<Given<Exclude<D, Key>>['name'], Names<W>>
       >,
       Names<Firm<W>>
     >
-  | Lacking<K, Table<W | Imported>, Names<W | Imported>>
+  | Lacking<K, Table<W | Seen>, Names<W | Seen>>
 >
 
 /** The scopes that a registry declares. */
