@@ -15,6 +15,7 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/only-throw-error': ['error', { allow: ['CreationFailure'] }],
+      '@typescript-eslint/prefer-promise-reject-errors': ['error', { allow: ['CreationFailure'] }],
     },
   },
 )

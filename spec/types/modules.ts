@@ -202,6 +202,6 @@ users.pipe(h.override(h.inModule(users, bean('users').value(42))))
 export const apart: Module<'apart', h.Imports<typeof users> | h.Imports<typeof carts>> =
   defineModule('apart', { imports: [users, carts] }, registry())
 export const top = defineModule('top', { imports: [apart, nesting] }, registry())
-;(await start(registry(top, smtp, user))).get(Users).length
+expectTypeOf((await start(registry(top, smtp, user))).get(Users)).toEqualTypeOf<string[]>()
 // @ts-expect-error module 'carts' needs 'user', which no bean provides
 start(registry(top, smtp))

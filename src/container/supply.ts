@@ -18,11 +18,9 @@ export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, val
 /** Puts the value in its slot. Gives the bean, if that has hooks still to run. */
 function place(scope: Owner, given: Supply): NodeState | undefined {
   const { container, slots, name } = scope
+  if (!given?.key) refuseArgument(name, 'supply(key, value)', given)
   // `inScope` has linked its beans, which may be a module's private ones.
-  const {
-    key = refuseArgument(name, 'supply(key, value)', given),
-    link,
-  }: Partial<Supply> & { link?: Node } = given ?? {}
+  const { key, link } = given as Supply & { link?: Node }
   const node = link?.kind ? (link.needs[0] as Node) : (link ?? lookUp(container.plan, key))
   const original = node.definition.overrides ?? node.definition
   if (original.form !== 'supplied' || original.scope !== name)

@@ -154,8 +154,10 @@ export type Flat<Modules> =
 export type NeedFor<Modules> = [Modules] extends [never] ? never : Imported<Modules>
 
 /** The exports of the modules, as beans. */
-export type ExportsOfImports<Modules> =
-  Modules extends Module<infer M, infer _N, infer E, infer _S> ? Exported<M, E> : never
+export type ExportsOfImports<Modules> = Exclude<
+  FacesOf<Modules>,
+  Wiring<`${'module' | 'scope'}(${string})`>
+>
 
 /** The modules that the modules within `W` import. */
 export type ImportedBy<W> = ImportsIn<Extract<W, Wiring<`module(${string})`>>['facts']>

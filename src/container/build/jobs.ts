@@ -12,14 +12,13 @@ import { withParents } from '../state/owner.js'
 import type { Arguments, CreatedInstances, NodeState, Owner, Work } from '../state/owner.js'
 import {
   BUILT,
-  checkMayBuild,
   ownerOf,
   release,
-  setStatus,
   statusIn,
   statusOf,
   storeShared,
   SUPPLIED,
+  take,
 } from '../state/slots.js'
 import { DESTROYING, STARTING, type Stage } from '../state/stage.js'
 import { DONE, GRACE_MS, ignore, settlesWithin, withoutUnhandledRejection } from '../state/wait.js'
@@ -57,15 +56,13 @@ export class Job implements Work {
 
   /** Begins the work. */
   constructor(state: NodeState, scope: Owner, owner?: Owner, waiter?: Job, args?: Arguments) {
-    const { node } = state
-    checkMayBuild(node, scope)
+    take(state.node, scope, this)
     this.state = state
     this.scope = scope
     this.owner = owner
     this.firstStage = scope.stage
     this.waiters = waiter ? [waiter] : []
     scope.work = append<Work>(scope.work, this)
-    if (node.lifetime) setStatus(scope.slots, node.slot, this)
     state.jobs++
     this.result = buildAsync(state, this, args)
   }
@@ -305,10 +302,8 @@ export function findAwaited(top: NodeState, scope: Owner): Node[] | undefined {
   return path?.map(({ node }) => node)
 }
 
-const mayAwait = (state: NodeState): boolean => state.mayAwait
-
 /** Once only finished singletons made a node asynchronous, it joins the synchronous path for good. */
 function markSynchronous(state: NodeState): void {
-  if (state.jobs === 0 && !isAsync(state.node) && !state.needs.some(mayAwait))
+  if (state.jobs === 0 && !isAsync(state.node) && !state.needs.some((need) => need.mayAwait))
     state.mayAwait = false
 }

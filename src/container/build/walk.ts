@@ -6,17 +6,7 @@ import { asOwner, isCurrent } from '../state/current-scope.js'
 import { addToPath, circular, notSupplied, type CreationFailure } from '../state/failure.js'
 import { handToOpenOwner, newCreated, noteCreated } from '../state/owned.js'
 import type { Arguments, CreatedInstances, Keeper, NodeState, Owner } from '../state/owner.js'
-import {
-  BUILT,
-  checkMayBuild,
-  CLAIMED,
-  ownerOf,
-  release,
-  setStatus,
-  statusIn,
-  storeShared,
-  SUPPLIED,
-} from '../state/slots.js'
+import { BUILT, ownerOf, release, statusIn, storeShared, SUPPLIED, take } from '../state/slots.js'
 import { generate } from './generate.js'
 import { deliverFor } from './held-events.js'
 import { beginSingleton } from './singletons.js'
@@ -61,8 +51,7 @@ export const buildShared = (state: NodeState, owner: Owner, args?: Arguments): u
 function fillSlot(state: NodeState, owner: Owner, args: Arguments): unknown {
   const { node } = state
   const { slots } = owner
-  checkMayBuild(node, owner)
-  setStatus(slots, node.slot, CLAIMED)
+  take(node, owner)
   try {
     const instance =
       node.needsOwner === true

@@ -10,7 +10,7 @@ import { stateOf, type NodeState, type Owner } from './owner.js'
 import { CLOSED, DESTROYING } from './stage.js'
 
 // Symbols, which the engine compares without a call, whatever else a status may be.
-export const CLAIMED = /* @__PURE__ */ Symbol('claimed')
+const CLAIMED = /* @__PURE__ */ Symbol('claimed')
 export const BUILT = /* @__PURE__ */ Symbol('built')
 /** The first place holds what was given to `openScope`, whose hooks have not run. */
 export const SUPPLIED = /* @__PURE__ */ Symbol('supplied')
@@ -72,12 +72,15 @@ export function statusOf(state: NodeState, from: Owner): unknown {
   return owner && statusIn(owner.slots, state.node.slot)
 }
 
-/** A destroy hook may be the first to use a bean, as long as that bean's own needs are still there. */
-export function checkMayBuild(node: Node, owner: Owner): void {
-  if (owner.stage < DESTROYING) return
-  if (owner.stage === CLOSED || !owner.closing?.mayBuild || holdsDestroyed(node, owner))
-    throw closed(node)
+/** Begins a build, which takes the bean's slot if it has one. Throws if the owner has closed. */
+export function take(node: Node, owner: Owner, status: unknown = CLAIMED): void {
+  if (owner.stage >= DESTROYING && !mayBuildInClose(node, owner)) throw closed(node)
+  if (node.lifetime !== undefined) setStatus(owner.slots, node.slot, status)
 }
+
+/** A destroy hook may be the first to use a bean, as long as that bean's own needs are still there. */
+const mayBuildInClose = (node: Node, owner: Owner): boolean =>
+  owner.stage !== CLOSED && !!owner.closing?.mayBuild && !holdsDestroyed(node, owner)
 
 function holdsDestroyed(holder: Node, owner: Owner): boolean {
   const alive = new Set(ownedBy(owner).map(({ node }) => node.partOf ?? node))
