@@ -80,6 +80,7 @@ t.test('a module sees what its imports export, and nothing else of them', async 
     thrown(() => defineModule('m', { imports: [registry(pool)] }, registry())).message,
     'Expected one module',
   )
+  t.throws(() => defineModule('m', { exports: [database] }, registry()), /List the keys/)
 })
 
 t.test('one fake reaches every importer, wherever it is applied', async (t) => {
@@ -138,8 +139,25 @@ t.test('inModule fakes a private bean, a contract or an export, at any depth', a
   t.same(faked(accounts, inModule(accounts, value(Users, 'fake'))), 'fake')
   t.match(
     messageOf(shop.pipe(h.override(fake))),
-    "Only a module has it, as 'shop/accounts/repository'. Use that path, or inModule()",
+    "Only a module has it, as 'shop/accounts/repository'. Make a key with that path, or use inModule()",
   )
+})
+
+t.test('inModule refuses a bean that the module takes from outside', async (t) => {
+  for (const [module, key] of [
+    [users, Db],
+    [database, Url],
+  ])
+    t.throws(() => inModule(module, value(key)), /takes it from outside.* without inModule/)
+})
+
+t.test('mount renames what a module exports of its imports', async (t) => {
+  const inside = registry(listing('users', Db))
+  const core = defineModule('core', { imports: [database], exports: [Db, Users] }, inside)
+  const copy = mount(core, 'copy', { rename: [[Db, Check]] })
+  const container = startSync(registry(copy, value(Url)))
+  t.equal(container.get(Check), container.get(Db))
+  t.equal(container.get(Users)[0], container.get(Db))
 })
 
 t.test('a module in two places is a warning, unless it was mounted', async (t) => {

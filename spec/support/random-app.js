@@ -73,6 +73,9 @@ function attempt(get) {
   }
 }
 
+/** The plan refuses such a bracket as a job's own need. */
+const outlastsAJob = ({ awaits, scope }) => awaits === 'bracket' && !/request|prototype/.test(scope)
+
 function dependency({ to, by }, specs) {
   const key = ref(`b${to}`)
   const ways = {
@@ -123,6 +126,7 @@ export function randomApp(specs, { withFailures = false, withPeeks = false } = {
     const own = spec.scope === 'prototype' ? Infinity : SCOPES.indexOf(spec.scope)
     const edges = (at === 0 ? [] : spec.edges)
       .map(({ to, by }) => ({ to: to % at, by }))
+      .filter(({ to, by }) => by !== 'inScope' || !outlastsAJob(specs[to]))
       .filter(({ to, by }) => DEFERRED.includes(by) || shortest[to] <= own)
     const held = edges.filter(({ by }) => HELD.includes(by))
     shortest[at] = own < Infinity ? own : Math.max(0, ...held.map(({ to }) => shortest[to]))

@@ -205,3 +205,15 @@ export const top = defineModule('top', { imports: [apart, nesting] }, registry()
 expectTypeOf((await start(registry(top, smtp, user))).get(Users)).toEqualTypeOf<string[]>()
 // @ts-expect-error module 'carts' needs 'user', which no bean provides
 start(registry(top, smtp))
+// @ts-expect-error is not assignable
+export const boastful: Module<'boastful', h.Imports<typeof mail>> = defineModule(
+  'boastful',
+  {},
+  registry(),
+)
+
+// What holds modules can be exported, and a faked import's needs go with `prune`.
+export const composed = registry(top, mail, smtp, user)
+export const alone = registry(mail)
+export const part = registry(users).pipe(h.override(h.fake(Mailer)), h.prune(Users))
+export const running = [await start(part), await start(composed)] as const

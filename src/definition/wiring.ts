@@ -10,11 +10,6 @@ export interface Needs<N extends string, T, M extends NeedMode = 'held'> {
   readonly mode: M
 }
 
-/** `prune` keeps the beans `N` with this one, which asks nothing of them. */
-export interface LeadsTo<N> {
-  readonly needs: N
-}
-
 /** The bean also answers to `N`, as a `T`. */
 export interface Provides<N extends string, T> {
   readonly provides: N

@@ -6,13 +6,12 @@ import { checkLists } from '../errors/options.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
-import { allNames } from '../registry/names.js'
 import { registry } from '../registry/registry.js'
 import type { BeanDefinitionRegistry, Declaration, FaceName } from '../registry/registry.js'
 import { slipsIn } from '../registry/slips.js'
 import type { Table, Unless } from '../registry/table.js'
 import { dependenciesWithin } from '../registry/traverse.js'
-import { faceOf } from './face.js'
+import { faceOf, namesIn } from './face.js'
 import { asDefined, importOf, importsOf, splitImports } from './imports.js'
 import { relabel } from './relabel.js'
 import type {
@@ -51,16 +50,6 @@ export function checkModuleName(name: string): string {
   if (!/^[^/&][^/]*$/.test(name))
     refuse(name, "A module's name cannot be empty, hold a / or begin with &.")
   return name
-}
-
-/** Every name that the registry's beans may answer to. */
-function namesIn({ definitions, declarations }: BeanDefinitionRegistry<unknown>): Set<string> {
-  const namesOf = (each: DefinitionRecord | undefined): string[] =>
-    each?.form ? [...allNames(each), ...namesOf(each.factoryDefinition)] : []
-  const declared = declarations.flatMap((each) =>
-    each.kind === 'alias' ? each.name : each.kind === 'leftOut' ? namesOf(each.definition) : [],
-  )
-  return new Set([...definitions.flatMap(namesOf), ...declared])
 }
 
 /** What the plan would let pass in a plain registry. It finds a need that is missing by itself. */

@@ -1,6 +1,7 @@
 // The names that cross a module's border: its needs, its exports, and the exports of its imports.
 import { isKey, nameOf, refuseArgument, type Key } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
+import { refuse } from '../errors/error.js'
 import { allNames, indexBy } from '../registry/names.js'
 import { displacersOf } from '../registry/reachable.js'
 import type { BeanDefinitionRegistry, FaceName, ModuleDeclaration } from '../registry/registry.js'
@@ -10,6 +11,19 @@ interface Given {
   readonly needs: readonly DeclaredNeed[]
   readonly exports: readonly Key[]
   readonly imports: readonly ModuleDeclaration[]
+}
+
+/** Every name that the registry's beans may answer to. */
+export function namesIn({
+  definitions,
+  declarations,
+}: BeanDefinitionRegistry<unknown>): Set<string> {
+  const namesOf = (each: DefinitionRecord | undefined): string[] =>
+    each?.form ? [...allNames(each), ...namesOf(each.factoryDefinition)] : []
+  const declared = declarations.flatMap((each) =>
+    each.kind === 'alias' ? each.name : each.kind === 'leftOut' ? namesOf(each.definition) : [],
+  )
+  return new Set([...definitions.flatMap(namesOf), ...declared])
 }
 
 /** Whether conditions may leave the name without a bean, though nothing outside can displace its beans. */
@@ -35,6 +49,8 @@ export function faceOf(
     face.set(name, { ...blank, ...face.get(name), ...changes })
   }
   const keepsToItself = keepingToItself(inside)
+  if (exports.some((each) => (each as { kind?: string })?.kind === 'registry'))
+    refuse(module, 'Its exports hold a module. List the keys that it should pass on.')
   for (const name of exports.map((each) => nameOf(each, module)))
     note(name, { isExported: true, keepsToItself: keepsToItself(name) })
   for (const need of needs)

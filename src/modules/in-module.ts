@@ -3,8 +3,9 @@ import type { Definition } from '../definition/builder.js'
 import { refuseArgument } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { NeedMode, Needs, Provides, Wiring } from '../definition/wiring.js'
-import { allNames } from '../registry/names.js'
+import { refuse } from '../errors/error.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
+import { namesIn } from './face.js'
 import { onlyModuleOf } from './imports.js'
 import { relabel } from './relabel.js'
 import type { Export, KeyIn, Module, Need } from './types.js'
@@ -35,13 +36,15 @@ export function inModule(given: unknown, written: unknown): unknown {
   const { name, face } = onlyModuleOf(given)
   const definition = written as DefinitionRecord
   if (definition?.kind !== 'bean') refuseArgument(name, 'a definition', definition)
-  const { definitions, declarations } = given as BeanDefinitionRegistry
   const path = (each: string): string => `${name}/${each}`
-  const known = new Set([
-    ...definitions.flatMap(allNames),
-    ...declarations.flatMap((each) => (each.kind === 'alias' ? each.name : [])),
-    ...face.map(({ inside }) => path(inside)),
-  ])
+  const own = namesIn(given as BeanDefinitionRegistry)
+  const isFromOutside = face.some((it) => !it.isExported && it.inside === definition.name)
+  if (isFromOutside && !own.has(path(definition.name)))
+    refuse(
+      definition.name,
+      `Module '${name}' takes it from outside, where others may use it too. Override it without inModule().`,
+    )
+  const known = new Set([...own, ...face.map(({ inside }) => path(inside))])
   const labels = {
     answer: (each: string) =>
       face.find((it) => it.isExported && it.inside === each)?.outside ?? path(each),

@@ -9,6 +9,7 @@ import { registry, type BeanDefinitionRegistry, type Declaration } from '../regi
 import type { Unless } from '../registry/table.js'
 import { dependenciesWithin } from '../registry/traverse.js'
 import { checkModuleName } from './define-module.js'
+import { namesIn } from './face.js'
 import { onlyModuleOf, splitImports } from './imports.js'
 import { relabel } from './relabel.js'
 import type { Export, Module, Need, Renamed, RenameProblems } from './types.js'
@@ -116,5 +117,15 @@ export function mount(
       return to + each.slice(from.length)
     },
   }
-  return registry(imported, relabel(module, labels, problems))
+  // An import keeps its names, so the new name of what the module passes on is an alias.
+  const own = namesIn(module)
+  const aliases = declared.face.flatMap(
+    ({ outside: target, isExported, imported }): Declaration[] => {
+      const alias = renamed.get(target) ?? target
+      return isExported && imported && alias !== target && !own.has(target)
+        ? [{ kind: 'alias', name: alias, target }]
+        : []
+    },
+  )
+  return registry(imported, relabel(module, labels, [...problems, ...aliases]))
 }

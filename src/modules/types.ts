@@ -2,15 +2,7 @@
 // application's type grows with its modules' faces alone.
 import type { Key } from '../definition/key.js'
 import type { Injection } from '../definition/record.js'
-import type {
-  DeclaresScope,
-  LeadsTo,
-  Literal,
-  Needs,
-  Takes,
-  When,
-  Wiring,
-} from '../definition/wiring.js'
+import type { DeclaresScope, Literal, Needs, Takes, When, Wiring } from '../definition/wiring.js'
 import type { Blame, Findings, Firm, Messages, Present } from '../registry/checks.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import type { Names, ScopeOf, Table } from '../registry/table.js'
@@ -113,7 +105,7 @@ export interface Module<
 > extends BeanDefinitionRegistry<Face<M, N, E, S> | Along<M, ImportsIn<N>>> {
   /** For the compiler only. The `-?` makes it compare two modules' faces, and not their arguments. */
   readonly '~face'?: {
-    readonly [Name in KeyIn<N | E>['name' & keyof KeyIn<N | E>] & string]-?: unknown
+    readonly [Name in Field<KeyIn<N | E> | FacesOf<ImportsIn<N>>, 'name'> & string]-?: unknown
   }
   /** For the compiler only. Its face, for those who import it. */
   readonly '~beans'?: Face<M, N, E, S>
@@ -133,16 +125,15 @@ export type ImportsIn<N> = N extends Imported<infer Modules> ? Modules : never
 /** The faces of modules that import nothing. */
 export type FacesOf<Modules> = NonNullable<Field<Modules, '~beans'>>
 
+/** The fact that a module leads to the exports of its imports. Only `prune` works its member out. */
+export interface Uses<Modules> {
+  readonly needs: Field<ExportsOfImports<Modules>, 'name'>
+}
+
 /** What comes along with the module `M`: the faces of its imports, and the fact that it leads to them. */
 export type Along<M extends string, Modules> = [Modules] extends [never]
   ? never
-  : | FacesOf<Modules>
-    | Wiring<
-        `module(${M})`,
-        never,
-        'prototype',
-        Imported<Modules> | LeadsTo<Field<FacesOf<Modules>, 'name'>>
-      >
+  : FacesOf<Modules> | Wiring<`module(${M})`, never, 'prototype', Imported<Modules> | Uses<Modules>>
 
 /** Each module without its imports, and those. They are flat already, so nothing here recurses. */
 export type Flat<Modules> =
@@ -256,7 +247,7 @@ export type InModule<
   M extends string,
   Message,
 > = Message extends `${infer Start}, which no bean ${'' | 'of the parent '}provides`
-  ? `module '${M}': ${Start}, which it neither holds nor lists in its needs`
+  ? `module '${M}': ${Start}, which it neither holds nor lists in its needs, and which no import exports`
   : `module '${M}': ${Message & string}`
 
 /** A message for each mistake in a module with the declared needs `D` and the exports `K`. */

@@ -2,7 +2,7 @@
 import { checkDependencies } from '../definition/dependency.js'
 import type { Key } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
-import type { LeadsTo, Wiring } from '../definition/wiring.js'
+import type { Wiring } from '../definition/wiring.js'
 import type { Fixed, Names } from '../registry/table.js'
 import { reachable, resolverOf } from '../registry/reachable.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
@@ -10,7 +10,7 @@ import { unknownName } from './unknown-name.js'
 
 /** For each name, the names that its beans need. */
 export type NeedsByName<W> = {
-  [B in Extract<W, Wiring> as Names<B>]: Extract<B['facts'], LeadsTo<string>>['needs']
+  [B in Extract<W, Wiring> as Names<B>]: Extract<B['facts'], { readonly needs: string }>['needs']
 }
 
 /** The names that the `Frontier` leads to. */

@@ -16,7 +16,7 @@ export function unknownName(
   const paths = new Set(definitions.flatMap(allNames).filter((each) => each.endsWith(`/${name}`)))
   const hint =
     paths.size > 0
-      ? ` Only a module has it, as '${[...paths].join("' and '")}'. Use that path, or inModule().`
+      ? ` Only a module has it, as '${[...paths].join("' and '")}'. Make a key with that path, or use inModule().`
       : didYouMean(
           suggest(
             name,
