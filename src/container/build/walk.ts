@@ -32,9 +32,8 @@ export function getShared(state: NodeState, from: Owner): unknown {
 }
 
 function getUnusual(state: NodeState, owner: Owner, status: unknown): unknown {
-  const { node } = state
-  if (status === SUPPLIED) return buildShared(state, owner, [owner.slots[node.slot]])
-  throw status === undefined ? notSupplied(node) : circular(node)
+  if (status === SUPPLIED) return buildShared(state, owner, [owner.slots[state.node.slot]])
+  throw status === undefined ? notSupplied(state.node) : circular(state.node)
 }
 
 function buildSingleton(state: NodeState): unknown {
