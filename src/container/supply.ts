@@ -1,5 +1,6 @@
 // The values that are given to `openScope`.
 import { refuseArgument, type Key } from '../definition/key.js'
+import type { Link } from '../definition/record.js'
 import { raise, refuse } from '../errors/error.js'
 import { lookUp } from '../plan/look-up.js'
 import { EMPTY, type Node } from '../plan/node.js'
@@ -15,13 +16,18 @@ import type { Scope, Supply } from './types.js'
 /** Pairs a supplied bean with its value, for `openScope`. */
 export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, value })
 
+/** A value for a bean that the plan has linked, and that may be private to a module. */
+export interface LinkedSupply extends Supply {
+  readonly link: Link
+}
+
 /** Puts the value in its slot. Gives the bean, if that has hooks still to run. */
-function place(scope: Owner, given: Supply): NodeState | undefined {
+function place(scope: Owner, given: Supply | LinkedSupply): NodeState | undefined {
   const { container, slots, name } = scope
   if (!given?.key) refuseArgument(name, 'supply(key, value)', given)
-  // `inScope` has linked its beans, which may be a module's private ones.
-  const { key, link } = given as Supply & { link?: Node }
-  const node = link?.kind ? (link.needs[0] as Node) : (link ?? lookUp(container.plan, key))
+  const found = 'link' in given ? (given.link as Node) : lookUp(container.plan, given.key)
+  // A link may lead to a view of the bean.
+  const node = found.kind ? (found.needs[0] as Node) : found
   const original = node.definition.overrides ?? node.definition
   if (original.form !== 'supplied' || original.scope !== name)
     refuse(node.name, `It is not defined with .supplied('${name}').`)

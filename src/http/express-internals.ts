@@ -44,6 +44,7 @@ function inRequestScope(method: Method, requestAt: number): Method {
 
 /** A router may come from another copy of Express. False if its layers are not known. */
 function scopeRouter({ stack = [], params = {} }: Router): boolean {
+  // On each request, since `param` may be called after the first.
   for (const callbacks of Object.values(params))
     callbacks.forEach((each, at) => {
       if (!scoped.has(each)) callbacks[at] = inRequestScope(each, 0)

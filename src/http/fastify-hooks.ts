@@ -43,7 +43,7 @@ const watched = (handler: Callback): Callback =>
           lease.holdForHandler(result, isNoPayload)
       return result
     } catch (error) {
-      for (const lease of leases?.all() ?? []) lease.fail(error)
+      leases?.failAll(error)
       throw error
     }
   }
@@ -83,7 +83,7 @@ function sendInScope(replies: { send: (this: Reply, payload: unknown) => unknown
   const { send } = replies
   replies.send = function (payload) {
     const leases = this.request[LEASE]
-    if (payload instanceof Error) for (const lease of leases?.all() ?? []) lease.fail(payload)
+    if (payload instanceof Error) leases?.failAll(payload)
     return leases?.makesAnyCurrent
       ? leases.run(() => send.call(this, payload))
       : send.call(this, payload)

@@ -1,5 +1,5 @@
 // The one mechanism under all adapters: a request's scope stays open while anything holds it.
-import type { Scope, ScopeOutcome } from '../index.js'
+import type { Container, Scope, ScopeOutcome } from '../index.js'
 import { activityOf, type Listing, type Task, type Tasks } from '../node/service/activity.js'
 import { isChosenBy, runForRequest } from '../node/service/current-scope.js'
 import { describeRequest } from '../node/service/draining-server.js'
@@ -116,9 +116,9 @@ export class Lease<R = unknown> implements Task {
     return [this as Lease, ...(this.earlier?.all() ?? [])]
   }
 
-  /** The latest of them that is the container's. */
-  of(container: unknown): Lease | undefined {
-    return this.scope.container === container ? (this as Lease) : this.earlier?.of(container)
+  /** The latest of them whose container passes the test. */
+  find(test: (container: Container) => boolean): Lease | undefined {
+    return test(this.scope.container) ? (this as Lease) : this.earlier?.find(test)
   }
 
   /** Whether an adapter with those options would open the same scope again. */
@@ -130,6 +130,11 @@ export class Lease<R = unknown> implements Task {
 
   fail(error: unknown): void {
     if (!this.hasFailed) this.outcome = { status: 'failed', error }
+  }
+
+  /** The request as a whole has failed, for the earlier leases too. */
+  failAll(error: unknown): void {
+    for (const lease of this.all()) lease.fail(error)
   }
 
   /** Holds the scope until the handler has settled. If `isLast` says so of its result, no reply follows it. */

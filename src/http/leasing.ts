@@ -1,5 +1,6 @@
 // Opens the scope for a request: within which other scopes, with which values, or not again.
 import { isDeepStrictEqual } from 'node:util'
+import type { LinkedSupply } from '../container/supply.js'
 import type { Link } from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { refuse, type HaricotError } from '../errors/error.js'
@@ -96,6 +97,7 @@ export function leasing<R extends object>(
   if (outers.some(({ scopes }) => scopes.container !== container))
     refuse(undefined, 'These sessions belong to another container.')
   const wantsRequest = container.has(REQUEST)
+  const isOwn = (each: Container): boolean => each === container
   const copies = beansOf(container, isCopyOfRequest)
 
   const open = (incoming: Incoming<R>, given: readonly Supply[], earlier?: Lease<R>): Opened<R> => {
@@ -107,7 +109,11 @@ export function leasing<R extends object>(
     try {
       if (!lease || !tryToShare(lease, options, { base, visits }, supplies)) {
         const outer = visits.at(-1)?.scope ?? base ?? container
-        const inModules = copies.map((link) => ({ ...supply(REQUEST, request), link }))
+        const inModules = copies.map((link): LinkedSupply => ({
+          key: REQUEST,
+          value: request,
+          link,
+        }))
         const scope = outer.openScope('request', ...inModules, ...supplies)
         lease = new Lease(scope, incoming, options, { base, visits })
         message[LEASE] = lease as Lease
@@ -122,7 +128,7 @@ export function leasing<R extends object>(
   }
 
   return (incoming) => {
-    const earlier = incoming.message[LEASE]?.of(container) as Lease<R> | undefined
+    const earlier = incoming.message[LEASE]?.find(isOwn) as Lease<R> | undefined
     if (earlier?.isFrom(options, incoming.request) && !currentOuterScope(container, options))
       return open(incoming, [], earlier)
     const given = options.supply?.(incoming.request) ?? []

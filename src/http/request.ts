@@ -16,20 +16,20 @@ function leaseOf(request: object): Lease {
   )
 }
 
-const refuseOther = (): never =>
+const findScope = (request: object, test: (container: Container) => boolean): Scope =>
+  leaseOf(request).find(test)?.scope ??
   refuse(undefined, "This request's scope belongs to another container.")
 
 /** The request's scope in the container or in one of its children, whose scopes hold its beans too. */
 export function scopeServing(container: unknown, request: object): Scope {
-  for (let lease: Lease | undefined = leaseOf(request); lease; lease = lease.earlier)
-    for (let each: Container | undefined = lease.scope.container; each; each = each.parent)
-      if (each === container) return lease.scope
-  return refuseOther()
+  const isWithin = (each: Container): boolean =>
+    each === container || (each.parent !== undefined && isWithin(each.parent))
+  return findScope(request, isWithin)
 }
 
 /** The request's scope, with the container's types. For Hono, pass the context. */
 export const scopeOf = <W>(container: Container<W>, request: object): Scope<W> =>
-  (leaseOf(request).of(container) ?? refuseOther()).scope as unknown as Scope<W>
+  findScope(request, (each) => each === (container as unknown)) as unknown as Scope<W>
 
 /** Keeps the request's scope open until the work has settled, also after the reply. */
 export function keepScopeOpen<T>(request: object, work: Promise<T>): Promise<T> {
@@ -39,5 +39,5 @@ export function keepScopeOpen<T>(request: object, work: Promise<T>): Promise<T> 
 
 /** Makes the request's outcome `failed`, for a framework that answers an error with 200. */
 export function markFailed(request: object, error: unknown): void {
-  for (const lease of leaseOf(request).all()) lease.fail(error)
+  leaseOf(request).failAll(error)
 }

@@ -1,4 +1,5 @@
 // The dependency that runs each piece of work in a scope of its own.
+import type { LinkedSupply } from '../../container/supply.js'
 import { checkFunction } from '../../definition/bean.js'
 import { checkDependencies, injection } from '../../definition/dependency.js'
 import type { FactsOf, ValuesOf } from '../../definition/dependency.js'
@@ -7,7 +8,7 @@ import type { Later } from '../../definition/provider.js'
 import type { Dependency, Injection, Link, Linker, Site } from '../../definition/record.js'
 import type { Needs } from '../../definition/wiring.js'
 import { refuse } from '../../errors/error.js'
-import type { BeanFactory, Supply } from '../../index.js'
+import type { BeanFactory } from '../../index.js'
 import { checkReach, getIn, refuseHolder, throwUnwrapped } from './unit-of-work.js'
 import { runJob } from './with-scope.js'
 
@@ -94,9 +95,11 @@ function link(linker: Linker, scope: string, [need, ...keys]: readonly Dependenc
           `Expected ${supplied.length} supplied values and then a function, for ${label}.`,
         )
       const use = checkFunction(args.at(-1) as (value: unknown) => unknown, 'inScope')
-      const supplies = supplied.map(
-        (link, at) => ({ key: keys[at], value: args[at], link }) as Supply,
-      )
+      const supplies = supplied.map((link, at): LinkedSupply => ({
+        key: keys[at] as Key,
+        value: args[at],
+        link,
+      }))
       const work = (opened: unknown): unknown =>
         getIn(site, opened, target, ({ value }) => use(value))
       return runJob(
