@@ -13,7 +13,7 @@ import type { Table, Unless } from '../registry/table.js'
 import { dependenciesWithin } from '../registry/traverse.js'
 import { faceOf, namesIn } from './face.js'
 import { asDefined, importOf, importsOf, splitImports } from './imports.js'
-import { relabel } from './relabel.js'
+import { labelsWithin, relabel } from './relabel.js'
 import type {
   AnyModule,
   DeclaredIn,
@@ -145,18 +145,16 @@ export function defineModule(
   const imported = asDefined([...new Set([...further, ...seen])])
   const face = faceOf(name, { needs, exports, imports: [...seen].map(({ of }) => of) }, own)
   const exported = new Set(face.filter((each) => each.isExported).map((each) => each.inside))
-  const prefix = `${name}/`
   const problems = [...problemsOf(face, own), ...lostChanges(changed, imported)].map(
     (problem): Declaration => ({
       kind: 'problem',
       problem: { ...problem, module: name },
     }),
   )
+  const within = labelsWithin(name)
   const labels = {
-    answer: (each: string) => (exported.has(each) ? each : prefix + each),
-    question: (each: string) => prefix + each,
-    module: (nested: string | undefined) => (nested === undefined ? name : prefix + nested),
-    before: (each: string) => (each.startsWith(prefix) ? each.slice(prefix.length) : each),
+    ...within,
+    answer: (each: string) => (exported.has(each) ? each : within.answer(each)),
   }
   const privates = own.definitions.filter((each) => !exported.has(each.name))
   const declaration = { kind: 'module', name, face, identity: {}, privates } as const

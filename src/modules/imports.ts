@@ -19,7 +19,11 @@ type Registry = BeanDefinitionRegistry<unknown>
 export const importsOf = ({ declarations }: Registry): ImportDeclaration[] =>
   declarations.filter((each) => each.kind === 'import')
 
-const outermost = (module: string | undefined): string | undefined => module?.split('/')[0]
+/** A test of whether a bean belongs to one of those modules, or to one nested in it. */
+function isFrom(imports: readonly ImportDeclaration[]): (bean: DefinitionRecord) => boolean {
+  const names = new Set<unknown>(imports.map(({ of }) => of.name))
+  return ({ module }) => names.has(module?.split('/')[0])
+}
 
 /** The one module that the registry is, besides those that it imports. */
 export function onlyModuleOf(given: unknown, owner?: string): ModuleDeclaration {
@@ -34,11 +38,13 @@ export function onlyModuleOf(given: unknown, owner?: string): ModuleDeclaration 
 
 /** The registry's own part, and the part that belongs to imported modules. */
 export function splitImports(registry: Registry): [own: Registry, imported: Registry] {
-  const names = new Set<unknown>(importsOf(registry).map(({ of }) => of.name))
-  const theirs = new Set(importsOf(registry).flatMap(({ module }) => module.declarations))
+  const imports = importsOf(registry)
+  if (imports.length === 0) return [registry, assemble([], [])]
+  const isImportedBean = isFrom(imports)
+  const theirs = new Set(imports.flatMap(({ module }) => module.declarations))
   const isImported = (each: DefinitionRecord | Declaration): boolean =>
     each.kind === 'bean' || each.kind === 'leftOut'
-      ? names.has(outermost((each.kind === 'bean' ? each : each.definition).module))
+      ? isImportedBean(each.kind === 'bean' ? each : each.definition)
       : each.kind === 'import' || theirs.has(each)
   const part = (wanted: boolean): Registry =>
     assemble(
@@ -51,11 +57,8 @@ export function splitImports(registry: Registry): [own: Registry, imported: Regi
 /** Where a post-processor has changed one importer's copy of a bean, that copy is the one. */
 function joinCopies(whole: Registry): Registry {
   const imports = importsOf(whole)
-  const names = new Set<unknown>(imports.map(({ of }) => of.name))
   const originals = new Set<DefinitionRecord>(imports.flatMap(({ module }) => module.definitions))
-  const changed = whole.definitions.filter(
-    (each) => !originals.has(each) && names.has(outermost(each.module)),
-  )
+  const changed = whole.definitions.filter(isFrom(imports)).filter((each) => !originals.has(each))
   const changedAs = indexBy(changed, ({ name }) => [name])
   const twice = changed.find(
     ({ name }) => changedAs(name).filter(({ conditions }) => conditions.length === 0).length > 1,

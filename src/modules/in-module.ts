@@ -7,8 +7,8 @@ import { refuse } from '../errors/error.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
 import { namesIn } from './face.js'
 import { onlyModuleOf } from './imports.js'
-import { relabel } from './relabel.js'
-import type { Export, KeyIn, Module, Need } from './types.js'
+import { labelsWithin, relabel } from './relabel.js'
+import type { Export, Field, KeyIn, Module, Need } from './types.js'
 
 /**
  * The definition under its name in the module, for `override`: `inModule(users, fake(Repository, { find }))`.
@@ -27,7 +27,7 @@ export function inModule<
   module: Module<M, D, E, Scopes>,
   definition: { readonly '~wiring': Wiring<N, T, S, X> },
 ): Definition<
-  N extends KeyIn<E>['name' & keyof KeyIn<E>] ? N : `${M}/${N}`,
+  N extends Field<KeyIn<E>, 'name'> ? N : `${M}/${N}`,
   T,
   S,
   Exclude<X, Needs<string, unknown, NeedMode> | Provides<string, unknown>>
@@ -36,7 +36,8 @@ export function inModule(given: unknown, written: unknown): unknown {
   const { name, face } = onlyModuleOf(given)
   const definition = written as DefinitionRecord
   if (definition?.kind !== 'bean') refuseArgument(name, 'a definition', definition)
-  const path = (each: string): string => `${name}/${each}`
+  const within = labelsWithin(name)
+  const path = within.answer
   const own = namesIn(given as BeanDefinitionRegistry)
   const isFromOutside = face.some((it) => !it.isExported && it.inside === definition.name)
   if (isFromOutside && !own.has(path(definition.name)))
@@ -46,11 +47,10 @@ export function inModule(given: unknown, written: unknown): unknown {
     )
   const known = new Set([...own, ...face.map(({ inside }) => path(inside))])
   const labels = {
+    ...within,
     answer: (each: string) =>
       face.find((it) => it.isExported && it.inside === each)?.outside ?? path(each),
     question: (each: string) => (known.has(path(each)) ? path(each) : each),
-    module: (nested: string | undefined) => (nested === undefined ? name : path(nested)),
-    before: (each: string) => (each.startsWith(path('')) ? each.slice(path('').length) : each),
   }
   return relabel(assemble([definition], []), labels, []).definitions[0]
 }

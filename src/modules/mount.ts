@@ -118,14 +118,12 @@ export function mount(
     },
   }
   // An import keeps its names, so the new name of what the module passes on is an alias.
-  const own = namesIn(module)
-  const aliases = declared.face.flatMap(
-    ({ outside: target, isExported, imported }): Declaration[] => {
-      const alias = renamed.get(target) ?? target
-      return isExported && imported && alias !== target && !own.has(target)
-        ? [{ kind: 'alias', name: alias, target }]
-        : []
-    },
-  )
+  const aliases = declared.face
+    .filter((each) => each.isExported && each.imported)
+    .map(
+      ({ outside: target }) =>
+        ({ kind: 'alias', name: renamed.get(target) ?? target, target }) as const,
+    )
+    .filter(({ name: alias, target }) => alias !== target && !namesIn(module).has(target))
   return registry(imported, relabel(module, labels, [...problems, ...aliases]))
 }

@@ -29,6 +29,17 @@ export interface Labels {
   readonly identity?: (old: object | undefined) => object
 }
 
+/** Puts each name below the module's, as `users/repository`. */
+export function labelsWithin(module: string): Labels {
+  const prefix = `${module}/`
+  return {
+    answer: (name) => prefix + name,
+    question: (name) => prefix + name,
+    module: (nested) => (nested === undefined ? module : prefix + nested),
+    before: (name) => (name.startsWith(prefix) ? name.slice(prefix.length) : name),
+  }
+}
+
 /** `&name` follows `name`. */
 const throughFactories =
   (rename: Rename): Rename =>
