@@ -1,7 +1,7 @@
 // The third pass: orders the nodes, finds cycles and captives, and notes what lies below each node.
 import { components } from './graph.js'
 import { findCaptives } from './lifetimes.js'
-import { EMPTY, isAsync, type Node } from './node.js'
+import { beanOf, EMPTY, isAsync, type Node } from './node.js'
 import { rewriteCycle } from './setter-cycle.js'
 import { UNPLACED, type UnfinishedNode, type UnfinishedPlan } from './unfinished.js'
 
@@ -35,7 +35,7 @@ export function analyse(plan: UnfinishedPlan): void {
   /** Gives the node its place in the order. Its needs have theirs, unless they form a cycle. */
   const place = (node: UnfinishedNode): void => {
     // In a setter cycle, only the bean itself still knows its lifetime.
-    const bean = node.partOf ?? node
+    const bean = beanOf(node)
     node.index = nodes.length
     nodes.push(node)
     if (node.destroySteps.length > 0) node.needsOwner = true

@@ -118,6 +118,9 @@ export const canBuildWithin = (holder: Node, need: Node): boolean =>
   need.form !== 'supplied' &&
   !isAsync(need)
 
+/** The bean that the node builds, or builds a part of. */
+export const beanOf = (node: Node): Node => node.partOf ?? node
+
 /** What the users of a contract get for a bean. Without one, those of the bean's own name. */
 export const viewOf = (bean: Node, contract?: string): Node => bean.views?.get(contract) ?? bean
 

@@ -1,10 +1,8 @@
 // The order of destruction: dependents first by the plan's graph, and otherwise the youngest first.
 import { components, reach } from '../../plan/graph.js'
-import { EMPTY, type Node } from '../../plan/node.js'
+import { beanOf, EMPTY, type Node } from '../../plan/node.js'
 import { keepInOrder, ownedBy } from '../state/owned.js'
 import { isContainer, type Keeper, type Owned, type Owner, type Root } from '../state/owner.js'
-
-const beanOf = ({ node }: Owned): Node => node.partOf ?? node
 
 type Edges = (node: Node) => readonly Node[]
 
@@ -50,16 +48,17 @@ function sortedByGraph(
   edges: Edges,
   sortCycle?: (instances: Owned[], cycle: Set<Node>) => Iterable<Owned>,
 ): Set<Owned> {
-  const groups = components(owned.filter(dependsOnLater).map(beanOf), edges)
+  const later = owned.filter(dependsOnLater).map(({ node }) => beanOf(node))
+  const groups = components(later, edges)
   const ranks = new Map<Node, number>()
   groups.forEach((group, rank) => group.forEach((node) => ranks.set(node, rank)))
   const atRank = groups.map((): Owned[] => [])
-  for (const each of owned) atRank[ranks.get(beanOf(each)) ?? -1]?.push(each)
+  for (const each of owned) atRank[ranks.get(beanOf(each.node)) ?? -1]?.push(each)
 
   const sorted = new Set<Owned>()
   let rank = 0
   for (const each of owned) {
-    const ownRank = dependsOnLater(each) ? (ranks.get(beanOf(each)) as number) : -1
+    const ownRank = dependsOnLater(each) ? (ranks.get(beanOf(each.node)) as number) : -1
     for (; rank <= ownRank; rank++) {
       const instances = atRank[rank] as Owned[]
       const isCycle = sortCycle && instances.length > 1

@@ -1,9 +1,10 @@
 // Runs destroy hooks, for a close and for the rollback of a build that failed.
 import { isThenable } from '../../definition/runtime-type.js'
-import { placeOf, type Problem } from '../../errors/problem.js'
+import type { Problem } from '../../errors/problem.js'
 import type { Node, Step } from '../../plan/node.js'
 import { callStep } from '../build/steps.js'
 import { report } from '../state/closing.js'
+import { hookFailed } from '../state/failure.js'
 import type { Keeper, Owned, Owner } from '../state/owner.js'
 import { DESTROYING, RUNNING } from '../state/stage.js'
 import type { Wait } from '../state/wait.js'
@@ -12,15 +13,8 @@ import { sortDependenciesFirst } from './destroy-order.js'
 
 type Report = (owner: Owner, problem: Problem) => unknown
 
-const failed = ({ name, definition }: Node, cause: unknown): Problem => ({
-  _tag: 'DestroyFailed',
-  path: [name],
-  cause,
-  ...placeOf(definition),
-})
-
 function awaitHook(result: unknown, node: Node, owner: Owner, onFailure: Report): Wait {
-  const done = Promise.resolve(result).catch((cause) => onFailure(owner, failed(node, cause)))
+  const done = Promise.resolve(result).catch((cause) => onFailure(owner, hookFailed(node, cause)))
   return waitAsWork(owner, DESTROYING, done, () => [{ name: node.name, step: 'destroy' }])
 }
 
@@ -39,7 +33,7 @@ export function runDestroyHook(keeper: Keeper, owner: Owner, onFailure: Report):
     const result = callStep(step, instance, values)
     if (result !== instance && isThenable(result)) return awaitHook(result, node, owner, onFailure)
   } catch (cause) {
-    onFailure(owner, failed(node, cause))
+    onFailure(owner, hookFailed(node, cause))
   }
   return undefined
 }

@@ -5,12 +5,12 @@ import type { RunHook } from '../../definition/record.js'
 import { isThenable } from '../../definition/runtime-type.js'
 import { isAbortError } from '../../errors/abort.js'
 import { HaricotError } from '../../errors/error.js'
-import { placeOf, type Problem } from '../../errors/problem.js'
 import { components } from '../../plan/graph.js'
-import type { Node } from '../../plan/node.js'
+import { beanOf, type Node } from '../../plan/node.js'
 import { addTo } from '../../registry/names.js'
 import { report, untilClosed } from '../state/closing.js'
 import { asOwner } from '../state/current-scope.js'
+import { hookFailed } from '../state/failure.js'
 import type { OnFailure } from '../state/listeners.js'
 import { keepInOrder, ownedBy } from '../state/owned.js'
 import type { Owned, Root } from '../state/owner.js'
@@ -56,7 +56,7 @@ class RunningBean {
     private readonly owned: Owned,
     private readonly onStartFailure: OnFailure,
   ) {
-    this.node = owned.node.partOf ?? owned.node
+    this.node = beanOf(owned.node)
     this.mustStop = this.hooks('onStart').length === 0
   }
 
@@ -66,7 +66,7 @@ class RunningBean {
     const work = beginWork(container, STARTING, () => [{ name: node.name, step: 'onStart' }])
     const fail = (cause: unknown): void => {
       this.mustStop = false
-      this.onStartFailure(new HaricotError([this.problemOf('onStart', cause)]))
+      this.onStartFailure(new HaricotError([hookFailed(node, cause, 'onStart')]))
     }
     const mayBegin = (): boolean => container.stage === STARTING
     this.mustStop = true
@@ -85,7 +85,7 @@ class RunningBean {
     if (!this.mustStop) return undefined
     const awaiting = (step: string, wait: Wait): Wait =>
       waitAsWork(container, STOPPING, wait, () => [{ name: node.name, step }])
-    const fail = (cause: unknown): void => report(container, this.problemOf('onStop', cause))
+    const fail = (cause: unknown): void => report(container, hookFailed(node, cause, 'onStop'))
     this.turnToStop.abort()
     const hooks = inTurn(this.hooks('onStop'), (hook) => awaiting('onStop', this.call(hook, fail)))
     return after(hooks, () => awaiting('background', allOf([...this.tasks])))
@@ -106,7 +106,7 @@ class RunningBean {
     const { container } = this
     const { signal } = this.turnToStop
     const fail = (cause: unknown): void => {
-      const problem = { ...this.problemOf('onStart', cause), isBackground: true } as const
+      const problem = { ...hookFailed(this.node, cause, 'onStart'), isBackground: true } as const
       if (container.stage <= RUNNING) void Promise.reject(new HaricotError([problem]))
       else if (!isAbortError(cause, container.signal)) report(container, problem)
     }
@@ -129,13 +129,6 @@ class RunningBean {
   private hooks(phase: RunHook['phase'], areTasks = false): RunHook[] {
     const all = this.node.definition.runHooks ?? []
     return all.filter((hook) => hook.phase === phase && !!hook.isBackground === areTasks)
-  }
-
-  private problemOf(hook: RunHook['phase'], cause: unknown): Problem {
-    const about = { path: [this.node.name], ...placeOf(this.node.definition), cause }
-    return hook === 'onStart'
-      ? { _tag: 'CreationFailed', ...about, hook }
-      : { _tag: 'DestroyFailed', ...about, hook }
   }
 }
 

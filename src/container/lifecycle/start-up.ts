@@ -28,14 +28,17 @@ function failStart(container: Root, thrown: unknown): unknown {
   return error
 }
 
-/** A failure after the first is reported with the close, unless the bean only obeyed the abort. */
+/** A bean that holds the signal may answer it with an error of its own, which only its promptness gives away. */
+function hasObeyedAbort({ closing, plan, signal }: Root, error: HaricotError): boolean {
+  const isPrompt = Date.now() - (closing?.abortedAt ?? 0) < 100
+  const { links = [] } = plan.resolver.beans.get(error.path.at(-1) as string) ?? {}
+  return isAbortError(error, signal) || (isPrompt && links.some((it) => it.kind === 'abortSignal'))
+}
+
+/** A failure after the first is reported with the close. */
 function onFailure(container: Root, error: HaricotError): void {
-  if (container.stage < RUNNING) return void failStart(container, withHint(error))
-  // A bean that holds the signal may answer it with an error of its own.
-  const isPrompt = Date.now() - (container.closing?.abortedAt ?? 0) < 100
-  const bean = container.plan.resolver.beans.get(error.path.at(-1) as string)
-  const hasObeyed = isPrompt && bean?.links.some(({ kind }) => kind === 'abortSignal')
-  if (!hasObeyed && !isAbortError(error, container.signal)) reportingTo(container)(error)
+  if (container.stage < RUNNING) failStart(container, withHint(error))
+  else if (!hasObeyedAbort(container, error)) reportingTo(container)(error)
 }
 
 const isEager = ({ isSingleton, definition }: Node): boolean =>

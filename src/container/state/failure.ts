@@ -38,6 +38,14 @@ export const scopeNotActive = (node: Node): CreationFailure =>
 export const notSupplied = (node: Node): CreationFailure =>
   new CreationFailure(node, { _tag: 'NotSupplied', scope: node.definition.scope })
 
+/** The problem of a destroy hook that has thrown, or else of the hook that is named. */
+export function hookFailed(node: Node, cause: unknown, hook?: 'onStart' | 'onStop'): Problem {
+  const about = { path: [node.name], cause, ...placeOf(node.definition) }
+  return hook === 'onStart'
+    ? { _tag: 'CreationFailed', ...about, hook }
+    : { _tag: 'DestroyFailed', ...about, ...(hook && { hook }) }
+}
+
 /** Lets an error that passes through a user's factory carry on with its path. */
 const failuresByError = /* @__PURE__ */ new WeakMap<object, CreationFailure>()
 

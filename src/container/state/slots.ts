@@ -3,7 +3,7 @@
 // A bean has two places in its owner's slots: its instance, and then its status. The status is
 // undefined at first, and may also be the asynchronous job that is building it.
 import { search } from '../../plan/graph.js'
-import type { Node } from '../../plan/node.js'
+import { beanOf, type Node } from '../../plan/node.js'
 import { closed, scopeNotActive } from './failure.js'
 import { ownedBy } from './owned.js'
 import { stateOf, type NodeState, type Owner } from './owner.js'
@@ -83,7 +83,7 @@ const mayBuildInClose = (node: Node, owner: Owner): boolean =>
   owner.stage !== CLOSED && !!owner.closing?.mayBuild && !holdsDestroyed(node, owner)
 
 function holdsDestroyed(holder: Node, owner: Owner): boolean {
-  const alive = new Set(ownedBy(owner).map(({ node }) => node.partOf ?? node))
+  const alive = new Set(ownedBy(owner).map(({ node }) => beanOf(node)))
   const isDestroyed = (node: Node): boolean => {
     const state = stateOf(owner.container, node)
     const isBuiltHere = statusOf(state, owner) === BUILT && findOwner(state, owner) === owner
