@@ -3,6 +3,7 @@ const stages = [
   'errors',
   'definition',
   'registry',
+  'strict',
   'processors',
   'modules',
   'plan',
@@ -44,7 +45,7 @@ module.exports = {
           path: '^src/',
           pathNot: [
             '^src/(index|locations).ts',
-            '^src/(errors|definition|registry|processors|plan)/',
+            '^src/(errors|definition|registry|strict|processors|plan)/',
             `^src/(${[name, ...allowed].join('|')})/`,
           ],
         },

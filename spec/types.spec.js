@@ -41,6 +41,37 @@ t.test(
   },
 )
 
+/** Forty levels of beans with three needs each. The top tenth are request beans, and five are async. */
+function strictInstantiations(count) {
+  const width = count / 40
+  const lines = ["import { bean, registry, start, strict } from 'haricot'"]
+  for (let at = 0; at < count; at++) {
+    const needs = at < width + 2 ? [] : [at - width, at - width - 1, at - width - 2]
+    const scope = at >= 0.9 * count ? ".scoped('request')" : ''
+    const init = (at + count / 10) % (count / 5) === 0 ? '.asyncInit(() => {})' : ''
+    lines.push(
+      `class C${at} { p${at} = 0; constructor(${needs.map((n) => `readonly d${n}: C${n}`)}) {} }`,
+      `const b${at} = bean('b${at}').needs(${needs.map((n) => `b${n}`)}).construct(C${at})${scope}${init}`,
+    )
+  }
+  const beans = Array.from({ length: count }, (_, at) => `b${at}`)
+  lines.push(
+    `(await start(strict(registry(${beans})))).openScope('request').getAsync(${beans.at(-1)})`,
+  )
+  const { program, errors } = compile(new Map([[join(folder, 'large.ts'), lines.join(';\n')]]), {
+    types: [],
+    declaration: false,
+  })
+  return { errors, each: Math.round(program.getInstantiationCount() / count) }
+}
+
+t.test('the strict checks cost at most 600 instantiations a bean', async (t) => {
+  const [small, large] = [400, 1000].map(strictInstantiations)
+  t.same([small.errors, large.errors], [[], []])
+  t.ok(large.each <= 600, `1,000 beans take ${large.each} each`)
+  t.ok(large.each <= small.each, `400 take ${small.each}`)
+})
+
 t.test('checking a registry grows linearly', async (t) => {
   const instantiations = (count) => {
     const lines = ["import { bean, registry, start } from 'haricot'"]
@@ -107,6 +138,18 @@ const MISTAKES = {
   "h.defineModule('m', { exports: [Absent] }, app)": 'which none of its beans provides',
   'h.start(mail)': "module 'mail' needs 'absent'",
   "h.mount(mail, 'bulk', { rename: [[job, job]] })": "neither needs nor exports 'job'",
+  "h.start(h.strict(h.registry(app, stranger, h.bean('more').needs(Absent).value(1))))":
+    "needs 'absent'",
+  'h.start(h.strict(h.registry(app, service1.lazy(), service2.lazy(), service3.lazy())))':
+    'two beans are named',
+  'h.start(h.strict(app).pipe(h.override(service0.dependsOn(service39))))': 'is a cycle',
+  "h.start(h.strict(app).pipe(h.override(service0.scoped('request'), service1.scoped('prototype'))))":
+    "'customerService2' would keep a request-scoped bean through 'customerService1'",
+  'h.startSync(h.strict(app).pipe(h.override(service7.asyncInit(() => {}), service8.asyncInit(() => {}))))':
+    'needs awaiting during the start',
+  "h.startSync(h.strict(app).pipe(h.override(service39.scoped('request')))).get(service39)":
+    'needs an open request scope',
+  "h.startSync(h.strict(app)).get('customerServise1')": "no bean is named 'customerServise1'",
 }
 
 t.test('a common mistake gives one error of at most 500 characters, with its cause', async (t) => {
@@ -130,7 +173,8 @@ t.test('a common mistake gives one error of at most 500 characters, with its cau
 })
 
 /** One file for each module of ten beans, which needs the module before it, or imports the two before it. */
-function modular(count, withImports) {
+function modular(count, withImports, isStrict) {
+  const checked = (registry) => (isStrict ? `strict(${registry})` : registry)
   const sources = new Map()
   const add = (name, lines) => sources.set(join(folder, `${name}.ts`), lines.join(';\n'))
   for (let at = 0; at < count; at++) {
@@ -152,20 +196,20 @@ function modular(count, withImports) {
       ? [`Imports<${imported.map((it) => `typeof ${it}`).join('|')}>`, `imports: [${imported}]`]
       : [needed, `needs: [${need ?? ''}]`]
     add(`m${at}`, [
-      "import { bean, defineModule, key, registry, type Imports, type Key, type Module } from 'haricot'",
+      "import { bean, defineModule, key, registry, strict, type Imports, type Key, type Module } from 'haricot'",
       ...imported.map((it) => `import { ${it} } from './${it}.js'`),
       at ? `import { ${need}, type ${needType} } from './m${at - 1}.js'` : '',
       `export const K${at}: Key<C${at}, 'k${at}'> = key('k${at}').of<C${at}>()`,
       ...beans,
       `export const m${at}: Module<'m${at}', ${faceType}, typeof K${at}> =
-        defineModule('m${at}', { ${face}, exports: [K${at}] }, registry(${beans.map((_, n) => `b${n}`)}))`,
+        defineModule('m${at}', { ${face}, exports: [K${at}] }, ${checked(`registry(${beans.map((_, n) => `b${n}`)})`)})`,
     ])
   }
   const names = Array.from({ length: count }, (_, at) => `m${at}`)
   add('main', [
-    "import { registry, start } from 'haricot'",
+    "import { registry, start, strict } from 'haricot'",
     ...names.map((name) => `import { ${name} } from './${name}.js'`),
-    `(await start(registry(${names}))).get('k0')`,
+    `(await start(${checked(`registry(${names})`)})).get('k0')`,
   ])
   return compile(sources, { types: [], declaration: true, isolatedDeclarations: true })
 }
@@ -175,6 +219,13 @@ t.test('300 modules that each import two are checked at little more cost', async
   const each = Math.round(program.getInstantiationCount() / 3000)
   t.same(errors, [])
   t.ok(each <= 750, `3,000 beans take ${each} instantiations each`)
+})
+
+t.test('strict modules cost at most 900 instantiations a bean', async (t) => {
+  const { program, errors } = modular(150, true, true)
+  const each = Math.round(program.getInstantiationCount() / 1500)
+  t.same(errors, [])
+  t.ok(each <= 900, `1,500 beans take ${each} each`)
 })
 
 t.test('annotated modules are checked in linear time, and show their face', async (t) => {

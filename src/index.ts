@@ -17,7 +17,9 @@ export {
 export { notProvided, profile } from './definition/condition.js'
 export type { FactsOf, ValuesOf } from './definition/dependency.js'
 export { factoryBean, factoryOf, type FactoryBean, type MadeBy } from './definition/factory-bean.js'
+export type { CloseOptions, Handle } from './definition/handle.js'
 export { key, type Key, type KeyBuilder } from './definition/key.js'
+export type { Mark, Marked, Strict } from './definition/marks.js'
 export { scopeOutcome } from './definition/outcome.js'
 export { asyncProvider, current, provider } from './definition/provider.js'
 export type {
@@ -32,6 +34,7 @@ export type {
 } from './definition/record.js'
 export type { Class, RuntimeType } from './definition/runtime-type.js'
 export { scopedProxy } from './definition/scoped-proxy.js'
+export { supply, type Supply } from './definition/supply.js'
 export type {
   DeclaresScope,
   Fails,
@@ -42,7 +45,6 @@ export type {
   Wiring,
 } from './definition/wiring.js'
 
-export type { Checked } from './registry/checks.js'
 export { alias, scope, type ScopeOptions } from './registry/declarations.js'
 export {
   registry,
@@ -50,6 +52,8 @@ export {
   type PostProcessor,
   type WiringOf,
 } from './registry/registry.js'
+
+export type { Checked } from './strict/checked.js'
 
 export { aroundMethods, type Invocation } from './processors/around-methods.js'
 export { decorate, type DecorateOptions, type Decoration } from './processors/decorate.js'
@@ -74,20 +78,19 @@ export type { Imported, Imports, Module, Optional, Scoped } from './modules/type
 export type { Edge } from './plan/edges.js'
 export { plan, type Plan, type PlannedBean, type PlanOptions } from './plan/plan.js'
 
+export { strict } from './plan/strict.js'
+
 export { beanNames, dependenciesOf, dependentsOf, isTypeMatch, typeOf } from './plan/questions.js'
 export { ownContainer } from './container/container.js'
 export { start, startSync } from './container/start.js'
-export { supply, supplyTo } from './container/supply.js'
+export { supplyTo } from './container/supply.js'
 export type {
   BeanFactory,
-  CloseOptions,
   Container,
   ContainerOf,
-  Handle,
   Scope,
   StartOptions,
   StartSyncOptions,
-  Supply,
 } from './container/types.js'
 
 export {
@@ -110,4 +113,20 @@ export type { FactoryOf } from './definition/factory-bean.js'
 export type { ArgumentsOf } from './definition/wiring.js'
 export type { Along, Exported, Face, FacesOf, Needed, Uses } from './modules/types.js'
 export type { Requiring } from './processors/intercept.js'
-export type { InProfiles, Visible } from './registry/checks.js'
+export type { InProfiles } from './registry/checks.js'
+export type {
+  Alternatives,
+  Gives,
+  Kept,
+  LazyByDefault,
+  Note,
+  Noting,
+  Unmarked,
+} from './definition/marks.js'
+export type { GetsLater, Later } from './definition/provider.js'
+export type { Giving } from './definition/supply.js'
+export type { AlternativesIn, NotingAlternatives } from './registry/registry.js'
+export type { Lacking } from './strict/calls.js'
+export type { Contents } from './strict/checked.js'
+export type { Reaching, Whole } from './strict/modules.js'
+export type { Visible } from './strict/parent.js'

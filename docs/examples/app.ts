@@ -1,6 +1,6 @@
 // The wiring. Try: npx haricot report docs/examples/app.ts --start
 import { createServer } from 'node:http'
-import { bean, mount, ownContainer, publisher, registry, stopping, struct } from 'haricot'
+import { bean, mount, ownContainer, publisher, registry, stopping, strict, struct } from 'haricot'
 import { placeholders, port, properties } from 'haricot/config'
 import { fromRequest, httpRequest, httpScope } from 'haricot/http'
 import { inScope, listening, loadEnvironment, readiness } from 'haricot/node'
@@ -48,8 +48,10 @@ export const web = listening(server, properties('shop.http', t.type({ port, host
 
 export const environment = await loadEnvironment('docs/examples/app.yaml')
 
-export const app = registry(
-  [database, warehouse, mail, alerts],
-  [notice, feed, bean(Log).value(console.log)],
-  [httpRequest(), customer, orders, ready, server, web],
+export const app = strict(
+  registry(
+    [database, warehouse, mail, alerts],
+    [notice, feed, bean(Log).value(console.log)],
+    [httpRequest(), customer, orders, ready, server, web],
+  ),
 ).pipe(placeholders(environment))

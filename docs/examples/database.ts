@@ -1,6 +1,6 @@
 // Others get a transaction, which ends with its own scope. The database itself is private.
 import { PGlite } from '@electric-sql/pglite'
-import { bean, defineModule, registry, scope } from 'haricot'
+import { bean, defineModule, registry, scope, strict } from 'haricot'
 import { integer, properties } from 'haricot/config'
 import * as t from 'io-ts'
 import { Transaction } from './keys.js'
@@ -23,5 +23,5 @@ const transaction = bean(Transaction)
 export const database = defineModule(
   'database',
   { exports: [Transaction] },
-  registry(scope('transaction', { inside: 'request' }), db, tables, transaction),
+  strict(registry(scope('transaction', { inside: 'request' }), db, tables, transaction)),
 )

@@ -1,5 +1,5 @@
 // A module as a library would publish it. The application uses it twice.
-import { bean, defineModule, registry, type Module } from 'haricot'
+import { bean, defineModule, registry, strict, type Module } from 'haricot'
 import { property } from 'haricot/config'
 import * as t from 'io-ts'
 import { Log, Mailer } from './keys.js'
@@ -15,5 +15,5 @@ const mailer = bean(Mailer)
 export const mail: Module<'mail', typeof Log, typeof Mailer> = defineModule(
   'mail',
   { needs: [Log], exports: [Mailer] },
-  registry(format, mailer),
+  strict(registry(format, mailer)),
 )

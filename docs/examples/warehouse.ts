@@ -1,5 +1,5 @@
 // Packs orders in the background. It exports nothing: it hears one event, and publishes another.
-import { bean, defineModule, publisher, registry } from 'haricot'
+import { bean, defineModule, publisher, registry, strict } from 'haricot'
 import { inScope } from 'haricot/node'
 import { Alerts, Packed, Placed, Transaction } from './keys.js'
 import { Packer } from './shop.js'
@@ -26,5 +26,5 @@ const notice = bean('notice')
 export const warehouse = defineModule(
   'warehouse',
   { needs: [Transaction, Alerts] },
-  registry(packer, notice),
+  strict(registry(packer, notice)),
 )

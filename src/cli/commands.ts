@@ -2,10 +2,15 @@
 import { existsSync } from 'node:fs'
 import { writeFile } from 'node:fs/promises'
 import { basename } from 'node:path'
+import { isDeepStrictEqual } from 'node:util'
 import { envExample, listSettings, settingsSchema } from '../config/index.js'
 import { refuse } from '../errors/error.js'
 import { messageOf, renderProblems } from '../errors/render.js'
-import { start as startContainer, type BeanDefinitionRegistry } from '../index.js'
+import {
+  start as startContainer,
+  type BeanDefinitionRegistry,
+  type WiringProblem,
+} from '../index.js'
 import {
   htmlReport,
   timedStart,
@@ -95,10 +100,15 @@ export type Command = (request: Request) => Answer | Promise<Answer>
 export const COMMANDS: Readonly<Record<string, Command>> = {
   check({ registry, graph: { beans, problems }, strict }) {
     const count = beans.filter(({ source }) => source === 'registry').length
-    const warnings = warningsOf(registry).map((each) => ({
-      ...each,
-      message: renderProblems([each]),
-    }))
+    // Under `strict`, they are among the problems.
+    const isProblem = (warning: WiringProblem): boolean =>
+      problems.some((each) => isDeepStrictEqual(each, { ...each, ...warning }))
+    const warnings = warningsOf(registry)
+      .filter((each) => !isProblem(each))
+      .map((each) => ({
+        ...each,
+        message: renderProblems([each]),
+      }))
     const verdict =
       problems.length > 0
         ? renderProblems(problems, 'start')

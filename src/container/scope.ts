@@ -1,6 +1,8 @@
 // An owner with its public face, from `get` to `close`. types.ts has the types of that.
+import type { CloseOptions, Handle } from '../definition/handle.js'
 import { isKey, refuseArgument } from '../definition/key.js'
 import { unbox } from '../definition/runtime-type.js'
+import type { Supply } from '../definition/supply.js'
 import { raise, refuse } from '../errors/error.js'
 import { unknownScope } from '../plan/lifetimes.js'
 import { argumentsFor, checkResult, isDirect, lookUp, nameIn, type Query } from '../plan/look-up.js'
@@ -18,7 +20,6 @@ import type { CacheEntry, NodeState, Owner, Root } from './state/owner.js'
 import { CLOSING, DESTROYING, RUNNING } from './state/stage.js'
 import { DONE } from './state/wait.js'
 import { receive } from './supply.js'
-import type { CloseOptions, Handle, Supply } from './types.js'
 
 export class RunningScope implements Owner {
   readonly name: string | undefined

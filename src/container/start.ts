@@ -3,8 +3,8 @@ import { refuseArgument } from '../definition/key.js'
 import { HaricotError, raise, refuse } from '../errors/error.js'
 import { withHint } from '../errors/hint.js'
 import { buildPlan } from '../plan/build-plan.js'
-import type { Checked, Visible } from '../registry/checks.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
+import type { Checked, Contents, Given } from '../strict/checked.js'
 import { RunningContainer } from './container.js'
 import { closeAfter, limitClose, noteCloseCall } from './lifecycle/close.js'
 import { beginsWork } from './lifecycle/stages.js'
@@ -37,10 +37,10 @@ export function createContainer(registry: unknown, options: StartSyncOptions<unk
 }
 
 /** Like `start`, where no eager singleton needs awaiting. */
-export function startSync<W, P = never>(
-  registry: Checked<W, P>,
+export function startSync<W, P = never, R extends Given = never>(
+  registry: Checked<W, P, R, true>,
   options?: StartSyncOptions<P>,
-): Container<Visible<W, P>>
+): Container<Contents<W, P, R>>
 export function startSync(registry: unknown, options?: StartSyncOptions<unknown>): unknown {
   const container = createContainer(registry, options)
   try {
@@ -68,10 +68,10 @@ async function undoStart(container: Root, error: unknown, grace: number): Promis
  * Checks the registry and builds its eager singletons. If that fails, it destroys all that was
  * built and rejects with the first cause. A registry with a wiring mistake does not compile.
  */
-export function start<W, P = never>(
-  registry: Checked<W, P>,
+export function start<W, P = never, R extends Given = never>(
+  registry: Checked<W, P, R>,
   options?: StartOptions<P>,
-): Promise<Container<Visible<W, P>>>
+): Promise<Container<Contents<W, P, R>>>
 export async function start(registry: unknown, options: StartOptions = {}): Promise<unknown> {
   const timeout = checkTimeout(options.timeout)
   const container = createContainer(registry, options)

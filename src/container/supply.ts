@@ -1,6 +1,6 @@
 // The values that are given to `openScope`.
-import { refuseArgument, type Key } from '../definition/key.js'
-import type { Link } from '../definition/record.js'
+import { refuseArgument } from '../definition/key.js'
+import type { LinkedSupply, Supply } from '../definition/supply.js'
 import { raise, refuse } from '../errors/error.js'
 import { lookUp } from '../plan/look-up.js'
 import { EMPTY, type Node } from '../plan/node.js'
@@ -11,15 +11,7 @@ import { stateOf, type NodeState, type Owner } from './state/owner.js'
 import { setStatus, statusIn, store, SUPPLIED } from './state/slots.js'
 import { DESTROYING } from './state/stage.js'
 import { ignore } from './state/wait.js'
-import type { Scope, Supply } from './types.js'
-
-/** Pairs a supplied bean with its value, for `openScope`. */
-export const supply = <T>(key: Key<T>, value: NoInfer<T>): Supply => ({ key, value })
-
-/** A value for a bean that the plan has linked, and that may be private to a module. */
-export interface LinkedSupply extends Supply {
-  readonly link: Link
-}
+import type { Scope } from './types.js'
 
 /** Puts the value in its slot. Gives the bean, if that has hooks still to run. */
 function place(scope: Owner, given: Supply | LinkedSupply): NodeState | undefined {

@@ -1,92 +1,32 @@
 // The public types of containers and scopes.
+import type { CloseOptions, Handle } from '../definition/handle.js'
 import type { Key } from '../definition/key.js'
-import type { ScopeOutcome } from '../definition/record.js'
 import type { Class, RuntimeType } from '../definition/runtime-type.js'
-import type { ArgumentsIn, ArgumentsOf, Literal, Wiring } from '../definition/wiring.js'
+import type { Supply } from '../definition/supply.js'
+import type { ArgumentsOf, Wiring } from '../definition/wiring.js'
+import type {
+  BeanArguments,
+  BeanType,
+  Indexed,
+  Known,
+  Offered,
+  TypeIn,
+  Unfit,
+  UnlessName,
+} from '../registry/offers.js'
 import type { Wired } from '../registry/registry.js'
 import type { DeclaredScopes, Names, Table } from '../registry/table.js'
-
-/** The key, if the registry has such a bean; otherwise a message. */
-export type Known<B, All, K extends Key> = K['name'] extends keyof B
-  ? Fitting<BeanType<B, K['name']>, K>
-  : Literal<K['name']> extends All
-    ? K
-    : `no bean provides '${K['name']}'`
-
-/** The key, if a bean of type `T` may be got by it; otherwise a message. */
-export type Fitting<T, K extends Key> = [T] extends [K['~type']]
-  ? K
-  : unknown extends T
-    ? K
-    : `bean '${K['name']}' has another type than this key`
-
-/** The type of the bean with that name, or `unknown`. */
-export type BeanType<B, N> = N extends keyof B ? B[N]['type' & keyof B[N]] : unknown
-
-/** The call-time arguments of the bean with that name. */
-export type BeanArguments<B, N> = N extends keyof B
-  ? Extract<B[N]['args' & keyof B[N]], readonly unknown[]>
-  : unknown[]
-
-/** A value for a supplied bean. */
-export interface Supply {
-  readonly key: Key
-  readonly value: unknown
-}
-
-/** How to close. */
-export interface CloseOptions {
-  /** Milliseconds to wait in all. After that the remaining hooks run without being awaited. */
-  readonly timeout?: number | undefined
-  /** What `scopeOutcome` tells the scope's beans. The default is `interrupted`. */
-  readonly outcome?: ScopeOutcome | undefined
-}
-
-/** A bean, with the means to destroy it and the prototypes that were made for it. */
-export interface Handle<T> extends AsyncDisposable {
-  readonly value: T
-  /** Never destroys a shared bean. */
-  close(options?: CloseOptions): Promise<void>
-}
-
-/**
- * What a caller can tell of each bean, so that a container fits wherever one with fewer beans would.
- * The `-?` makes the compiler compare these tables, and not the wirings that they come from.
- */
-export type Offered<B> = { readonly [N in keyof B]-?: Offer<B[N]> }
-
-/** A bean's type and call-time arguments. */
-export type Offer<O> = O extends Wiring
-  ? { readonly type: O['type']; readonly args: ArgumentsIn<O['facts']> }
-  : never
-
-/** Methods take the table of beans from `this`. Were it in their signatures, each call would copy it. */
-export interface Indexed<B, All> {
-  /** For the compiler only. */
-  readonly '~table': B
-  /** For the compiler only. */
-  '~names'(names: All): void
-}
-
-/**
- * Nothing is one. Where more than three overloads fail, the compiler shows only the last, which is the
- * one for keys. Overloads that take this make up the number, and give the failed call its type.
- */
-export interface Unfit {
-  readonly '~unfit': never
-}
-
-/** A call by name is left out of that, by its number of arguments, so that its own overload is shown. */
-export type UnlessName<Q> = Q extends string
-  ? [never, never, never, never, never, never]
-  : unknown[]
-
-/** The type of a key's bean. */
-export type TypeIn<Q> = Q extends Key<infer T> ? T : unknown
+import type { Lacking } from '../strict/calls.js'
+import type { RulesOf } from '../strict/checked.js'
+import type { ByStrictness, Told } from '../strict/gate.js'
+import type { StrictMethods } from '../strict/methods.js'
+import type { NotOpen } from '../strict/rules.js'
 
 /** What containers and scopes have in common: beans come from it, and end with it. */
 export interface BeanFactory<W = Wiring>
   extends Indexed<Offered<Table<W>>, Names<W>>, AsyncDisposable {
+  /** For the compiler only. */
+  readonly '~beans'?: Told<W>
   /** Aborted when it begins to destroy its beans. */
   readonly signal: AbortSignal
   /** For the compiler only. See `Unfit`. */
@@ -159,14 +99,34 @@ export interface BeanFactory<W = Wiring>
   close(options?: CloseOptions): Promise<void>
 }
 
+/** The methods that go with the wirings. */
+export interface MethodChoice<in out W> {
+  readonly lenient: BeanFactory<W>
+  readonly strict: StrictMethods<W, RulesOf<W>, Scope<W>>
+}
+
+/** A container or a scope, whose methods are strict if its registry is. */
+export interface CheckedFactory<W> extends BeanFactory<W> {
+  /** The bean for a key, a name or a class. After a name, a class or a codec checks the bean. */
+  get: ByStrictness<W, MethodChoice<W>>['get']
+  /** Like `get`, for a bean that may need awaiting. */
+  getAsync: ByStrictness<W, MethodChoice<W>>['getAsync']
+  /** A function that returns the bean. It is faster than `get` in a hot loop. */
+  resolver: ByStrictness<W, MethodChoice<W>>['resolver']
+  /** Gets a prototype that the handle owns. */
+  acquire: ByStrictness<W, MethodChoice<W>>['acquire']
+  /** Opens a scope within this one, with values for its supplied beans. */
+  openScope: ByStrictness<W, MethodChoice<W>>['openScope']
+}
+
 /** An open scope, such as one request. */
-export interface Scope<W = Wiring> extends BeanFactory<W> {
+export interface Scope<W = Wiring> extends CheckedFactory<W> {
   readonly name: string
   readonly container: Container<W>
 }
 
 /** A started registry. */
-export interface Container<W = Wiring> extends BeanFactory<W> {
+export interface Container<W = Wiring> extends CheckedFactory<W>, Lacking<NotOpen<string>> {
   readonly parent: Container | undefined
   /** Whether a bean answers to the name. Like the other questions, it builds nothing. */
   has(nameOrKey: string | Key): boolean

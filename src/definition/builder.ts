@@ -1,11 +1,13 @@
 // The types of the builder steps. bean.ts has what they do.
 import type { FactsOf, ValuesOf } from './dependency.js'
 import type { Key } from './key.js'
+import type { Kept, Mark, Marked, Unmarked } from './marks.js'
 import type { Condition, DefinitionRecord, Dependency, EventKey } from './record.js'
-import type { Provides, Takes, Wiring } from './wiring.js'
+import type { Provides, Takes, When, Wiring } from './wiring.js'
 
 // Type parameters: N the name, T the declared type, S the scope, X a union of facts (see wiring.ts),
 // I the type of the instance that hooks get, and A the factory's arguments, or `never` once it is set.
+// M is its mark (see marks.ts). A step that returns `this` adds to that, so the others read it from `this`.
 
 /** `unknown` if `R` is no promise; otherwise a message, which no function is assignable to. */
 export type NotAsync<R, Message> = [R] extends [never]
@@ -20,6 +22,11 @@ export type ResultOf<F> = F extends (...args: never) => infer R ? R : never
 /** A key's type, if the bean has one; otherwise what its factory gives. */
 export type Declared<T, R> = unknown extends T ? R : T
 
+/** Marks a bean whose condition leaves no fact `C`, so that the compiler can never settle it. */
+export type ConditionMark<C> = [Extract<C, When<string | true>>] extends [never]
+  ? Mark<'conditional'>
+  : Unmarked
+
 /** The builder or the definition that a step returns. */
 export type BuilderOrDefinition<
   N extends string,
@@ -28,7 +35,8 @@ export type BuilderOrDefinition<
   X,
   I,
   A extends unknown[],
-> = [A] extends [never] ? Definition<N, T, S, X, I> : Builder<N, T, S, X, A>
+  M = Unmarked,
+> = [A] extends [never] ? Definition<N, T, S, X, I, M> : Builder<N, T, S, X, A, M>
 
 /** The steps that may come before or after the factory. Each returns a new, frozen record. */
 export interface Steps<
@@ -38,51 +46,66 @@ export interface Steps<
   X,
   I,
   A extends unknown[],
+  M = Unmarked,
 > extends DefinitionRecord<T, N> {
   /** `singleton` (the default), `prototype`, `request`, `session`, or a declared scope. */
-  scoped<S2 extends string>(scope: S2): BuilderOrDefinition<N, T, S2, X, I, A>
+  scoped<S2 extends string>(scope: S2): BuilderOrDefinition<N, T, S2, X, I, A, this['~marks']>
   /** Builds a singleton at first use. `lazy(false)` keeps it eager, even under `lazyByDefault`. */
-  lazy(isLazy?: boolean): this
+  lazy(isLazy?: true): this & Marked<'lazy'>
+  lazy(isLazy: false): this & Marked<'eager'>
+  lazy(isLazy?: boolean): this & Marked<'lazy' | 'eager'>
   /** Runs before the bean is injected anywhere. */
   init<R>(hook: ((instance: I) => R) & NotAsync<R, 'this function is async: use asyncInit'>): this
   /** Is awaited before the bean is injected anywhere. */
-  asyncInit(hook: (instance: I) => unknown): this
+  asyncInit(hook: (instance: I) => unknown): this & Marked<'async'>
   /** Runs, and is awaited, when the owner closes; also when the bean's own init fails. */
   destroy(hook: (instance: I) => unknown): this
   /** Begins a singleton's work, once all eager singletons are built. It may be async. */
-  onStart(hook: (instance: I) => unknown): this
+  onStart(hook: (instance: I) => unknown): this & Marked<'runs'>
   /**
    * A singleton's long-running work, which begins after its `onStart` hooks. At the bean's turn to stop,
    * the signal aborts, its `onStop` hooks run, and then the task is awaited.
    */
-  background(task: (instance: I, signal: AbortSignal) => unknown): this
+  background(task: (instance: I, signal: AbortSignal) => unknown): this & Marked<'runs'>
   /** Ends a singleton's work, while every bean and open scope still works. It may be async. */
-  onStop(hook: (instance: I) => unknown): this
+  onStop(hook: (instance: I) => unknown): this & Marked<'runs'>
   /** Setter injection. Unlike `needs`, it may close a cycle of singletons. */
   inject<D extends Dependency>(
     dependency: D,
     setter: (instance: I, value: D['~type']) => void,
-  ): BuilderOrDefinition<N, T, S, X | FactsOf<D>, I, A>
+  ): BuilderOrDefinition<N, T, S, X | (FactsOf<D> & Mark<'setter'>), I, A, this['~marks']>
   /** Beans that are built before this one and destroyed after it, without being injected. */
   dependsOn<const D extends readonly Dependency[]>(
     ...dependencies: D
-  ): BuilderOrDefinition<N, T, S, X | FactsOf<D[number]>, I, A>
+  ): BuilderOrDefinition<N, T, S, X | FactsOf<D[number]>, I, A, this['~marks']>
   /** Listens to an event. A lower `order` hears it sooner. */
   on<P>(event: EventKey<P>, listener: (instance: T, payload: P) => unknown, order?: number): this
   /** Wins among the beans that provide a contract. */
-  primary(): this
+  primary(): this & Marked<'primary'>
   /** Its place in `all` and `allByName`, and among listeners: lowest first. */
   order(rank: number): this
   /** Counts only while the condition holds. Several must all hold. */
-  when<C = never>(condition: Condition<C>): BuilderOrDefinition<N, T, S, X | C, I, A>
+  when<C = never>(
+    condition: Condition<C>,
+  ): BuilderOrDefinition<N, T, S, X | C, I, A, this['~marks'] & ConditionMark<C>>
   /** A copy of the definition under another name. The copy has no aliases, and is not primary. */
   named<N2 extends string>(
     name: N2,
-  ): BuilderOrDefinition<N2, T, S, Exclude<X, { readonly alias: true }>, I, A>
+  ): BuilderOrDefinition<
+    N2,
+    T,
+    S,
+    Exclude<X, { readonly alias: true }>,
+    I,
+    A,
+    Kept<this['~marks'], 'primary'>
+  >
   /** Keeps `mapDefinitions` from changing the scope. */
   pinScope(): this
   /** Makes it a wiring problem for a singleton to hold this prototype. */
-  refuseSingletons(): this
+  refuseSingletons(): this & Marked<'refusesSingletons'>
+  /** For the compiler only. */
+  readonly '~marks': M
 }
 
 /** A definition that has no factory yet. */
@@ -92,14 +115,15 @@ export interface Builder<
   S extends string,
   X,
   A extends unknown[],
-> extends Steps<N, T, S, X, T, A> {
+  M = Unmarked,
+> extends Steps<N, T, S, X, T, A, M> {
   /** Adds dependencies, which the factory gets in this order. */
   needs<const D extends readonly Dependency[]>(
     ...dependencies: D
-  ): Builder<N, T, S, X | FactsOf<D[number]>, [...A, ...ValuesOf<D>]>
+  ): Builder<N, T, S, X | FactsOf<D[number]>, [...A, ...ValuesOf<D>], this['~marks']>
   /** Makes a prototype whose factory gets the arguments of `get` after its dependencies. */
   takes<B extends unknown[]>(): Omit<
-    Builder<N, T, 'prototype', X | Takes<B>, [...A, ...B]>,
+    Builder<N, T, 'prototype', X | Takes<B>, [...A, ...B], this['~marks']>,
     'needs'
   >
   /** The bean is what the function returns. Generic code names the type: `factory<T>(create)`. */
@@ -107,46 +131,51 @@ export interface Builder<
     create: ((...values: A) => R) &
       F &
       NotAsync<ResultOf<F>, 'this function is async: use asyncFactory'>,
-  ): Definition<N, Declared<T, R>, S, X, R>
+  ): Definition<N, Declared<T, R>, S, X, R, this['~marks']>
   /** The bean is what the function's promise gives. */
   asyncFactory<R extends T>(
     create: (...values: A) => PromiseLike<R>,
-  ): Definition<N, Declared<T, R>, S, X, R>
+  ): Definition<N, Declared<T, R>, S, X, R, this['~marks'] & Mark<'async'>>
   /**
    * The bean is what `use` is called with, such as a transaction. The promise of `use` resolves when the
    * bean's scope closes as `succeeded`, and otherwise rejects. Without a key, name the type: `bracket<T>(…)`.
    */
   bracket<R extends T>(
     open: (...values: [...A, use: (value: R) => Promise<void>]) => PromiseLike<unknown>,
-  ): Definition<N, Declared<T, R>, S, X, R>
+  ): Definition<N, Declared<T, R>, S, X, R, this['~marks'] & Mark<'async'>>
   /** The bean is a new instance of the class. */
-  construct<R extends T>(type: new (...values: A) => R): Definition<N, Declared<T, R>, S, X, R>
+  construct<R extends T>(
+    type: new (...values: A) => R,
+  ): Definition<N, Declared<T, R>, S, X, R, this['~marks']>
   /** The bean is this value. */
-  value<R extends T>(value: R): Definition<N, Declared<T, R>, S, X, R>
+  value<R extends T>(value: R): Definition<N, Declared<T, R>, S, X, R, this['~marks']>
   /** The bean is given to `openScope`, with `supply`. */
-  supplied<S2 extends string>(scope: S2): Definition<N, T, S2, X, T>
+  supplied<S2 extends string>(
+    scope: S2,
+  ): Definition<N, T, S2, X, T, this['~marks'] & Mark<'supplied'>>
   /** For the compiler only. */
   readonly '~wiring': never
 }
 
 /** A finished bean: a frozen record, and a key for itself. */
 export interface Definition<
-  N extends string = string,
+  out N extends string = string,
   T = unknown,
-  S extends string = string,
+  out S extends string = string,
   X = unknown,
   I = T,
-> extends Steps<N, T, S, X, I, never> {
+  M = Unmarked,
+> extends Steps<N, T, S, X, I, never, M> {
   /** Further names for the bean. */
   alias<L extends string>(
     ...names: L[]
-  ): Definition<N, T, S, X | (Provides<L, T> & { readonly alias: true }), I>
+  ): Definition<N, T, S, X | (Provides<L, T> & { readonly alias: true }), I, this['~marks']>
   /** Contracts that the bean satisfies. */
   provides<const K extends readonly Key[]>(
     ...contracts: K & Satisfied<K[number], I>
-  ): Definition<N, T, S, X | Contracts<K[number]>, I>
+  ): Definition<N, T, S, X | Contracts<K[number]>, I, this['~marks']>
   /** For the compiler only. */
-  readonly '~wiring': Wiring<N, T, S, X>
+  readonly '~wiring': Wiring<N, T, S, X> & M
 }
 
 /** The facts that a bean provides these keys. */

@@ -2,6 +2,7 @@
 import { invalid } from '../errors/problem.js'
 import { checkDependencies, injection, type FactsOf } from './dependency.js'
 import { nameOf, refuseArgument, type Key } from './key.js'
+import type { Mark } from './marks.js'
 import type { DefinitionRecord, Dependency, Injection } from './record.js'
 import type { NeedMode, Needs } from './wiring.js'
 
@@ -22,7 +23,9 @@ export function optional<N extends string, T>(
 }
 
 /** Every bean that provides the key, sorted by `order`. The holder itself is left out. */
-export function all<N extends string, T>(key: Key<T, N>): Injection<T[], Needs<N, T, 'optional'>> {
+export function all<N extends string, T>(
+  key: Key<T, N>,
+): Injection<T[], Needs<N, T, 'optional'> & Mark<'group'>> {
   const target = nameOf(key)
   return injection({
     kind: 'all',
@@ -35,7 +38,7 @@ export function all<N extends string, T>(key: Key<T, N>): Injection<T[], Needs<N
 /** Like `all`, as a map from each bean's name. */
 export function allByName<N extends string, T>(
   key: Key<T, N>,
-): Injection<Map<string, T>, Needs<N, T, 'optional'>> {
+): Injection<Map<string, T>, Needs<N, T, 'optional'> & Mark<'group'>> {
   const target = nameOf(key)
   return injection({
     kind: 'all',

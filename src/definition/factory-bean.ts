@@ -3,6 +3,7 @@ import { bean } from './bean.js'
 import type { Definition } from './builder.js'
 import { injection } from './dependency.js'
 import { key, nameOf, refuseArgument, type Key } from './key.js'
+import type { HasMark, Kept, Mark, Unmarked } from './marks.js'
 import { NONE, type DefinitionRecord, type Injection } from './record.js'
 import type { Provides, Wiring } from './wiring.js'
 
@@ -14,6 +15,14 @@ export interface FactoryBean<T = unknown> {
 /** The fact that a bean is made by a factory object of type `F`. */
 export type MadeBy<N extends string, F> = Provides<`&${N}`, F> & { readonly factory: F }
 
+/** The definition of a factory object. */
+export interface FactoryDefinition<N extends string, F, S extends string, X, M> extends HasMark<M> {
+  readonly '~wiring': Wiring<N, F, S, X>
+}
+
+/** The words of a mark that say nothing of the product. */
+export type FactoryOnly = 'primary' | 'runs' | 'supplied' | 'refusesSingletons'
+
 /** The factory object of the bean that asks, under whatever name that bean ends up with. */
 export const ownFactory: Injection<unknown, never> = /* @__PURE__ */ injection({
   kind: 'factory',
@@ -24,14 +33,40 @@ export const ownFactory: Injection<unknown, never> = /* @__PURE__ */ injection({
  * Takes the definition of an object with a `getObject` method, and defines what that makes: its product.
  * The product is shared and made at first use; `.scoped('prototype')` makes one for each use.
  */
-export function factoryBean<N extends string, F extends FactoryBean, S extends string, X>(factory: {
-  readonly '~wiring': Wiring<N, F, S, X>
-}): Definition<N, ReturnType<F['getObject']>, S, X | MadeBy<N, F>>
+export function factoryBean<
+  N extends string,
+  F extends FactoryBean,
+  S extends string,
+  X,
+  M = Unmarked,
+>(
+  factory: FactoryDefinition<N, F, S, X, M>,
+): Definition<
+  N,
+  ReturnType<F['getObject']>,
+  S,
+  X | MadeBy<N, F>,
+  ReturnType<F['getObject']>,
+  Kept<M, FactoryOnly>
+>
 /** With `async`, `getObject` is awaited, and a shared product is made at the start. */
-export function factoryBean<N extends string, F extends FactoryBean, S extends string, X>(
-  factory: { readonly '~wiring': Wiring<N, F, S, X> },
+export function factoryBean<
+  N extends string,
+  F extends FactoryBean,
+  S extends string,
+  X,
+  M = Unmarked,
+>(
+  factory: FactoryDefinition<N, F, S, X, M>,
   options: { readonly async: true },
-): Definition<N, Awaited<ReturnType<F['getObject']>>, S, X | MadeBy<N, F>>
+): Definition<
+  N,
+  Awaited<ReturnType<F['getObject']>>,
+  S,
+  X | MadeBy<N, F>,
+  Awaited<ReturnType<F['getObject']>>,
+  Kept<M, FactoryOnly> & Mark<'async'>
+>
 export function factoryBean(given: unknown, options?: { readonly async: true }): unknown {
   const factory = given as DefinitionRecord
   if (!factory?.form) refuseArgument(undefined, 'a definition that has a factory', factory)

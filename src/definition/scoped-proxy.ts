@@ -1,7 +1,7 @@
 // The dependency that forwards each use to the current scope's bean.
 import type { HaricotError } from '../errors/error.js'
 import type { Key } from './key.js'
-import { deferred } from './provider.js'
+import { deferred, type GetsLater } from './provider.js'
 import {
   forwardingProxy,
   isBare,
@@ -12,7 +12,6 @@ import {
 } from './proxy.js'
 import type { DefinitionRecord, Injection } from './record.js'
 import { isInstance, isSubtype, type RuntimeType } from './runtime-type.js'
-import type { Needs } from './wiring.js'
 
 const admitsFunctions = (type: RuntimeType | undefined): boolean =>
   !type || isSubtype(type, Function) || isInstance(() => undefined, type)
@@ -60,7 +59,7 @@ function proxyTo(name: string, isCallable: boolean, current: () => object): obje
 /** An object or a function that forwards each use to the current scope's instance of the bean. */
 export const scopedProxy = <N extends string, T extends object>(
   key: Key<T, N>,
-): Injection<T, Needs<N, T, 'deferred'>> =>
+): Injection<T, GetsLater<N, T>> =>
   deferred('scopedProxy', key, (site, target) => {
     const isCallable = admitsFunctions(key.type) && mayBeFunction(target.definition)
     const proxy = proxyTo(key.name, isCallable, () => site.get(target) as object)

@@ -47,9 +47,13 @@ export interface Wiring<
 /** How a registry's type notes a scope from `scope(name)`. You need it only to write that type out. */
 export type DeclaresScope<S extends string> = Wiring<`scope(${S})`, never, 'prototype', never>
 
+/** An object type without members. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+export type NoMembers = {}
+
 /** `N`, unless it is only known at run time, like `string`. */
 export type Literal<N extends string> = N extends unknown
-  ? Record<never, never> extends Record<N, true>
+  ? NoMembers extends { [Name in N]: true }
     ? never
     : N
   : never

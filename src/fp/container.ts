@@ -21,7 +21,8 @@ import type {
   Supply,
   Wiring,
 } from '../index.js'
-import type { Visible } from '../registry/checks.js'
+import type { Lacking, Opened, ScopeToOpen } from '../strict/calls.js'
+import type { Contents, Given } from '../strict/checked.js'
 import type { ScopeNames } from '../registry/table.js'
 import { LeftError } from './factories.js'
 
@@ -41,11 +42,11 @@ function toFailure<L>(thrown: unknown): Failure<L> {
 }
 
 /** Starts a new container each time that the task runs. */
-export const start = <W, P = never>(
-  registry: Checked<W, P>,
+export const start = <W, P = never, R extends Given = never>(
+  registry: Checked<W, P, R>,
   options?: StartOptions<P>,
-): TaskEither<Failure<LeftsOf<W | P>>, Container<Visible<W, P>>> =>
-  TE.tryCatch(() => haricot.start<W, P>(registry, options), toFailure<LeftsOf<W | P>>)
+): TaskEither<Failure<LeftsOf<W | P>>, Container<Contents<W, P, R>>> =>
+  TE.tryCatch(() => haricot.start<W, P, R>(registry, options), toFailure<LeftsOf<W | P>>)
 
 /** The bean, or `none` if the container has none for the key. */
 export const lookup =
@@ -77,18 +78,25 @@ const bracket =
   }
 
 /** Starts a container, uses it, and closes it whatever happens. */
-export const withContainer = <W, L, A, P = never>(
-  registry: Checked<W, P>,
-  use: (container: Container<Visible<W, P>>) => TaskEither<L, A>,
+export const withContainer = <W, L, A, P = never, R extends Given = never>(
+  registry: Checked<W, P, R>,
+  use: (container: Container<Contents<W, P, R>>) => TaskEither<L, A>,
   options?: StartOptions<P>,
-): TaskEither<Failure<LeftsOf<W | P>> | L, A> => bracket(start<W, P>(registry, options), use)
+): TaskEither<Failure<LeftsOf<W | P>> | L, A> => bracket(start<W, P, R>(registry, options), use)
 
 /** Opens a scope, uses it, and closes it whatever happens. */
-export const withScope = <W, L, A>(
-  parent: BeanFactory<W>,
-  name: ScopeNames<W>,
-  use: (scope: Scope<W>) => TaskEither<L, A>,
-  ...supplies: readonly Supply[]
+export const withScope = <
+  W,
+  L,
+  A,
+  S extends ScopeNames<W> = ScopeNames<W>,
+  V extends readonly Supply[] = readonly Supply[],
+  Lacks = never,
+>(
+  parent: BeanFactory<W> & Lacking<Lacks>,
+  name: ScopeToOpen<W, S, V[number]>,
+  use: (scope: Scope<W> & Opened<W, Lacks, S, V[number]>) => TaskEither<L, A>,
+  ...supplies: V
 ): TaskEither<Failure | L, A> =>
   bracket(
     () => Promise.resolve(E.tryCatch(() => parent.openScope(name, ...supplies), toFailure<never>)),

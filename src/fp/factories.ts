@@ -5,6 +5,7 @@ import type { Reader } from 'fp-ts/lib/Reader.js'
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { Declared } from '../definition/builder.js'
 import type { FactsOf, ValuesOf } from '../definition/dependency.js'
+import type { HasMark, Mark, Unmarked } from '../definition/marks.js'
 import { struct, type Builder, type Definition, type Dependency, type Fails } from '../index.js'
 
 /** Carries a factory's `Left` through the container, which knows only of exceptions. */
@@ -31,25 +32,25 @@ const orThrow = E.getOrElseW((left): never => {
 /** A factory that gives an `Either`. Its `Left` arrives, typed, in the error of `start`. */
 export const eitherFactory =
   <A extends unknown[], L, R>(create: (...values: A) => Either<L, R>) =>
-  <N extends string, T, S extends string, X>(
-    builder: Builder<N, T, S, X, A> & Accepting<T, R>,
-  ): Definition<N, Declared<T, R>, S, X | Fails<L>, R> =>
+  <N extends string, T, S extends string, X, M = Unmarked>(
+    builder: Builder<N, T, S, X, A> & HasMark<M> & Accepting<T, R>,
+  ): Definition<N, Declared<T, R>, S, X | Fails<L>, R, M> =>
     builder.factory(((...values: A) => orThrow(create(...values))) as never) as never
 
 /** A factory that gives a `TaskEither`. Its `Left` arrives, typed, in the error of `start`. */
 export const taskEitherFactory =
   <A extends unknown[], L, R>(create: (...values: A) => TaskEither<L, R>) =>
-  <N extends string, T, S extends string, X>(
-    builder: Builder<N, T, S, X, A> & Accepting<T, R>,
-  ): Definition<N, Declared<T, R>, S, X | Fails<L>, R> =>
+  <N extends string, T, S extends string, X, M = Unmarked>(
+    builder: Builder<N, T, S, X, A> & HasMark<M> & Accepting<T, R>,
+  ): Definition<N, Declared<T, R>, S, X | Fails<L>, R, M & Mark<'async'>> =>
     builder.asyncFactory((...values) => create(...values)().then(orThrow) as Promise<never>)
 
 /** A factory that is a `Reader` of the named dependencies. */
 export const readerFactory =
   <D extends Readonly<Record<string, Dependency>>, R>(needs: D, reader: Reader<ValuesOf<D>, R>) =>
-  <N extends string, T, S extends string, X>(
-    builder: Builder<N, T, S, X, []> & Accepting<T, R>,
-  ): Definition<N, Declared<T, R>, S, X | FactsOf<D[keyof D]>, R> =>
+  <N extends string, T, S extends string, X, M = Unmarked>(
+    builder: Builder<N, T, S, X, []> & HasMark<M> & Accepting<T, R>,
+  ): Definition<N, Declared<T, R>, S, X | FactsOf<D[keyof D]>, R, M> =>
     builder.needs(struct(needs)).factory(reader as never) as never
 
 /** `unknown` if an `R` fits the key's type `T`; otherwise a message. It makes the casts above safe. */

@@ -1,5 +1,6 @@
 // The dependency that gives a handler its request's beans.
 import { checkDependencies, injection, type FactsOf } from '../definition/dependency.js'
+import type { Mark } from '../definition/marks.js'
 import type { Later } from '../definition/provider.js'
 import type { Dependency, Injection, Link, Linker } from '../definition/record.js'
 import { unbox } from '../definition/runtime-type.js'
@@ -29,7 +30,7 @@ function link(linker: Linker, need: Dependency): Link {
  */
 export const fromRequest = <D extends Dependency>(
   need: D,
-): Injection<FromRequest<D['~type']>, Later<FactsOf<D>>> =>
+): Injection<FromRequest<D['~type']>, Later<FactsOf<D>, Mark<'job request' | 'givesUnknown'>>> =>
   injection({
     kind: 'fromRequest',
     parts: checkDependencies([need], 'fromRequest'),

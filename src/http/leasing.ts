@@ -1,6 +1,6 @@
 // Opens the scope for a request: within which other scopes, with which values, or not again.
 import { isDeepStrictEqual } from 'node:util'
-import type { LinkedSupply } from '../container/supply.js'
+import type { LinkedSupply } from '../definition/supply.js'
 import type { Link } from '../definition/record.js'
 import { isThenable } from '../definition/runtime-type.js'
 import { refuse, type HaricotError } from '../errors/error.js'

@@ -1,5 +1,6 @@
 // What all the adapters can be told.
 import type { IncomingMessage } from 'node:http'
+import type { Mark } from '../definition/marks.js'
 import { bean, type Definition, type Supply } from '../index.js'
 import type { KeyedScopes } from './keyed-scopes.js'
 import { tell } from './unawaited.js'
@@ -36,5 +37,7 @@ export const httpRequest = <R = IncomingMessage>(): Definition<
   'httpRequest',
   R,
   'request',
-  never
-> => REQUEST as Definition<'httpRequest', R, 'request', never>
+  never,
+  R,
+  Mark<'supplied'>
+> => REQUEST as never

@@ -10,7 +10,7 @@ import {
   type StartOptions,
 } from '../index.js'
 import { components } from '../plan/graph.js'
-import type { Visible } from '../registry/checks.js'
+import type { Contents, Given } from '../strict/checked.js'
 import { mapEach, rewrite } from '../registry/traverse.js'
 import { edgesBy, graphOf, isDeferred, type Graph } from './graph.js'
 
@@ -86,10 +86,10 @@ function criticalPath(graph: Graph, timings: ReadonlyMap<string, Timing>): strin
 }
 
 /** Like `start`, and it also tells what took the time. */
-export async function timedStart<W, P = never>(
-  registry: Checked<W, P>,
+export async function timedStart<W, P = never, R extends Given = never>(
+  registry: Checked<W, P, R>,
   options?: StartOptions<P>,
-): Promise<{ readonly container: Container<Visible<W, P>>; readonly timeline: Timeline }> {
+): Promise<{ readonly container: Container<Contents<W, P, R>>; readonly timeline: Timeline }> {
   const app = registry as BeanDefinitionRegistry<W>
   const timings = new Map<string, Timing>()
   let isOn = true
@@ -119,7 +119,7 @@ export async function timedStart<W, P = never>(
   }
   const recording = mapEach<W>(app, (each) => rewrite(each, { definition }))
   const began = performance.now()
-  const container = await start<W, P>(recording, options)
+  const container = await start<W, P, R>(recording, options)
   const total = performance.now() - began
   isOn = false
   const beans = [...timings.values()].sort((a, b) => a.start - b.start)

@@ -9,22 +9,24 @@ import { suggest } from '../errors/suggest.js'
 import { registry } from '../registry/registry.js'
 import type { BeanDefinitionRegistry, Declaration, FaceName } from '../registry/registry.js'
 import { slipsIn } from '../registry/slips.js'
-import type { Table, Unless } from '../registry/table.js'
+import type { Unless } from '../registry/table.js'
 import { dependenciesWithin } from '../registry/traverse.js'
+import type { Reported } from '../strict/gate.js'
 import { faceOf, namesIn } from './face.js'
 import { asDefined, importOf, importsOf, splitImports } from './imports.js'
 import { labelsWithin, relabel } from './relabel.js'
 import type {
+  ExportChoice,
   AnyModule,
   DeclaredIn,
   DeclaredNeed,
   Export,
-  ExportsOf,
   ExportsOfImports,
   Flat,
   HeldBy,
   ImportedBy,
   Module,
+  ModuleVerdict,
   ModuleProblems,
   Need,
   NeedFor,
@@ -114,7 +116,10 @@ export function defineModule<
   name: M,
   face: ModuleFace<D, K, I>,
   registry: Unless<
-    ModuleProblems<M, D[number], K[number], W, ExportsOfImports<I[number]>>,
+    Reported<
+      W,
+      ModuleVerdict<M, W, ModuleProblems<M, D[number], K[number], W, ExportsOfImports<I[number]>>>
+    >,
     BeanDefinitionRegistry<W>
   >,
 ): Module<
@@ -124,7 +129,7 @@ export function defineModule<
     | NeedFor<Flat<I[number]> | ImportedBy<W>>,
     Need
   >,
-  Extract<ExportsOf<K[number], Table<W | ExportsOfImports<I[number]>>>, Export>,
+  Extract<Reported<W, ExportChoice<K[number], W, ExportsOfImports<I[number]>>>, Export>,
   DeclaredIn<W>
 >
 export function defineModule(

@@ -61,12 +61,14 @@ export function fake(key: Key, members?: object): unknown {
 
 /** A bean for each need of a module in `W` that has none of the names `Known`. */
 export type StandIns<W, Known> =
-  W extends Wiring<`module(${string})`>
-    ? W['facts'] extends Needs<infer N, infer T>
-      ? N extends Known
-        ? never
-        : Wiring<N, T, 'singleton', never>
-      : never
+  W extends Wiring<`module(${string})`> ? StandIn<W['facts'], Known> : never
+
+/** The bean for one such need. */
+export type StandIn<X, Known> =
+  X extends Needs<infer N, infer T>
+    ? N extends Known
+      ? never
+      : Wiring<N, T, 'singleton', never>
     : never
 
 /** A post-processor that meets the needs of modules. */

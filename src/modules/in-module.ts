@@ -1,6 +1,7 @@
 // For tests: a definition in the place of a module's private bean.
 import type { Definition } from '../definition/builder.js'
 import { refuseArgument } from '../definition/key.js'
+import type { HasMark, Unmarked } from '../definition/marks.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { NeedMode, Needs, Provides, Wiring } from '../definition/wiring.js'
 import { refuse } from '../errors/error.js'
@@ -23,14 +24,17 @@ export function inModule<
   T,
   S extends string,
   X,
+  Marks = Unmarked,
 >(
   module: Module<M, D, E, Scopes>,
-  definition: { readonly '~wiring': Wiring<N, T, S, X> },
+  definition: { readonly '~wiring': Wiring<N, T, S, X> } & HasMark<Marks>,
 ): Definition<
   N extends Field<KeyIn<E>, 'name'> ? N : `${M}/${N}`,
   T,
   S,
-  Exclude<X, Needs<string, unknown, NeedMode> | Provides<string, unknown>>
+  Exclude<X, Needs<string, unknown, NeedMode> | Provides<string, unknown>>,
+  T,
+  Marks
 >
 export function inModule(given: unknown, written: unknown): unknown {
   const { name, face } = onlyModuleOf(given)

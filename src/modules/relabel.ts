@@ -144,6 +144,8 @@ function relabelDeclaration(old: Declaration, labels: Labels): Declaration {
       return { ...old, definition: relabelDefinition(old.definition, labels, new Map()) }
     case 'problem':
       return { ...old, problem: { ...old.problem, module: module(old.problem.module) } }
+    case 'strict':
+      return { ...old, module: module(old.module) }
     case 'module': {
       const face = old.face.map((each) => ({
         ...each,

@@ -1,11 +1,16 @@
 // A module's face, and what the compiler makes of it. Nothing here mentions a private bean, so an
 // application's type grows with its modules' faces alone.
 import type { Key } from '../definition/key.js'
+import type { AnyNote, Kept, MarkOf, WordsOf } from '../definition/marks.js'
 import type { Injection } from '../definition/record.js'
 import type { DeclaresScope, Literal, Needs, Takes, When, Wiring } from '../definition/wiring.js'
-import type { Blame, Findings, Firm, Messages, Present } from '../registry/checks.js'
+import type { Blame, Findings, Messages, PresentIn } from '../registry/checks.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import type { Names, ScopeOf, Table } from '../registry/table.js'
+import type { Mistake } from '../strict/checked.js'
+import type { AnyGraph, Graph } from '../strict/graph.js'
+import type { Reaching, ExportWords, Whole, WholeOf } from '../strict/modules.js'
+import type { OneOf, Or } from '../strict/sets.js'
 
 /** In a module's type: an export that has the scope `S`, or a need that a bean of that scope may meet. */
 export interface Scoped<K extends Key, S extends string> {
@@ -60,16 +65,19 @@ export type TakesIn<K> = K extends { readonly '~wiring': { readonly facts: infer
   : never
 
 /** Each export as a bean. It leads to the module, so that `prune` keeps the module's needs with it. */
-export type Exported<M extends string, F> = F extends Export
-  ? KeyIn<F> extends infer K extends Key
+export type Exported<M extends string, F> = F extends AnyNote
+  ? Wiring<`module(${M})`, never, 'prototype', never> &
+      Kept<F> &
+      Reaching<NonNullable<Field<F, '~reaches'>>>
+  : KeyIn<F> extends infer K extends Key
     ? Wiring<
         K['name'],
         K['~type'],
         ScopeIn<F>,
         TakesIn<K> | Needs<`module(${M})`, unknown, 'optional'>
-      >
+      > &
+        Kept<K>
     : never
-  : never
 
 /** The scopes of the beans that may hold a need of that scope, as far as the compiler tells them apart. */
 export type Holders<S> = S extends 'singleton'
@@ -173,13 +181,46 @@ export type ExportsOf<K, Known> = K extends Key
     : AsKey<K>
   : never
 
-/** The names that the beans of that scope hold. */
-export type HeldBy<W, S> = W extends Wiring
-  ? S extends W['scope']
-    ? Extract<W['facts'], { readonly mode: 'held' | 'optional' }>['needs' &
-        keyof Extract<W['facts'], { readonly mode: 'held' | 'optional' }>]
+/** The same for a strict module, each with a mark that sums up the inside. */
+export type MarkedExports<K, Known, G extends AnyGraph, Private> = K extends Key
+  ? WithScope<
+      AsKey<K> & MarkOf<ExportWords<G, K['name'], Private> & string>,
+      K['name'] extends keyof Known ? (Known[K['name']] & Wiring)['scope'] : 'singleton'
+    >
+  : never
+
+/** The wirings of a module, without those that come along with its nested modules' imports. */
+export type OwnWirings<W> = [ImportedBy<W>] extends [never] ? W : Exclude<W, FacesOf<ImportedBy<W>>>
+
+/** The exports of a strict module with that graph, and the key for the module as a whole. */
+export type StrictExports<
+  K extends Key,
+  Known,
+  G extends AnyGraph,
+  Private = Exclude<G['beans'] | G['contracts'], K['name']>,
+> = MarkedExports<K, Known, G, Private> | WholeOf<G, Private>
+
+/** The exports `K` of a module with the inside `W`, which also sees the beans `Seen`. */
+export interface ExportChoice<in out K extends Key, in out W, in out Seen> {
+  readonly lenient: ExportsOf<K, Table<W | Seen>>
+  readonly strict: StrictExports<K, Table<W | Seen>, Graph<OwnWirings<W>>>
+}
+
+/** The facts of the beans that may have the scope `S`. Those of one may be `unknown`. */
+export type FactsInScope<W, S> = W extends {
+  readonly scope: infer Own
+  readonly facts: infer X extends object
+}
+  ? S extends Own
+    ? X
     : never
   : never
+
+/** The names that the beans of that scope hold. */
+export type HeldBy<W, S> = Field<
+  Extract<FactsInScope<W, S>, { readonly mode: 'held' | 'optional' }>,
+  'needs'
+>
 
 /** Each need, with the shortest scope that its holders allow. */
 export type NeedsOf<D, BySingletons, BySessions> = D extends Key
@@ -253,17 +294,25 @@ export type InModule<
 /** A message for each mistake in a module with the declared needs `D` and the exports `K`. */
 export type ModuleProblems<M extends string, D, K, W, Seen = never> = InModule<
   M,
-  | Present<
+  | PresentIn<
       FaultyInside<
         [ImportedBy<W>] extends [never] ? W : Exclude<W, Wiring<StandingFor<ImportedBy<W>>>>,
         Table<W | Given<D> | Seen>,
         Names<W | Given<D> | Seen> | `scope(${string})`,
         Exclude<Given<Exclude<D, Key>>['name'], Names<W>>
       >,
-      Names<Firm<W>>
+      W
     >
   | Lacking<K, Table<W | Seen>, Names<W | Seen>>
 >
+
+/** Those `Usual` messages, or for a strict module one of all the checks. */
+export interface ModuleVerdict<in out M extends string, in out W, in out Usual> {
+  readonly lenient: Usual
+  readonly strict: [Usual] extends [never]
+    ? `module '${M}': ${Mistake<Graph<OwnWirings<W>>, false>}`
+    : OneOf<Usual>
+}
 
 /** The scopes that a registry declares. */
 export type DeclaredIn<W> = ScopeOf<Literal<Extract<Names<W>, `scope(${string})`>>>
@@ -274,16 +323,33 @@ export type Renamed<F, R> =
     ? Optional<Extract<Renamed<Inner, R>, Export>>
     : F extends Scoped<infer K, infer S>
       ? Scoped<NewKey<K, R>, S>
-      : F extends Key
-        ? WithScope<NewKey<F, R>, ScopeIn<F>>
-        : F
+      : F extends AnyNote
+        ? [R] extends [never]
+          ? F
+          : Whole<WordsOf<F>, never>
+        : F extends Key
+          ? WithScope<NewKey<F, R>, ScopeIn<F>>
+          : F
+
+/** What the pairs `R` rename the name to, if they do. */
+export type NewName<N extends string, R> = Extract<R, readonly [Key<unknown, N>, Key]>[1]['name']
+
+/** The words of an export's mark, with the new names of its border. */
+export type NewWords<Words, R> = Words extends `${infer Verb extends 'holds' | 'via'} ${infer N}`
+  ? `${Verb} ${Or<NewName<N, R>, N>}`
+  : Words & string
 
 /** The key with its new name. Its type stays, since the beans are the same. */
-export type NewKey<K extends Key, R> = [
-  Extract<R, readonly [Key<unknown, K['name']>, Key]>,
-] extends [never]
-  ? K
-  : Key<K['~type'], Extract<R, readonly [Key<unknown, K['name']>, Key]>[1]['name']>
+export type NewKey<K extends Key, R> = [NewName<K['name'], R>] extends [never]
+  ? '~' extends keyof K
+    ? [TakesIn<K>] extends [never]
+      ? Key<K['~type'], K['name']> & NewMark<K, R>
+      : K
+    : K
+  : Key<K['~type'], NewName<K['name'], R>> & NewMark<K, R>
+
+/** Its new mark. */
+export type NewMark<K, R> = MarkOf<NewWords<WordsOf<K>, R>>
 
 /** A message for each pair that renames nothing, or gives a key of a type that does not fit. */
 export type RenameProblems<M extends string, N, E, R> = R extends readonly [

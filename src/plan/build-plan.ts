@@ -43,6 +43,8 @@ export function buildPlan(
   indexBeans(plan, registry)
   new NodeLinker(plan).linkAll()
   analyse(plan)
+  const strict = registry.declarations.find((each) => each.kind === 'strict')
+  if (strict) problems.push(...strict.problemsIn(registry, plan))
   if (problems.length > 0 && plan.resolver.modules.size > 0) nameModules(plan)
   return plan
 }

@@ -22,7 +22,7 @@ export function edgesOf(bean: Node): (Edge & { readonly node: Node })[] {
     else {
       // What is got later stays so, also within a group.
       const isKept = isDeferred || TRANSPARENT.includes(node.kind ?? '')
-      const via = isKept ? kind : (node.kind ?? 'inner')
+      const via = isKept ? kind : (node.kind?.replace('asyncProvider', 'provider') ?? 'inner')
       for (const part of node.links) follow(part, via, isDeferred)
       for (const part of node.deferred) follow(part, via, true)
     }

@@ -111,6 +111,10 @@ export interface LinkedPlan {
 export const isAsync = (node: Node): boolean =>
   node.form === 'asyncFactory' || (node.steps !== EMPTY && node.steps.some((step) => step.isAsync))
 
+/** Whether a start builds it for its own sake. */
+export const isEager = ({ isSingleton, definition }: Node): boolean =>
+  isSingleton && (!definition.isLazy || !!definition.runHooks)
+
 /** Whether a scoped need goes in the very scope of its holder, and only calls make it. */
 export const canBuildWithin = (holder: Node, need: Node): boolean =>
   !need.isSingleton &&

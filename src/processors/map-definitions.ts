@@ -1,6 +1,7 @@
 // The post-processors that change or drop each definition in turn.
 import type { Definition } from '../definition/builder.js'
 import { refuseArgument } from '../definition/key.js'
+import type { AnyNote, Kept, LazyByDefault, Mark, Noting } from '../definition/marks.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import {
@@ -9,17 +10,24 @@ import {
   type PostProcessor,
   type WiringOf,
 } from '../registry/registry.js'
+import type { Names } from '../registry/table.js'
 import { mapEach, rewrite } from '../registry/traverse.js'
 
 /** The beans among a callback's results that it has named itself. */
-export type Added<W> = W extends Wiring ? (string extends W['name'] ? never : W) : never
+export type Added<W> = W extends Wiring
+  ? string extends W['name']
+    ? never
+    : W & Mark<'conditional'>
+  : never
 
 /** The beans `W`, which may now have any of the scopes `S` instead of their own. */
 export type Rescoped<W, S extends string> = [S] extends [never]
   ? W
-  : W extends Wiring<infer N, infer T, infer Own, infer X>
-    ? Wiring<N, T, Own | S, X>
-    : W
+  : W extends AnyNote
+    ? W
+    : W extends Wiring<infer N, infer T, infer Own, infer X>
+      ? Wiring<N, T, Own | S, X> & Kept<W>
+      : W
 
 /** The scopes that a callback gives to the definitions that it is passed. */
 export type GivenScopes<W> = W extends Wiring
@@ -66,7 +74,9 @@ export const filterDefinitions =
     )
 
 /** Makes every singleton lazy, except those that say `.lazy(false)`. */
-export const lazyByDefault: PostProcessor = (registry) =>
+export const lazyByDefault = <W>(
+  registry: BeanDefinitionRegistry<W>,
+): BeanDefinitionRegistry<W | Noting<W, LazyByDefault<Names<W>>>> =>
   mapEach(registry, (top) =>
     rewrite(top, {
       definition: (each) => (each.isLazy === undefined ? each.with({ isLazy: true }) : each),

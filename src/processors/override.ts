@@ -2,49 +2,13 @@
 import { adopt } from '../definition/bean.js'
 import { refuseArgument } from '../definition/key.js'
 import type { Condition, DefinitionRecord } from '../definition/record.js'
-import type { Literal, Provides, When, Wiring } from '../definition/wiring.js'
+import type { Wiring } from '../definition/wiring.js'
 import { edited, type Draft } from '../registry/draft.js'
 import type { BeanDefinitionRegistry, WiringOf } from '../registry/registry.js'
-import type { Names, OverrideProblems, Unless } from '../registry/table.js'
+import type { OverrideProblems, Unless } from '../registry/table.js'
+import type { Each, Overridden } from './overridden.js'
 import { spareHooks } from './spare.js'
 import { unknownName } from './unknown-name.js'
-
-/** The beans without those named `Gone`. One that has such a further name no longer needs anything. */
-export type Displaced<W, Gone> =
-  W extends Wiring<infer N, infer T, infer S, infer X>
-    ? N extends Gone
-      ? never
-      : [Extract<Names<W>, Gone>] extends [never]
-        ? W
-        : Wiring<N, T, S, Extract<X, Provides<string, unknown>>>
-    : W
-
-/** The originals that stay while the profile of their replacement `O` is off. `plan` checks their needs. */
-export type Remaining<W, O> = O extends Wiring
-  ? [Extract<O['facts'], When<string>>] extends [never]
-    ? never
-    : Extract<W, Wiring<Literal<O['name']>>> extends infer B
-      ? B extends Wiring<infer N, infer T, infer S, infer X>
-        ? Wiring<N, T, S, Extract<X, Provides<string, unknown> | When<string>>>
-        : never
-      : never
-  : never
-
-/** The same union without its alias, which a user's declarations could not name. */
-export type Each<W> = W extends unknown ? W : never
-
-/** The registry with the replacements, which keep their originals' further names, and may keep their scopes. */
-export type Overridden<W, O> =
-  | Displaced<W, Literal<Extract<O, Wiring>['name']>>
-  | Remaining<W, O>
-  | (O extends Wiring<infer N, infer T, infer S, infer X>
-      ? Wiring<
-          N,
-          T,
-          S | (S extends 'singleton' ? Extract<W, Wiring<N>>['scope'] : never),
-          X | Extract<Extract<W, Wiring<N>>['facts'], Provides<string, unknown>>
-        >
-      : never)
 
 /** A value is one instance in any scope. Any other bean lives as the original did, unless it says how. */
 const takesScope = ({ form, scope, isScopeChosen }: DefinitionRecord): boolean =>

@@ -1,6 +1,7 @@
 // The post-processor that keeps a part of a registry.
 import { checkDependencies } from '../definition/dependency.js'
 import type { Key } from '../definition/key.js'
+import type { AnyNote } from '../definition/marks.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import type { Fixed, Names } from '../registry/table.js'
@@ -18,8 +19,12 @@ export type Closure<Graph, Frontier, Seen = never> = [Frontier] extends [never]
   ? Seen
   : Closure<Graph, Exclude<Graph[Frontier & keyof Graph], Seen | Frontier>, Seen | Frontier>
 
-/** The beans that answer to one of the names. */
-export type Answering<W, N> = W extends Wiring ? ([Names<W> & N] extends [never] ? never : W) : W
+/** The beans that answer to one of the names, and the notes. */
+export type Answering<W, N> = W extends Wiring
+  ? [Names<W> & N] extends [never]
+    ? Extract<W, AnyNote>
+    : W
+  : W
 
 /** A post-processor that keeps what the names `N` lead to. */
 export interface Pruning<N extends string> {

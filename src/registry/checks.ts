@@ -1,9 +1,9 @@
 // The compile-time checks. Each costs a constant amount for a bean, because names are looked up in
 // one table that is built once. No tuple or object type here may mention a whole registry or table:
 // the compiler would copy all of it at each use.
+import type { MarkOf, WordsOf } from '../definition/marks.js'
 import type { Literal, NeedMode, Needs, Takes, When, Wiring } from '../definition/wiring.js'
-import type { BeanDefinitionRegistry } from './registry.js'
-import type { IsPrivatePath, Names, ScopeNames, Table, Unless } from './table.js'
+import type { IsPrivatePath, Names, ScopeNames, Table } from './table.js'
 
 /** Something about the need for `N` that its holder must answer for. */
 export interface Finding<N extends string, What extends string> {
@@ -43,13 +43,33 @@ export type LookUp<N extends string, T, M, Known, AllNames> = N extends keyof Kn
         ? never
         : Finding<N, M extends 'inherited' ? ':parent' : ':missing'>
 
-/** Does not depend on the holder, so that the compiler works it out once for all who share a need. */
-export type Findings<X, Known, AllNames, Parent, ParentNames> =
+/** The needs `X` without the usual ones, which a singleton of the right type meets. This test is the quicker by half. */
+export type Unusual<X, Known, Keys extends keyof Known = keyof Known> = X extends {
+  readonly needs: Keys
+  readonly type: unknown
+  readonly mode: 'held'
+}
+  ? Known[X['needs']] extends { readonly type: X['type']; readonly scope: 'singleton' }
+    ? never
+    : X
+  : X
+
+/** What there is to say about each need `X`. */
+export type FindingsOf<X, Known, AllNames, Parent, ParentNames> =
   X extends Needs<string, unknown, NeedMode>
     ? X['mode'] extends 'inherited'
       ? LookUp<X['needs'], X['type'], X['mode'], Parent, ParentNames>
       : LookUp<X['needs'], X['type'], X['mode'], Known, AllNames>
     : never
+
+/** Does not depend on the holder, so that the compiler works it out once for all who share a need. */
+export type Findings<X, Known, AllNames, Parent, ParentNames> = FindingsOf<
+  Unusual<X, Known>,
+  Known,
+  AllNames,
+  Parent,
+  ParentNames
+>
 
 /** The message about the need `N` of the module `M`, which beans of the scopes `S` may hold. */
 export type ModuleMessage<
@@ -101,13 +121,19 @@ export type MayHold<C extends string, P extends string> = C extends `!${infer No
 export type RuledOut<X, P extends string> =
   X extends When<infer C extends string> ? ([MayHold<C, P>] extends [never] ? true : never) : never
 
+/** The word for a bean with the facts `X`, if the compiler cannot tell whether its profiles hold. */
+export type Undecided<X, P extends string> =
+  X extends When<infer C extends string> ? (string extends P | C ? 'conditional' : never) : never
+
 /** The beans that may be left while the profiles `P` are active, with that question settled. */
-export type InProfiles<W, P extends string> =
-  W extends Wiring<infer N, infer T, infer S, infer X>
-    ? [string extends P ? never : RuledOut<X, P>] extends [never]
-      ? Wiring<N, T, S, Exclude<X, When<string>>>
+export type InProfiles<W, P extends string> = W extends Wiring
+  ? [Extract<W['facts'], When<string>>] extends [never]
+    ? W
+    : [string extends P ? never : RuledOut<W['facts'], P>] extends [never]
+      ? Wiring<W['name'], W['type'], W['scope'], Exclude<W['facts'], When<string>>> &
+          MarkOf<WordsOf<W> | Undecided<W['facts'], P>>
       : never
-    : W
+  : W
 
 /** The facts of all the beans. They are `unknown` if those of one bean are. */
 export type FactsIn<W> = W['facts' & keyof W]
@@ -135,15 +161,15 @@ export type Faulty<B, Known, AllNames, Parent, ParentNames, Scopes> = B extends 
 /** A bean with each of its messages. */
 export type Blame<B, Message> = Message extends string ? [B, Message] : never
 
-/** The messages about the beans that will be there, given the names that are no defaults. */
-export type Present<Blamed, FirmNames> = Blamed extends [infer B extends Wiring, infer Message]
-  ? [Absent<B, B['facts'], FirmNames>] extends [never]
+/** The messages about those of the blamed beans that will be there among the wirings `W`. */
+export type PresentIn<Blamed, W> = Blamed extends [infer B extends Wiring, infer Message]
+  ? [Absent<B, B['facts'], Names<Firm<W>>>] extends [never]
     ? Message
     : never
   : never
 
 /** The beans of a registry `W`, and those of its parent `P` that it does not shadow. */
-export type Visible<W, P> = [P] extends [never] ? W : W | Unshadowed<P, Literal<Names<W>>>
+export type WithParent<W, P> = [P] extends [never] ? W : W | Unshadowed<P, Literal<Names<W>>>
 
 /** The beans not named `N`. The `infer` keeps an annotated result from being taken for a parent. */
 export type Unshadowed<P, N> = P extends infer B extends Wiring
@@ -183,19 +209,13 @@ export type Blamed<W, Known, AllNames, Parent, ParentNames, Scopes> = Faulty<
 export type Problems<W, P = never> =
   Blamed<
     W,
-    Table<Visible<W, P>>,
+    Table<WithParent<W, P>>,
     Names<W | P>,
     Table<P>,
     Names<P>,
     'singleton' | 'prototype' | ScopeNames<W | P>
   > extends infer All
     ? All extends unknown
-      ? Present<All, Names<Firm<W | P>>>
+      ? PresentIn<All, W | P>
       : never
     : never
-
-/** The registry, if it is wired correctly; otherwise what is wrong with it. */
-export type Checked<W, P = never> = Unless<
-  Problems<Started<W>, Started<P>>,
-  BeanDefinitionRegistry<W>
->

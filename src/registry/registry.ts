@@ -2,10 +2,11 @@
 import { checkFunction } from '../definition/bean.js'
 import { refuseArgument, type Key } from '../definition/key.js'
 import type { Definition } from '../definition/builder.js'
+import type { Alternatives, HasMark, Noting } from '../definition/marks.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import type { WiringProblem } from '../errors/problem.js'
-import type { OverrideProblems } from './table.js'
+import type { Names, OverrideProblems } from './table.js'
 
 /** One of a module's needs or exports, with its name on either side of the border. */
 export interface FaceName {
@@ -67,6 +68,15 @@ export type Declaration =
     }
   /** A condition has read the setting. Only a listing of the settings cares. */
   | { readonly kind: 'asked'; readonly setting: string; readonly bean: string }
+  /** From `strict`. The check comes with the declaration, to stay out of other bundles. */
+  | {
+      readonly kind: 'strict'
+      readonly module?: string | undefined
+      readonly problemsIn: (
+        registry: BeanDefinitionRegistry<unknown>,
+        plan: unknown,
+      ) => WiringProblem[]
+    }
   | { readonly kind: 'leftOut'; readonly definition: DefinitionRecord }
   | {
       readonly kind: 'problem'
@@ -160,6 +170,35 @@ export type WiringOf<I> = I extends Wired
       : WiringOf<Each>
     : never
 
+/** The items of a list that are unions, as `flag ? a : b` is. Only here can that be told from `a, b`. */
+export type AlternativesIn<List extends readonly unknown[]> = {
+  [At in keyof List]: IfUnion<List[At]>
+}[number]
+
+/** The members of the item, if it has several. Two definitions that differ only in their marks fit each other. */
+export type IfUnion<Item, Whole = Item> = Item extends UnmarkedItem
+  ? Whole extends Item
+    ? never
+    : Whole | Item
+  : Item extends HasMark<infer M>
+    ? [Whole, keyof M] extends [Item, keyof Whole['~marks' & keyof Whole]]
+      ? never
+      : Whole
+    : Whole extends Item
+      ? Item extends readonly [unknown, ...unknown[]]
+        ? AlternativesIn<Item>
+        : never
+      : Whole | Item
+
+/** The usual items, which are quick to test. */
+export type UnmarkedItem =
+  { readonly '~marks': { readonly '~'?: never } } | { readonly kind: 'registry' }
+
+/** The note on those items, if there are any. */
+export type NotingAlternatives<W, Items> = [Items] extends [never]
+  ? never
+  : Noting<W, Alternatives<Names<WiringOf<Items>>>>
+
 type Registry = BeanDefinitionRegistry<never>
 
 const methods = {
@@ -203,7 +242,9 @@ export function assembleLater<W>(
 /** Composes definitions, registries and lists of them, in any order. What comes twice counts once. */
 export function registry<const I extends readonly RegistryItem[]>(
   ...items: I
-): BeanDefinitionRegistry<WiringOf<I[number]>> {
+): BeanDefinitionRegistry<
+  WiringOf<I[number]> | NotingAlternatives<WiringOf<I[number]>, AlternativesIn<I>>
+> {
   const definitions = new Set<DefinitionRecord>()
   const declarations = new Set<Declaration>()
   const addAll = (list: readonly unknown[]): void => {

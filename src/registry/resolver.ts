@@ -27,7 +27,7 @@ const beyond = ({ outside, isNeeded, imported }: Crossing): string =>
   (!isNeeded && imported?.[0]) || outside
 
 /** Whether the path is that of the module, or of one that is nested in it. */
-const isWithin = (path: string | undefined, module: string): boolean =>
+export const isWithin = (path: string | undefined, module: string): boolean =>
   path === module || !!path?.startsWith(`${module}/`)
 
 /** A post-processor may meet a condition that is still open. The plan has settled them all. */

@@ -41,10 +41,42 @@ export type IsPrivatePath<N, AllNames> = N extends `${'' | '&'}${infer M}/${stri
     : false
   : false
 
+/** Whether `T` has several members. */
+export type IsUnion<T, Whole = T> = T extends unknown ? ([Whole] extends [T] ? never : true) : never
+
+/** A function's result, with a lone literal as its whole type. */
+export type WidenedResult<R> =
+  true extends IsUnion<R>
+    ? R
+    : R extends Promise<infer Later>
+      ? Promise<WidenedResult<Later>>
+      : R extends number
+        ? number
+        : R extends string
+          ? string
+          : R extends boolean
+            ? boolean
+            : R
+
+/** A function, with such a result. */
+export type WidenedFunction<F> = F extends (...args: infer A) => infer R
+  ? [WidenedResult<R>] extends [R]
+    ? F
+    : (...args: A) => WidenedResult<R>
+  : F
+
+/**
+ * What may replace a `T`. The compiler takes `value({ now: () => 1 })` for a clock that can only give 1,
+ * which nobody means. A class with private members stays as it is.
+ */
+export type Widened<T> =
+  | WidenedFunction<T>
+  | ({ [K in keyof T]: T[K] } extends T ? { [K in keyof T]: WidenedFunction<T[K]> } : T)
+
 /** A message for each replacement that has no original, or does not have its type. */
 export type OverrideProblems<W, O> = O extends Wiring
   ? O['name'] extends keyof Table<W>
-    ? [O['type']] extends [(Table<W>[O['name']] & Wiring)['type']]
+    ? [O['type']] extends [Widened<(Table<W>[O['name']] & Wiring)['type']>]
       ? never
       : `the override of '${O['name']}' does not have that bean's type`
     : Literal<O['name']> extends Names<W>

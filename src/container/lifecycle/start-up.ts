@@ -3,7 +3,7 @@ import { isAbortError } from '../../errors/abort.js'
 import { HaricotError, refuse } from '../../errors/error.js'
 import { withHint } from '../../errors/hint.js'
 import { timedOut } from '../../errors/timeout.js'
-import type { Node } from '../../plan/node.js'
+import { isEager } from '../../plan/node.js'
 import { deliverHeld } from '../build/held-events.js'
 import { getSharedAsync } from '../build/jobs.js'
 import { getShared } from '../build/walk.js'
@@ -40,9 +40,6 @@ function onFailure(container: Root, error: HaricotError): void {
   if (container.stage < RUNNING) failStart(container, withHint(error))
   else if (!hasObeyedAbort(container, error)) reportingTo(container)(error)
 }
-
-const isEager = ({ isSingleton, definition }: Node): boolean =>
-  isSingleton && (!definition.isLazy || !!definition.runHooks)
 
 const eagerSingletons = (container: Root): NodeState[] =>
   container.plan.beans.filter(isEager).map((node) => stateOf(container, node))

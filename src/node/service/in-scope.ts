@@ -1,12 +1,13 @@
 // The dependency that runs each piece of work in a scope of its own.
-import type { LinkedSupply } from '../../container/supply.js'
+import type { LinkedSupply } from '../../definition/supply.js'
 import { checkFunction } from '../../definition/bean.js'
 import { checkDependencies, injection } from '../../definition/dependency.js'
 import type { FactsOf, ValuesOf } from '../../definition/dependency.js'
 import { isKey, key, refuseArgument, type Key } from '../../definition/key.js'
 import type { Later } from '../../definition/provider.js'
 import type { Dependency, Injection, Link, Linker, Site } from '../../definition/record.js'
-import type { Needs } from '../../definition/wiring.js'
+import type { Gives, Mark } from '../../definition/marks.js'
+import type { Literal, Needs } from '../../definition/wiring.js'
 import { refuse } from '../../errors/error.js'
 import type { BeanFactory } from '../../index.js'
 import { checkReach, getIn, refuseHolder, throwUnwrapped } from './unit-of-work.js'
@@ -122,7 +123,11 @@ export function inScope<S extends string, D extends Dependency, const K extends 
   scope: S,
   need: D,
   ...suppliedKeys: K
-): Injection<InScope<D['~type'], ValuesOf<K>>, Later<FactsOf<D | K[number]>> | NeedsScope<S>>
+): Injection<
+  InScope<D['~type'], ValuesOf<K>>,
+  | Later<FactsOf<D | K[number]>, Mark<'opens' | `job ${Literal<S>}` | Gives<K[number]['name']>>>
+  | NeedsScope<S>
+>
 export function inScope(scope: string, need: Dependency, ...keys: Key[]): Injection {
   if (typeof scope !== 'string') refuseArgument('inScope', 'a scope name', scope)
   for (const each of keys) if (!isKey(each)) refuseArgument('inScope', 'a key to supply', each)

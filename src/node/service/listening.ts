@@ -4,6 +4,7 @@ import type { AddressInfo, ListenOptions, Server as NetServer } from 'node:net'
 import { Server as TlsServer } from 'node:tls'
 import { injection } from '../../definition/dependency.js'
 import { isKey, nameOf } from '../../definition/key.js'
+import type { Mark } from '../../definition/marks.js'
 import { HaricotError, refuse } from '../../errors/error.js'
 import { bean, inner, ownContainer } from '../../index.js'
 import type {
@@ -113,7 +114,14 @@ const allThatRun = /* @__PURE__ */ injection({
 export function listening<N extends string, T extends Server, D extends Dependency = never>(
   server: Key<T, N>,
   address: ListenAddress | (D & { readonly '~type': ListenAddress }),
-): Definition<`${N}.listening`, Listening, 'singleton', Needs<N, T> | FactsOf<D>>
+): Definition<
+  `${N}.listening`,
+  Listening,
+  'singleton',
+  Needs<N, T> | FactsOf<D>,
+  Listening,
+  Mark<'runs'>
+>
 export function listening(server: Key<Server>, address: ListenAddress | Dependency): unknown {
   const isDependency = isKey(address) || 'link' in Object(address)
   const where = isDependency ? address : inner(bean('address').value(address))

@@ -2,7 +2,7 @@
 import { HaricotError } from '../../errors/error.js'
 import { invalid } from '../../errors/problem.js'
 import type { Checked, Container, StartSyncOptions } from '../../index.js'
-import type { Visible } from '../../registry/checks.js'
+import type { Contents, Given } from '../../strict/checked.js'
 import { exitOnDisconnect } from './cluster.js'
 import { exitAfter, fail, print } from './exit.js'
 import {
@@ -64,10 +64,10 @@ async function supervise(
  * Starts the registry and gives its container. It shuts down on a signal, also during the start, and when
  * nothing is left to do. A failed start, an uncaught exception or a rejection is printed, and exits with 1.
  */
-export function run<W, P = never>(
-  registry: Checked<W, P>,
+export function run<W, P = never, R extends Given = never>(
+  registry: Checked<W, P, R>,
   options?: RunOptions<P>,
-): Promise<Container<Visible<W, P>>>
+): Promise<Container<Contents<W, P, R>>>
 export async function run(registry: unknown, options: RunOptions = {}): Promise<unknown> {
   checkSignalOptions(options)
   const onError = options.onError ?? print

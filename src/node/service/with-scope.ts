@@ -4,6 +4,7 @@ import { refuseArgument } from '../../definition/key.js'
 import { raise, type HaricotError } from '../../errors/error.js'
 import type { BeanFactory, Scope, Supply } from '../../index.js'
 import type { ScopeNames } from '../../registry/table.js'
+import type { Lacking, Opened, ScopeToOpen } from '../../strict/calls.js'
 import { activityOf, holdScopesAround } from './activity.js'
 import { runInScope } from './current-scope.js'
 import { hasClosedCleanly, isBeingClosed } from './internals.js'
@@ -55,15 +56,21 @@ export async function runJob<T>(
  * Opens a scope, makes it current for `use`, and closes it whatever happens. The scope's beans can ask
  * `scopeOutcome` whether `use` succeeded. A shutdown waits for it. Within a bean, prefer `inScope`.
  */
-export async function withScope<W, T>(
-  parent: BeanFactory<W>,
-  name: ScopeNames<W>,
-  use: (scope: Scope<W>) => T,
-  ...supplies: readonly Supply[]
+export async function withScope<
+  W,
+  T,
+  S extends ScopeNames<W> = ScopeNames<W>,
+  V extends readonly Supply[] = readonly Supply[],
+  L = never,
+>(
+  parent: BeanFactory<W> & Lacking<L>,
+  name: ScopeToOpen<W, S, V[number]>,
+  use: (scope: Scope<W> & Opened<W, L, S, V[number]>) => T,
+  ...supplies: V
 ): Promise<Awaited<T>> {
   if (!parent?.openScope) refuseArgument(undefined, 'a container or a scope', parent)
   checkFunction(use, 'withScope')
-  const label = `a job in a ${name} scope${use.name && ` (${use.name})`}`
+  const label = `a job in a ${name as S} scope${use.name && ` (${use.name})`}`
   const work = use as unknown as (scope: Scope) => T
   return await runJob(parent as unknown as BeanFactory, name, supplies, work, label)
 }
