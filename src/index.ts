@@ -119,14 +119,19 @@ export type {
   Gives,
   Kept,
   LazyByDefault,
+  MarkOf,
   Note,
   Noting,
   Unmarked,
+  WordsOf,
 } from './definition/marks.js'
 export type { GetsLater, Later } from './definition/provider.js'
 export type { Giving } from './definition/supply.js'
-export type { AlternativesIn, NotingAlternatives } from './registry/registry.js'
+export type { AlternativesIn, IfUnion, NotingAlternatives } from './registry/registry.js'
+export type { Names } from './registry/table.js'
+export type { Nesting } from './strict/scopes.js'
+export type { ByStrictness } from './strict/gate.js'
 export type { Lacking } from './strict/calls.js'
 export type { Contents } from './strict/checked.js'
 export type { Reaching, Whole } from './strict/modules.js'
-export type { Visible } from './strict/parent.js'
+export type { ParentChoice, Visible } from './strict/parent.js'

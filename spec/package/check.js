@@ -102,13 +102,26 @@ test("consumers' types check, and their declarations emit, on each compiler", as
     join(project, 'types/tsconfig.json'),
     JSON.stringify({ compilerOptions, include: ['*.ts'] }),
   )
+  for (const file of ['strict.ts', 'lenient.ts'])
+    cpSync(join(ROOT, 'spec/types', file), join(project, 'node-types', file))
+  const forNode = {
+    types: ['node'],
+    typeRoots: [join(ROOT, 'node_modules/@types')],
+    skipLibCheck: true,
+  }
+  writeFileSync(
+    join(project, 'node-types/tsconfig.json'),
+    JSON.stringify({ compilerOptions: { ...compilerOptions, ...forNode }, include: ['*.ts'] }),
+  )
   for (const compiler of [
     tool('typescript-5'),
     join(ROOT, 'node_modules/typescript'),
     tool('typescript-7'),
   ]) {
     const tsc = (...args) => run(project, NODE, join(compiler, 'bin/tsc'), ...args)
-    t.equal(tsc('-p', 'types') + tsc('-p', join(ROOT, 'spec/types')), '', tsc('--version'))
+    const output =
+      tsc('-p', 'types') + tsc('-p', 'node-types') + tsc('-p', join(ROOT, 'spec/types'))
+    t.equal(output, '', tsc('--version'))
   }
 })
 

@@ -2,14 +2,7 @@
 import { pipe } from 'fp-ts/lib/function.js'
 import * as h from 'haricot'
 import { bean, key, registry, start, startSync, supply } from 'haricot'
-import type {
-  BeanDefinitionRegistry as Registry,
-  Checked,
-  Container,
-  Definition,
-  Key,
-  Scope,
-} from 'haricot'
+import type { BeanDefinitionRegistry as Registry, Checked, Container, Definition, Key, Scope } from 'haricot'
 import { run, withScope } from 'haricot/node'
 
 declare const flag: boolean
@@ -50,19 +43,15 @@ export const anyBean = <N extends string, T>(it: Key<T, N>, value: T) =>
 // Generic code starts whatever it is given.
 export const starting = <W>(beans: Registry<W>): Promise<Container<W>> => run(beans)
 export const startingSync = <W>(beans: Checked<W>): Container<W> => startSync(beans)
-export const adding = <W>(beans: Registry<W>): Container<W | (typeof db)['~wiring']> =>
-  startSync(registry(beans, db))
+export const adding = <W>(beans: Registry<W>): Container<W | (typeof db)['~wiring']> => startSync(registry(beans, db))
 export const lazily = <W>(beans: Registry<W>) => start(beans.pipe(h.lazyByDefault))
 export const fromAny = <R extends Registry>(beans: R) => startSync(beans).get(Db).size
 export const opening = <W>(parent: Container<W>): Scope<W> => parent.openScope('request', ...given)
-export const working = <W>(parent: Container<W>) =>
-  withScope(parent, 'request', (it): Scope<W> => it, ...given)
+export const working = <W>(parent: Container<W>) => withScope(parent, 'request', (it): Scope<W> => it, ...given)
 export const widening = <W>(it: Container<W>): Container => it
 export const piped = pipe(app, h.lazyByDefault, startSync).get('db').size
 export const inScope = (it: ReturnType<typeof container.openScope>) => it.get('db').size
-export const forwarding: Pick<typeof container, 'openScope'> = {
-  openScope: (name, ...values) => container.openScope(name, ...values),
-}
+export const forwarding: Pick<typeof container, 'openScope'> = { openScope: (name, ...values) => container.openScope(name, ...values) }
 
 // One registry or another
 const other = registry(bean('port').value('http'), bean('host').value('localhost'))
@@ -91,6 +80,16 @@ startSync(timed.pipe(h.override(bean('id').value(() => 'b'))))
 timed.pipe(h.override(bean('clock').value({ now: () => '2', zone: async () => 'CET' })))
 const Level = key('level').of<{ get(): 'low' | 'high' }>()
 // @ts-expect-error the override of 'level' does not have that bean's type
-registry(bean(Level).value({ get: () => 'low' })).pipe(
-  h.override(bean('level').value({ get: () => 'mid' })),
+registry(bean(Level).value({ get: () => 'low' })).pipe(h.override(bean('level').value({ get: () => 'mid' })))
+
+// All of these can be named in a declaration file.
+export const child = startSync(other, { parent: container })
+export const changed = app.pipe(
+  h.override(db.lazy()),
+  h.mapDefinitions((it) => it.scoped('request')),
+  h.profiles(String(flag)),
 )
+export const chosen = registry(flag ? db : other, db.when(h.profile('a'))).pipe(h.profiles(String(flag)))
+export const copied = <D extends Definition>(it: D) => registry(it.named('copy'), it)
+export const below = <W>(beans: Registry<W>, parent: Container) => start(beans, { parent })
+export { either, timed }

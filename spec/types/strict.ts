@@ -45,11 +45,7 @@ start(strict(registry(store, flag ? db.primary() : slowDb)))
 start(strict(registry(flag ? bean('n').value(1) : bean('n').value(''))))
 start(strict(registry([store, flag ? registry(db) : registry(db.lazy(), low)])))
 start(strict(registry(db.when(h.profile('a')), slowDb.when(h.profile('!a')))))
-start(
-  strict(
-    registry(db.when(h.profile('a')), slowDb.when(h.profile('b'))).pipe(h.profiles(String(flag))),
-  ),
-)
+start(strict(registry(db.when(h.profile('a')), slowDb.when(h.profile('b'))).pipe(h.profiles(String(flag)))))
 start(strict(registry(db.when({ test: () => flag }), slowDb.when({ test: () => !flag }))))
 startSync(strict(registry(db, slowDb.when(h.notProvided()))))
 start(strict(registry(db).pipe(h.mapDefinitions((it) => (flag ? slowDb : it)))))
@@ -74,11 +70,7 @@ start(strict(registry(low, high, bean(X).needs(h.optional(Rate)).factory(make)))
 startSync(strict(registry(low, high))).get(Rate)
 start(strict(registry(low, high, bean(X).needs(all(Rate), h.allByName(Rate)).factory(make))))
 start(strict(registry(flag ? low : high, till)))
-start(
-  strict(
-    registry(low, till, bean('sum').needs(Rate).value({ percent: 1 }).provides(Rate).primary()),
-  ),
-)
+start(strict(registry(low, till, bean('sum').needs(Rate).value({ percent: 1 }).provides(Rate).primary())))
 
 // Cycles
 const [x, y] = [bean(X).needs(Y).factory(make), bean(Y).needs(Z).factory(make)]
@@ -128,23 +120,15 @@ start(registry(app, bean(X).needs(provider(query)).factory(make)))
 start(registry(app, bean(X).needs(h.scopedProxy(tx)).factory(make)))
 // @ts-expect-error 'db' needs awaiting during the start: use start()
 startSync(app.pipe(h.override(slowDb)))
+const running = store.lazy().onStart(() => {})
 // @ts-expect-error 'db' needs awaiting during the start
-startSync(
-  strict(
-    registry(
-      slowDb.lazy(),
-      store.lazy().onStart(() => {}),
-    ),
-  ),
-)
+startSync(strict(registry(slowDb.lazy(), running)))
 // @ts-expect-error 'db' needs awaiting during the start
 startSync(strict(registry(registry(store).pipe(h.lazyByDefault), slowDb)))
 // @ts-expect-error 'x' needs awaiting during the start
 startSync(strict(registry(bean(X).bracket((use) => use({})))))
 // @ts-expect-error 'x' needs awaiting during the start
-startSync(
-  strict(registry(fp.taskEitherFactory(() => async () => ({ _tag: 'Right', right: {} }))(bean(X)))),
-)
+startSync(strict(registry(fp.taskEitherFactory(() => async () => ({ _tag: 'Right', right: {} }))(bean(X)))))
 // @ts-expect-error 'x' needs awaiting during the start
 startSync(strict(registry(h.factoryBean(bean('x').value({ getObject: open }), { async: true }))))
 startSync(strict(registry(slowDb.lazy(flag)))).get(Db)
@@ -234,15 +218,9 @@ scopeOf(container, {}).get(tx)
 httpScope(container, (_request, _response, it) => it.get(tx))
 // @ts-expect-error job of 'x': 'basket' needs a value for 'caller'
 start(registry(app, bean(X).needs(inScope('request', basket)).factory(make)))
+const supplyingDb = inScope('request', tx, Db)
 // @ts-expect-error job of 'x': 'db' cannot be supplied
-start(
-  registry(
-    app,
-    bean(X)
-      .needs(inScope('request', tx, Db))
-      .factory(make),
-  ),
-)
+start(registry(app, bean(X).needs(supplyingDb).factory(make)))
 const inStep = bean(Y).factory(make).scoped('step')
 // @ts-expect-error job of 'x': 'y' needs an open step scope
 start(registry(app, steps, inStep, bean(X).needs(fromRequest(Y)).factory(make)))
@@ -271,11 +249,7 @@ startSync(strict(registry(httpRequest()))).openScope('request', supply(httpReque
 // Modules
 const data = defineModule('data', { exports: [Db, query] }, strict(registry(slowDb, tx, query)))
 const shop = defineModule('shop', { imports: [data], exports: [store] }, strict(registry(store)))
-const baskets = defineModule(
-  'baskets',
-  { needs: [Caller] },
-  strict(registry(basket, bean(X).needs(inScope('request', basket)).factory(make))),
-)
+const baskets = defineModule('baskets', { needs: [Caller] }, strict(registry(basket, bean(X).needs(inScope('request', basket)).factory(make))))
 const xFromY = defineModule('m', { needs: [Y], exports: [X] }, strict(registry(x)))
 // @ts-expect-error module 'm': two beans are named 'db'
 defineModule('m', {}, strict(registry(db, slowDb)))
@@ -296,15 +270,7 @@ start(strict(registry(baskets, caller)))
 const stepping = defineModule('stepping', { exports: [Y] }, strict(registry(steps, inStep)))
 // @ts-expect-error 'x' would keep a step-scoped bean through 'y'
 start(strict(registry(stepping, x.scoped('request'))))
-start(
-  strict(
-    registry(
-      defineModule('m', {}, registry(tenants)),
-      db.scoped('tenant'),
-      store.scoped('request'),
-    ),
-  ),
-)
+start(strict(registry(defineModule('m', {}, registry(tenants)), db.scoped('tenant'), store.scoped('request'))))
 const lowRate = defineModule('low', { exports: [Rate] }, strict(registry(low)))
 // @ts-expect-error 'till' needs 'rate', which several
 start(strict(registry(lowRate, high, till)))
@@ -316,11 +282,7 @@ startSync(strict(data).pipe(h.override(db, h.inModule(data, bean('tx').value({ h
 start(strict(registry(lowRate, high.primary(), till)))
 start(strict(registry(defineModule('m', { needs: [all(Rate)] }, registry()), low, high)))
 export const annotated: h.Module<'m', typeof Y, typeof X> = xFromY
-export const told: h.Module<'m', never, typeof Db & h.Mark<'async'>> = defineModule(
-  'm',
-  { exports: [Db] },
-  registry(slowDb),
-)
+export const told: h.Module<'m', never, typeof Db & h.Mark<'async'>> = defineModule('m', { exports: [Db] }, registry(slowDb))
 // @ts-expect-error 'db' needs awaiting during the start
 startSync(strict(told))
 
@@ -329,27 +291,29 @@ startSync(strict(told))
 start(registry(bean(X).needs(query).factory(make)), { parent: container })
 // @ts-expect-error 'query' needs awaiting
 startSync(registry(), { parent: container }).openScope('request').get(query)
-startSync(registry(bean('tx').value({ held: [] }), store), { parent: container }).get('tx').held
+startSync(registry(bean('tx').value({ held: [] }), store), { parent: container })
+  .get('tx')
+  .held.join()
 startSync(strict(registry(store)), { parent: await start(registry(slowDb)) })
 startSync(strict(registry(high, till)), { parent: startSync(registry(low)) })
 
 // Annotations, and generic code
-export const plain: ContainerOf<typeof app> = await start(
-  registry(db, store, caller, basket, tx, query),
-)
+export const plain: ContainerOf<typeof app> = await start(registry(db, store, caller, basket, tx, query))
 export const anyContainer: Container = container
 const lenient = registry(db, store)
 export const same: typeof lenient = strict(lenient)
-export const primary: Definition<
-  'low',
-  { percent: number },
-  'singleton',
-  h.Provides<'rate', { percent: number }>
-> &
-  h.Marked<'primary'> = low.primary()
+export const primary: Definition<'low', { percent: number }, 'singleton', h.Provides<'rate', { percent: number }>> & h.Marked<'primary'> = low.primary()
 start(strict(registry(primary, high, till)))
 export const boot = <W>(beans: BeanDefinitionRegistry<W>) => start(strict(beans))
 // @ts-expect-error needs an open request scope
 export const unopened = (await boot(registry(caller))).get(Caller)
 start(strict(registry(low, high, till, null! as BeanDefinitionRegistry)))
 export { app, baskets, container, data, request, shop, steps }
+
+// All of these can be named in a declaration file.
+export const child = startSync(registry(bean('tx').value({ held: [] })), { parent: container })
+export const changed = app.pipe(h.override(slowDb), h.lazyByDefault, h.profiles('a'), h.prune(store))
+export const mounted = h.mount(xFromY, 'n', { rename: [[Y, Z]] })
+export const together = strict(registry(shop, baskets, stepping, mounted, flag ? low : high, alias(Db, 'main')))
+export const worker = bean(X).needs(supplyingDb, provider(Db), all(Rate), fromRequest(Y)).factory(make).named('worker')
+export const opened = withScope(container, 'session', (it) => it)

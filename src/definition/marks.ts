@@ -2,7 +2,7 @@
 //
 // Programs without `strict` must compile as if it were not there, so nothing here changes what is
 // assignable to what. A new fact in a wiring would.
-import type { Literal, NoMembers, Wiring } from './wiring.js'
+import type { Literal, Unmarked, Wiring } from './wiring.js'
 
 /**
  * A set of words about a bean, a need or a key. Each is an optional member, such as `#lazy`, so any two marks
@@ -10,8 +10,7 @@ import type { Literal, NoMembers, Wiring } from './wiring.js'
  */
 export type Mark<Words extends string> = { readonly [Member in `#${Words}` | '~']?: true }
 
-/** The same as no mark. */
-export type Unmarked = NoMembers
+export type { Unmarked }
 
 /** What a step adds to the definition that it returns. In an annotation: `Definition<…> & Marked<'primary'>`. */
 export interface Marked<Words extends string> {

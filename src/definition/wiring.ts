@@ -47,13 +47,13 @@ export interface Wiring<
 /** How a registry's type notes a scope from `scope(name)`. You need it only to write that type out. */
 export type DeclaresScope<S extends string> = Wiring<`scope(${S})`, never, 'prototype', never>
 
-/** An object type without members. */
+/** An object type without members, which is the same as no mark. */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
-export type NoMembers = {}
+export type Unmarked = {}
 
 /** `N`, unless it is only known at run time, like `string`. */
 export type Literal<N extends string> = N extends unknown
-  ? NoMembers extends { [Name in N]: true }
+  ? Unmarked extends { [Name in N]: true }
     ? never
     : N
   : never

@@ -192,13 +192,13 @@ export type MarkedExports<K, Known, G extends AnyGraph, Private> = K extends Key
 /** The wirings of a module, without those that come along with its nested modules' imports. */
 export type OwnWirings<W> = [ImportedBy<W>] extends [never] ? W : Exclude<W, FacesOf<ImportedBy<W>>>
 
-/** The exports of a strict module with that graph, and the key for the module as a whole. */
+/** The exports of a strict module with that graph, and the key for the module as a whole. The condition keeps this alias out of users' declarations. */
 export type StrictExports<
   K extends Key,
   Known,
   G extends AnyGraph,
   Private = Exclude<G['beans'] | G['contracts'], K['name']>,
-> = MarkedExports<K, Known, G, Private> | WholeOf<G, Private>
+> = G extends unknown ? MarkedExports<K, Known, G, Private> | WholeOf<G, Private> : never
 
 /** The exports `K` of a module with the inside `W`, which also sees the beans `Seen`. */
 export interface ExportChoice<in out K extends Key, in out W, in out Seen> {

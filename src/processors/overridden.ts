@@ -1,5 +1,5 @@
 // What the compiler knows of a registry after `override`.
-import type { AnyNote, Mark, MarkOf, WordsOf } from '../definition/marks.js'
+import type { AnyNote, Mark, WordsOf } from '../definition/marks.js'
 import type { Literal, Provides, When, Wiring } from '../definition/wiring.js'
 import type { Names } from '../registry/table.js'
 
@@ -47,20 +47,19 @@ export type TakenOver<B> = B extends Wiring
     | ([Extract<B['facts'], When<string | true>>] extends [never] ? never : 'conditional')
   : never
 
-/** The replacement `O` in the place of the originals `B`. It keeps their further names, and may keep their scopes. */
-export type Replacement<O extends Wiring, B extends Wiring> = Wiring<
-  O['name'],
-  [B] extends [never] ? O['type'] : [O['type']] extends [B['type']] ? O['type'] : B['type'],
-  O['scope'] | ('singleton' extends O['scope'] ? B['scope'] : never),
-  O['facts'] | Extract<B['facts'], Provides<string, unknown>>
-> &
-  MarkOf<WordsOf<O> | TakenOver<B> | 'replaced'>
-
-/** The same union without its alias, which a user's declarations could not name. */
-export type Each<W> = W extends unknown ? W : never
+/** Each replacement `O` in the place of its originals `B` among `W`. It keeps their further names, and may keep their scopes. */
+export type Replacements<W, O> = O extends Wiring
+  ? Originals<W, O['name']> extends infer B extends Wiring
+    ? Wiring<
+        O['name'],
+        [B] extends [never] ? O['type'] : [O['type']] extends [B['type']] ? O['type'] : B['type'],
+        O['scope'] | ('singleton' extends O['scope'] ? B['scope'] : never),
+        O['facts'] | Extract<B['facts'], Provides<string, unknown>>
+      > &
+        Mark<WordsOf<O> | TakenOver<B> | 'replaced'>
+    : never
+  : never
 
 /** The registry with the replacements. */
 export type Overridden<W, O> =
-  | Displaced<W, Literal<Extract<O, Wiring>['name']>>
-  | Remaining<W, O>
-  | (O extends Wiring ? Replacement<O, Originals<W, O['name']>> : never)
+  Displaced<W, Literal<Extract<O, Wiring>['name']>> | Remaining<W, O> | Replacements<W, O>

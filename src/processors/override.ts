@@ -6,7 +6,7 @@ import type { Wiring } from '../definition/wiring.js'
 import { edited, type Draft } from '../registry/draft.js'
 import type { BeanDefinitionRegistry, WiringOf } from '../registry/registry.js'
 import type { OverrideProblems, Unless } from '../registry/table.js'
-import type { Each, Overridden } from './overridden.js'
+import type { Overridden } from './overridden.js'
 import { spareHooks } from './spare.js'
 import { unknownName } from './unknown-name.js'
 
@@ -70,6 +70,9 @@ function replace(draft: Draft, replacement: DefinitionRecord): void {
     })
   }
 }
+
+/** The same union without its alias, which a user's declarations could not name. An imported alias would stay. */
+export type Each<W> = W extends unknown ? W : never
 
 /** A post-processor that puts the beans `O` in place of others. */
 export interface Override<O> {

@@ -70,7 +70,7 @@ export async function withScope<
 ): Promise<Awaited<T>> {
   if (!parent?.openScope) refuseArgument(undefined, 'a container or a scope', parent)
   checkFunction(use, 'withScope')
-  const label = `a job in a ${name as S} scope${use.name && ` (${use.name})`}`
+  const label = `a job in a ${name as string} scope${use.name && ` (${use.name})`}`
   const work = use as unknown as (scope: Scope) => T
   return await runJob(parent as unknown as BeanFactory, name, supplies, work, label)
 }
