@@ -93,18 +93,23 @@ t.test('text becomes what the codec says, or is refused', async (t) => {
     t.same(codec.decode(codec.encode(value)).right, value)
 })
 
-t.test('a default applies only where nothing is set', async (t) => {
-  t.same(
-    [
-      valueOf(property('x', io.number, 5), {}),
-      valueOf(property('x', io.number, undefined), {}, { X_OTHER: '1' }),
-    ],
-    [5, undefined],
-  )
-  t.same(reasons(property('x', io.number, 5), { x: '' }), [
-    "Setting 'x' is empty: expected a number.",
-  ])
-})
+t.test(
+  'a default applies only where nothing is set, or a blank that the codec refuses',
+  async (t) => {
+    t.same(
+      [
+        valueOf(property('x', io.number, 5), {}),
+        valueOf(property('x', io.number, undefined), {}, { X_OTHER: '1' }),
+      ],
+      [5, undefined],
+    )
+    t.equal(valueOf(property('x', io.number, 5), { x: '' }), 5)
+    t.equal(valueOf(property('x', io.string, 'text'), { x: '' }), '')
+    t.same(reasons(property('x', io.number, 5), { x: 'x' }), [
+      "Setting 'x' is not valid: expected a number.",
+    ])
+  },
+)
 
 const data = [
   {
@@ -183,7 +188,7 @@ t.test('so do zod and valibot', async (t) => {
     })
     t.strictSame(valueOf(properties('db', Db), data, env), {
       ...expected,
-      level: { com: { shop: '1' } },
+      level: { com: { shop: 1 } },
     })
     t.equal(valueOf(property('x', s.boolean()), { x: 'on' }), true)
     t.match(

@@ -6,6 +6,7 @@ import { loadEnvironment, textResource } from 'haricot/node'
 import * as io from 'io-ts'
 import * as v from 'valibot'
 import { z } from 'zod'
+import { z as z3 } from 'zod/v3'
 
 /** Plain text is YAML. */
 export const load = (files, options) =>
@@ -46,6 +47,7 @@ const likeZod = (s) => ({
 
 export const LIBRARIES = {
   zod: likeZod(z),
+  'zod 3': likeZod(z3),
   valibot: likeZod(v),
   'io-ts': {
     ...likeZod({

@@ -1,16 +1,16 @@
 // The one binder: a decoder's shape, then its input, then one validation, then problems with origins.
 import { inputFor } from './input/build.js'
 import { guess } from './input/guess.js'
-import { fitsThroughout, within, type Input } from './input/input.js'
-import type { Reading } from './reading.js'
+import { fitsThroughout, partAt, within, type Input } from './input/input.js'
+import type { Place } from './place.js'
+import { withoutValues } from './quoting.js'
+import { Reading } from './reading.js'
 import { shapeOf, type Decoder } from './shapes/shape-of.js'
-import type { Complaint } from './shapes/shape.js'
+import { optional, type Check, type Complaint, type Shape, type Verdict } from './shapes/shape.js'
+import type { Setting } from './source.js'
 
-/** The deepest part that the path leads to, and what is left of the path. */
-function partAt(input: Input, path: Complaint['path']): [Input, Complaint['path']] {
-  const part = path.length > 0 ? input.parts?.get(String(path[0])) : undefined
-  return part ? partAt(part, path.slice(1)) : [input, path]
-}
+/** Making sure that a message quotes no value may take a binding, so only the first get theirs. */
+const MAX_QUOTED = 100
 
 const literalsOf = (input: Input | undefined): readonly unknown[] =>
   input?.shape?.structure.kind === 'literal' ? input.shape.structure.values : []
@@ -45,46 +45,73 @@ function ofThrowingParts({ parts = new Map<string, Input>() }: Input): readonly 
   return complaints.some(({ isThrown }) => isThrown) ? complaints : []
 }
 
-function reject(
-  reading: Reading,
-  input: Input,
-  rest: Complaint['path'],
-  complaint: Complaint,
-): void {
+interface Rejection {
+  readonly place: Place
+  readonly complaint: Complaint
+  readonly origin: string | undefined
+  readonly isAbsent: boolean
+}
+
+function rejectionOf(input: Input, rest: Complaint['path'], complaint: Complaint): Rejection {
   const place = rest.reduce((above, key) => above.member(key), input.place)
   const used = rest.length > 0 ? undefined : within(input).find((each) => each.used?.length)?.used
-  reading.reject(place, complaint, used?.[0]?.origin)
+  const origin = place.origin ?? used?.[0]?.origin
+  const isObjectRule =
+    rest.length === 0 && !!input.parts && !complaint.isWrongType && !!complaint.message
+  return { place, complaint, origin, isAbsent: origin === undefined && !isObjectRule }
+}
+
+/** Records that the value is absent, or not what its codec wants. */
+function reject(
+  reading: Reading,
+  { place, complaint, origin, isAbsent }: Rejection,
+  quote: (complaint: Complaint) => string | undefined,
+): void {
+  const { name } = place
+  const { settings } = reading
+  const own = quote(complaint)
+  if (isAbsent) {
+    const isTelling = own && !complaint.isThrown && !/^(?:Invalid|Required|Expected)\b/.test(own)
+    return reading.report(
+      name,
+      `is not set${isTelling ? `: ${own}` : ''}.${settings.hint(name)}${settings.variableHint(name)}`,
+    )
+  }
+  const verdict = place.text?.trim() === '' ? 'is empty' : 'is not valid'
+  const fallback = complaint.isThrown ? 'its codec threw an error' : 'its schema refuses it'
+  reading.report(name, `${verdict}: ${own ?? complaint.expected ?? fallback}.`, origin)
 }
 
 /** With `isExplained`, the complaints are the better ones for the whole, and none can be better still. */
-function report(
-  reading: Reading,
-  whole: Input,
-  complaints: readonly Complaint[],
-  isExplained = false,
-): void {
+function explain(whole: Input, complaints: readonly Complaint[], isExplained = false): Rejection[] {
   const explained = new Set<Input>()
-  for (const complaint of complaints) {
+  return complaints.flatMap((complaint) => {
     const [input, rest] = partAt(whole, complaint.path)
     const isFinal = rest.length > 0 || (isExplained && input === whole)
-    if (!isFinal && explained.has(input)) continue
+    if (!isFinal && explained.has(input)) return []
     const better = isFinal
       ? []
       : complaint.isThrown
         ? ofThrowingParts(input)
         : ofChosenBranch(input)
-    if (better.length === 0) reject(reading, input, rest, complaint)
-    else {
-      explained.add(input)
-      report(reading, input, better, true)
-    }
-  }
+    if (better.length === 0) return rejectionOf(input, rest, complaint)
+    explained.add(input)
+    return explain(input, better, true)
+  })
 }
+
+/** What the binder itself refuses, and then what the decoder does. */
+const rejections = (whole: Input, complaints: readonly Complaint[]): Rejection[] => [
+  ...within(whole).flatMap(({ refusals = [] }) =>
+    refusals.map(([place, it]) => rejectionOf({ place, value: undefined }, [], it)),
+  ),
+  ...explain(whole, complaints),
+]
 
 /** Whether the complaint is of a part of which a JSON Schema said nothing. */
 function isOfUnknownPart(whole: Input, { path }: Complaint): boolean {
   const [{ shape, value }] = partAt(whole, path)
-  return value !== undefined && shape?.structure.kind === 'unknown' && !shape.structure.guess
+  return value !== undefined && shape?.structure.kind === 'unknown' && !shape.structure.wants
 }
 
 /** A name that any branch of a union declares is no slip. */
@@ -102,36 +129,56 @@ function noteAsked(
 
 function note(reading: Reading, whole: Input): void {
   noteAsked(reading, whole, new Set())
-  for (const { place, declared = [], fault, refusals = [] } of within(whole)) {
+  for (const { place, declared = [], fault } of within(whole)) {
     if (declared.length > 0) reading.declared.push([place, declared])
     if (fault) reading.report(...fault)
-    for (const [at, complaint] of refusals) reading.reject(at, complaint)
   }
 }
 
-/**
- * The decoded value, which means nothing if the reading has problems. A `fallback` is given without a
- * validation if nothing is written.
- */
+/** The input and what the decoder makes of it. An optional blank that the whole refuses is then left out. */
+function decode(shape: Shape, check: Check, place: Place): Verdict & { readonly input: Input } {
+  const input = inputFor(shape, place, true)
+  const isLeftOut = input.value === undefined && shape.check === undefined
+  const verdict = isLeftOut ? { complaints: [] } : check(input.value)
+  const refused = verdict.complaints.map(({ path }) => partAt(input, path)[0])
+  const blanks = new Set(
+    refused.flatMap((each) => (each.isOptionalBlank ? each.place.ownSettings : [])),
+  )
+  if (blanks.size === 0) return { ...verdict, input }
+  return decode(
+    shape,
+    check,
+    place.filter(({ setting }) => !blanks.has(setting)),
+  )
+}
+
+/** The decoded value, which means nothing if the reading has problems. A `fallback` is given without a validation. */
 export function bind(
   reading: Reading,
   name: string,
   decoder: Decoder<unknown>,
   fallback: readonly unknown[] = [],
 ): unknown {
-  const shape = shapeOf(decoder)
+  const own = shapeOf(decoder)
+  const shape = fallback.length > 0 ? { structure: optional(own) } : own
   const place = reading.at(name)
-  const input = inputFor(shape, place, true)
-  note(reading, input)
-  if (fallback.length > 0 && !reading.hasFoundAny) {
-    reading.problems.length = 0
-    return fallback[0]
-  }
-  const { value, complaints } = shape.check(input.value)
+  const { input, value, complaints } = decode(shape, own.check, place)
   if ('~standard' in decoder && complaints.some((each) => isOfUnknownPart(input, each))) {
-    const guessed = guess(shape.check, place)
-    if (!guessed.refusals) return shape.check(guessed.value).value
+    const guessed = guess(own.check, place)
+    if (!guessed.refusals) return own.check(guessed.value).value
   }
-  report(reading, input, complaints)
-  return value
+  const messagesWith = (disguised: Setting[]): unknown[] => {
+    const again = decode(
+      shape,
+      own.check,
+      new Reading(reading.settings, undefined, disguised).at(name),
+    )
+    return rejections(again.input, again.complaints).map(({ complaint }) => complaint.message)
+  }
+  note(reading, input)
+  for (const [at, each] of rejections(input, complaints).entries())
+    reject(reading, each, (complaint) =>
+      at < MAX_QUOTED ? withoutValues(complaint, reading.values, messagesWith) : undefined,
+    )
+  return input.value === undefined && fallback.length > 0 ? fallback[0] : value
 }

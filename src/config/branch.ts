@@ -1,6 +1,6 @@
 // The settings of one source at and below one name. It splits into its members at first use.
 import { addTo } from '../registry/names.js'
-import { canonical, segmentsOf, variableNames, type Segment } from './names.js'
+import { canonical, isInCapitals, segmentsOf, variableNames, type Segment } from './names.js'
 import type { Setting, Source } from './source.js'
 
 /** A setting with its name in parts. */
@@ -15,9 +15,6 @@ export interface Standing {
   /** The source that wins has the lowest. */
   readonly rank: number
 }
-
-/** `DB_HOST` has the members `DB` and `HOST`. A variable such as `db.host` is met only as it is spelled. */
-export const isInCapitals = (name: string): boolean => !/[a-z.]/.test(name)
 
 const NO_MEMBERS: ReadonlyMap<string, Branch> = new Map()
 
@@ -79,6 +76,21 @@ export class Branch {
     const exactLast = [...all.filter((each) => each !== exact), ...(exact ? [exact] : [])]
     const entries = exactLast.flatMap((each) => each.entries)
     return [new Branch(this.standing, entries, this.depth + 1)]
+  }
+
+  /** The settings of a whole name. The one that wins comes first, and then those that it replaces. */
+  find(name: string): Setting[] {
+    const branches = segmentsOf(name).reduce<readonly Branch[]>(
+      (found, { text }) => found.flatMap((each) => each.member(text, false)),
+      [this],
+    )
+    return branches.flatMap((each) => each.ownSettings.reverse())
+  }
+
+  get ownSettings(): Setting[] {
+    return this.entries
+      .filter(({ segments }) => segments.length === this.depth)
+      .map(({ setting }) => setting)
   }
 
   filter(keeps: (entry: Entry) => boolean): Branch {

@@ -5,10 +5,10 @@ import { checkLists } from '../errors/options.js'
 import { Layer } from './layer.js'
 import { variablePrefix } from './names.js'
 import type { PlaceholderSyntax } from './placeholder.js'
-import { Reading, treesOf } from './reading.js'
+import { Reading } from './reading.js'
 import { HIDDEN } from './secrets.js'
 import { Settings } from './settings.js'
-import { sourceOf, variablesOf, withoutPrefix, type Source } from './source.js'
+import { isBlank, sourceOf, variablesOf, withoutPrefix, type Source } from './source.js'
 
 /** Immutable settings from layered sources. Printing one shows no secret. */
 export interface Environment {
@@ -37,6 +37,8 @@ export interface EnvironmentOptions {
   readonly envMode?: 'override' | 'fallback' | 'never' | undefined
   /** Only the variables that begin with this count, without it: with `SHOP` or `SHOP_`, `SHOP_PATH` meets `path`. */
   readonly envPrefix?: string | undefined
+  /** Treats every setting with empty text as absent, so that a default or a weaker source applies. */
+  readonly ignoreBlanks?: boolean | undefined
   /** Settings that win over all others, such as command-line flags. */
   readonly overrides?: object | undefined
   readonly profiles?: readonly string[] | undefined
@@ -59,12 +61,16 @@ function applyPrefix(source: Source, prefix: string): Source {
   return prefixed.settings.length > 0 ? prefixed : source
 }
 
+const withoutBlanks = ({ kind, settings }: Source): Source => ({
+  kind,
+  settings: settings.filter((each) => !isBlank(each)),
+})
+
 /** The items of a setting that is a list of texts. With a `rank`, only that layer counts. */
 export function listedIn(settings: Settings, name: string, rank?: number): string[] {
-  const beginning = new RegExp(`^${name.split('.')[0]}`, 'i')
-  const trees = treesOf(settings, (each) => beginning.test(each.name))
-  const reading = new Reading(settings, rank === undefined ? trees : trees.slice(rank, rank + 1))
-  const { places = [], fault } = reading.at(name).elements() ?? {}
+  const reading = new Reading(settings)
+  const layers = rank === undefined ? settings.layers : settings.layers.slice(rank, rank + 1)
+  const { places = [], fault } = reading.at(name, layers).elements() ?? {}
   const texts = places.flatMap(({ text }) => text || [])
   if (fault) reading.report(...fault)
   if (reading.problems.length > 0) throw new HaricotError(reading.problems)
@@ -76,7 +82,7 @@ export function layered(
   options: EnvironmentOptions,
   variables = variablesOf(options.env ?? {}),
 ): Environment {
-  const { envMode = 'override', syntax = {}, secrets = [] } = options
+  const { envMode = 'override', syntax = {}, secrets = [], ignoreBlanks } = options
   checkLists(options, 'profiles', 'secrets')
   const prefix = variablePrefix(options.envPrefix)
   const ordered = {
@@ -88,12 +94,16 @@ export function layered(
     refuse(undefined, `The envMode '${envMode}' is none of override, fallback and never.`)
   if ([syntax.prefix, syntax.suffix, syntax.separator].includes(''))
     refuse(undefined, 'The prefix, suffix and separator of placeholders cannot be empty.')
-  const layersOf = (all: readonly Source[]): Layer[] => all.map((each) => new Layer(each)).reverse()
+  const layersOf = (all: readonly Source[]): Layer[] =>
+    all
+      .toReversed()
+      .map((each, rank) => new Layer(ignoreBlanks ? withoutBlanks(each) : each, false, rank))
   const counted = ordered.map((each) =>
     each === variables ? withoutPrefix(each, prefix) : applyPrefix(each, prefix),
   )
   const rules = {
     ...syntax,
+    ignoresBlanks: ignoreBlanks,
     variablePrefix: options.env && envMode !== 'never' ? prefix : undefined,
     shell: prefix === '' ? [] : layersOf(ordered.filter(({ kind }) => kind === 'variables')),
   }

@@ -1,31 +1,25 @@
-// One source of an environment, indexed by every spelling that it answers to.
-import { canonical, variableNames } from './names.js'
+// One source of an environment. Its tree, which knows the spellings of a name, is made when first needed.
+import { Branch } from './branch.js'
 import type { Setting, Source } from './source.js'
 
 export class Layer {
-  readonly source: Source
-  private readonly exact = new Map<string, Setting>()
-  private readonly relaxed = new Map<string, Setting>()
-  /** For a name that is written more than once, the setting that each replaces. */
-  readonly replaced = new Map<Setting, Setting>()
+  private root: Branch | undefined
+  private written: Map<string, Setting> | undefined
 
   /** With `isExact`, as in Spring's XML, a property answers only to its own spelling. */
-  constructor(source: Source, isExact = false) {
-    this.source = source
-    for (const setting of source.settings) {
-      const earlier = this.exact.get(setting.name)
-      if (earlier) this.replaced.set(setting, earlier)
-      this.exact.set(setting.name, setting)
-      if (source.kind === 'properties' && !isExact)
-        this.relaxed.set(canonical(setting.name), setting)
-    }
+  constructor(
+    readonly source: Source,
+    private readonly isExact = false,
+    private readonly rank = 0,
+  ) {}
+
+  get tree(): Branch {
+    return (this.root ??= Branch.of(this.source, this.rank))
   }
 
+  /** The name as it was written comes first, since a key of nested data may hold brackets. */
   find(name: string): Setting | undefined {
-    const found = this.exact.get(name)
-    if (found || this.source.kind === 'properties')
-      return found ?? this.relaxed.get(canonical(name))
-    const [words, joined] = variableNames(name)
-    return this.exact.get(words) ?? this.exact.get(joined)
+    this.written ??= new Map(this.source.settings.map((each) => [each.name, each]))
+    return this.written.get(name) ?? (this.isExact ? undefined : this.tree.find(name)[0])
   }
 }

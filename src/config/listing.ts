@@ -78,6 +78,19 @@ export const usesIn = ({ definitions, declarations }: BeanDefinitionRegistry<unk
       ),
     )
 
+/** Whether a name is a secret's: by its words, by the `marked` names, or by the environment that was applied. */
+export function secretTest(
+  uses: readonly Use[],
+  marked: ListingOptions['secrets'] = [],
+): (name: string) => boolean {
+  const applied = uses.find(({ settings }) => settings)?.settings
+  return (name) => isSecretName(name, marked) || !!applied?.holdsSecret(name)
+}
+
+/** Whether the values that a literal allows must not be shown. */
+export const areHidden = (values: readonly unknown[], isSecret: boolean): boolean =>
+  isSecret || values.some((each) => hasCredentials(String(each)))
+
 /** A shape that makes a new one of itself at each level is followed only this far. */
 export const MAX_LISTED_DEPTH = 12
 
@@ -90,9 +103,12 @@ function typeOf(shape: Shape, isSecret: boolean, depth = 0): string | undefined 
     case 'object':
       return undefined
     case 'optional':
+    case 'prepared':
       return ofPart(structure.shape)
     case 'literal':
-      return isSecret ? 'a fixed value' : structure.values.map(String).join(' | ')
+      return areHidden(structure.values, isSecret)
+        ? 'a fixed value'
+        : structure.values.map(String).join(' | ')
     case 'unknown':
       return label ?? 'unknown'
     case 'list': {
@@ -140,6 +156,7 @@ function leavesOf(
       isRequired: false,
       fallback: at.fallback ?? structure.fallback?.(),
     })
+  if (structure.kind === 'prepared') return below(structure.shape, {})
   const type = typeOf(shape, isSecret(at.name))
   if (type !== undefined) return [{ ...at, type, isRequired: at.isRequired && !mayBeAbsent(shape) }]
   if (structure.kind === 'object')
@@ -180,9 +197,8 @@ export function listSettings(
   const uses = usesIn(registry)
   const applied = uses.find(({ settings }) => settings)?.settings
   const prefix =
-    envPrefix === undefined ? (applied?.variablePrefix ?? '') : variablePrefix(envPrefix)
-  const isMarked = (name: string): boolean =>
-    isSecretName(name, secrets) || !!applied?.holdsSecret(name)
+    envPrefix === undefined ? (applied?.syntax.variablePrefix ?? '') : variablePrefix(envPrefix)
+  const isMarked = secretTest(uses, secrets)
   const listed = new Map<string, ListedSetting>()
   for (const { bean, name: top, shape } of uses)
     for (const leaf of leavesOf(

@@ -10,10 +10,22 @@ export const canonical = (name: string): string =>
         .toLowerCase()
     : name
 
-/** The variables that a name meets: `DB_POOL_SIZE`, and Spring's `DB_POOLSIZE`. */
+/** `DB_HOST` has the members `DB` and `HOST`. A variable such as `db.host` is met only as it is spelled. */
+export const isInCapitals = (name: string): boolean => !/[a-z.]/.test(name)
+
+/** Whether a member is written as a variable is, such as `HOST_NAME`. */
+export const isVariableName = (member: string): boolean => /^[A-Z\d_]*[A-Z][A-Z\d_]*$/.test(member)
+
+/** The variables that a name meets: `DB_POOL_SIZE`, and Spring's `DB_POOLSIZE`. A member in capitals stays as it is. */
 export function variableNames(name: string): [words: string, joined: string] {
-  const words = canonical(name).toUpperCase()
-  return [words.replace(/[.-]/g, '_'), words.replaceAll('-', '').replaceAll('.', '_')]
+  const members = name.replace(/\.?\[([^[\]]+)\]/g, '.$1').split('.')
+  const joinedBy = (mark: string): string =>
+    members
+      .map((each) =>
+        isVariableName(each) ? each : canonical(each).toUpperCase().replaceAll('-', mark),
+      )
+      .join('_')
+  return [joinedBy('_'), joinedBy('')]
 }
 
 /** With `SHOP`, variables begin with `SHOP_`. */

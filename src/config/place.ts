@@ -1,12 +1,21 @@
 // A name in the settings, with all that each source has at and below it.
-import { Branch, isInCapitals, type Entry } from './branch.js'
-import { canonical, isIndex, isNumbered, segmentsOf, type Segment } from './names.js'
+import { Branch, type Entry } from './branch.js'
+import {
+  canonical,
+  isInCapitals,
+  isIndex,
+  isNumbered,
+  isVariableName,
+  segmentsOf,
+  type Segment,
+} from './names.js'
 import type { Resolved } from './settings.js'
-import { memberName, sourceOf, type Setting } from './source.js'
+import { isBlank, memberName, sourceOf, type Setting } from './source.js'
 import { listIn } from './text.js'
 
 /** What a place needs of the binding that it is part of. */
 export interface Reader {
+  readonly ignoresBlanks: boolean
   /** Undefined if its placeholders cannot be resolved, which the reader then reports. */
   read(name: string, setting: Setting): Resolved | undefined
 }
@@ -22,19 +31,17 @@ export interface Elements {
 }
 
 export class Place {
-  readonly name: string
-  /** The one that wins comes first. */
-  readonly branches: readonly Branch[]
   /** Whether its members are written in a stronger source than any text of its own. */
   readonly isNested: boolean
   /** The branch that gives its text. */
   readonly winner: Branch | undefined
-  private readonly reader: Reader
 
-  constructor(reader: Reader, name: string, branches: readonly Branch[]) {
-    this.reader = reader
-    this.name = name
-    this.branches = branches
+  /** The branch that wins comes first. */
+  constructor(
+    private readonly reader: Reader,
+    readonly name: string,
+    readonly branches: readonly Branch[],
+  ) {
     const top = branches.find((each) => each.own || (!each.isVariables && each.entries.length > 0))
     this.isNested = !!top && !top.own
     // A list replaces text, but an object's members leave it alone: level=info, level.db=debug.
@@ -49,6 +56,25 @@ export class Place {
   /** Undefined if it has none. Asking for it resolves its placeholders. */
   get text(): string | undefined {
     return this.resolved?.text
+  }
+
+  get type(): Setting['type'] {
+    return this.winner?.own?.type
+  }
+
+  /** Its text, as the type that nested data gave it. */
+  get value(): unknown {
+    const { text, type = 'text' } = this
+    const values = {
+      text,
+      number: Number(text),
+      boolean: text?.toLowerCase() === 'true',
+      null: null,
+      nothing: null,
+      list: [],
+      object: {},
+    }
+    return text === undefined ? text : values[type]
   }
 
   /** Where its text was written, or else the first thing below it in a file. */
@@ -68,11 +94,7 @@ export class Place {
 
   /** Its own setting in each source, whether that wins or not. */
   get ownSettings(): Setting[] {
-    const found: Setting[] = []
-    for (const { entries, depth } of this.branches)
-      for (const { setting, segments } of entries)
-        if (segments.length === depth) found.push(setting)
-    return found
+    return this.branches.flatMap((each) => each.ownSettings)
   }
 
   get allSettings(): Setting[] {
@@ -93,6 +115,21 @@ export class Place {
   filter(keeps: (entry: Entry, branch: Branch) => boolean): Place {
     const kept = this.branches.map((branch) => branch.filter((entry) => keeps(entry, branch)))
     return new Place(this.reader, this.name, kept)
+  }
+
+  /** Without what cannot be meant: a blank that counts as absent, and for a member such as `CI`, the variable `CI_JOB_ID`. */
+  narrowed(isOneValue: () => boolean): Place {
+    const blank =
+      this.reader.ignoresBlanks &&
+      this.text === '' &&
+      isBlank({ ...(this.winner?.own as Setting), text: '' }) &&
+      this.winner?.own
+    if (blank) return this.filter(({ setting }) => setting !== blank).narrowed(isOneValue)
+    const hasLonger = this.branches.some((each) => each.isVariables && each.members.size > 0)
+    if (!hasLonger || !isVariableName(this.name.replace(/.*\./, '')) || !isOneValue()) return this
+    return this.filter(
+      ({ segments }, { depth, isVariables }) => !isVariables || segments.length === depth,
+    )
   }
 
   /** The members that are written below it. Another source's spelling of one adds nothing. */

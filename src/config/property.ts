@@ -11,7 +11,7 @@ import { rewrite, sift } from '../registry/traverse.js'
 import { bind } from './bind.js'
 import { settingsOf, type Environment } from './environment.js'
 import { nearMisses } from './near-misses.js'
-import { Reading, treesOf } from './reading.js'
+import { Reading } from './reading.js'
 import type { Settings } from './settings.js'
 import type { Decoder } from './shapes/shape-of.js'
 import { booleanOf } from './text.js'
@@ -59,7 +59,7 @@ function binding<T>(
 
 /** One setting, as a dependency. */
 export function property<T>(name: string, decoder: Decoder<T>): Injection<T, never>
-/** The default applies only where the setting is absent; a wrong value is still a problem. */
+/** The default applies only where the setting is absent, or blank and refused; a wrong value is still a problem. */
 export function property<T, D extends T | undefined>(
   name: string,
   decoder: Decoder<T>,
@@ -132,14 +132,13 @@ function withSettings(
   definitions: readonly DefinitionRecord[],
   settings: Settings,
 ): DefinitionRecord[] {
-  const trees = treesOf(settings)
   const asked = new Set<string>()
   const readings: Reading[] = []
   const known = new Map<Injection, Injection>()
   const dependency = (each: Injection): Injection => {
     const { bind: bindTo, use } = each as Partial<Binding>
     if (bindTo && !known.has(each)) {
-      const reading = new Reading(settings, trees, asked)
+      const reading = new Reading(settings, asked)
       readings.push(reading)
       known.set(each, filled(bindTo(reading), reading.problems, use, settings))
     }

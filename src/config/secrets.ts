@@ -1,15 +1,15 @@
-// What counts as a secret, and how one is kept out of what is printed.
+// What counts as a secret.
 import { canonical } from './names.js'
 
 /** What stands in for a value that must not be printed. */
 export const HIDDEN = '******'
 
 const SECRET_NAME =
-  /passw|passphrase|secret|token|credential|authorization|(?:key|keys|pwd|(?<!by|com)pass|(?<![a-z])(?:pw|auth|dsn))(?![a-z])/
+  /passw|passphrase|secret|token|credential|authorization|web-?hook|mnemonic|cookies?$|(?:key|keys|pwd|(?<!by|com)pass|(?<!ba)salts?|(?<![a-z])(?:pw|auth|dsn|pepper|jwt))(?![a-z])/
 
-/** A user and password before an `@`, or a secret within a URL, a connection string or JSON. */
+/** A user and password before an `@`, a secret within a URL, a connection string or JSON, a private key or a webhook. */
 const CREDENTIALS =
-  /:[^\s@]{1,500}@|(?:password|pwd|secret|token|key|sig|signature)["']?\s?[=:]|^bearer /i
+  /:[^\s@]{1,500}@|(?:password|pwd|secret|token|key|sig|signature)["']?\s?[=:]|^bearer |^basic [\w+/=]{12,}$|-BEGIN [\w ]*PRIVATE KEY|\/\/hooks\.|\/webhooks?\//i
 
 /** Whether the name says that its value is a secret. A name that is `marked` covers all below it. */
 export function isSecretName(name: string, marked: readonly (string | RegExp)[]): boolean {
@@ -40,31 +40,3 @@ export const withoutCredentials = (location: string): string =>
 /** The password of a URL in the text. */
 export const passwordIn = (text: string): string | undefined =>
   /:([^\s:@/]{1,500})@/.exec(text)?.[1]
-
-const LONGEST_MASKED = 1000
-
-/** Replaces each of the texts where it stands in a message as a whole word. */
-export function masking(texts: readonly string[]): (message: string) => string {
-  const longestFirst = [...new Set(texts.map((each) => each.trim().slice(0, LONGEST_MASKED)))]
-    .filter((each) => each !== '')
-    .sort((a, b) => b.length - a.length)
-  const mask = (message: string, text: string): string => {
-    if (!message.includes(text)) return message
-    const literal = text.replace(/[^\w\s]/g, '\\$&')
-    const end = text.length < LONGEST_MASKED ? '(?!\\w)' : '.*'
-    return message.replace(new RegExp(`(?<!\\w)${literal}${end}`, 'gs'), '…')
-  }
-  return (message) => longestFirst.reduce(mask, message)
-}
-
-/** Libraries end a message with the value, or its length, as it was after any transform. */
-export const withoutReceived = (message: string): string =>
-  message.replace(/(?:,|:| but)? \(?(?:received|was)\b.*/is, '')
-
-/** Whether that many characters in a row are the same, in any case. */
-export function sharesPartOf(secret: string, message: string, length: number): boolean {
-  const [hidden, shown] = [secret.toLowerCase(), message.toLowerCase()]
-  for (let at = 0; at + length <= shown.length; at++)
-    if (hidden.includes(shown.slice(at, at + length))) return true
-  return false
-}

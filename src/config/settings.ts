@@ -3,7 +3,7 @@ import { refuse } from '../errors/error.js'
 import { didYouMean } from '../errors/render.js'
 import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
 import type { Layer } from './layer.js'
-import { variableFor } from './names.js'
+import { isVariableName, variableFor } from './names.js'
 import {
   parseTemplate,
   shellOperation,
@@ -15,6 +15,7 @@ import { hasCredentials, HIDDEN, isSecretName, passwordIn } from './secrets.js'
 import { MAX_NESTING, type Setting } from './source.js'
 
 const MAX_EXPANSION = 2 ** 22
+const MAX_IN_ALL = 2 ** 25
 
 /** Text with its placeholders resolved. */
 export interface Resolved {
@@ -28,9 +29,10 @@ export interface Rules extends PlaceholderSyntax {
   readonly isLenient?: boolean
   /** Settings whose layers are among these, but which resolve their own values by their own rules. */
   readonly outer?: Settings | undefined
+  readonly ignoresBlanks?: boolean | undefined
   /** What variables begin with. Undefined if none count. */
   readonly variablePrefix?: string | undefined
-  /** The variables under their whole names, as a `.env` file knows them. */
+  /** The variables under their whole names, for a placeholder that names one outright. */
   readonly shell?: readonly Layer[] | undefined
 }
 
@@ -38,20 +40,18 @@ export interface Rules extends PlaceholderSyntax {
 type Chain = readonly Setting[]
 
 export class Settings {
-  /** The one that wins comes first. */
-  readonly layers: readonly Layer[]
-  private readonly syntax: Rules
-  private readonly secrets: readonly (string | RegExp)[]
   private readonly resolved = new Map<Setting, Resolved>()
   /** The errors that are about a cycle. */
   private readonly cycles = new WeakSet<object>()
   private suggestions = 0
+  private expanded = 0
 
-  constructor(layers: readonly Layer[], syntax: Rules, secrets: readonly (string | RegExp)[]) {
-    this.layers = layers
-    this.syntax = syntax
-    this.secrets = secrets
-  }
+  /** The layer that wins comes first. */
+  constructor(
+    readonly layers: readonly Layer[],
+    readonly syntax: Rules,
+    private readonly secrets: readonly (string | RegExp)[],
+  ) {}
 
   find(name: string): Setting | undefined {
     for (const layer of this.layers) {
@@ -78,10 +78,6 @@ export class Settings {
     return isSlip ? didYouMean(near) : ''
   }
 
-  get variablePrefix(): string | undefined {
-    return this.syntax.variablePrefix
-  }
-
   /** Whether its name or its source says that it is a secret. */
   holdsSecret(name: string): boolean {
     return this.isSecretName(name) || !!this.find(name)?.isSecret
@@ -89,7 +85,7 @@ export class Settings {
 
   /** Names the variable that would set it, if variables count. */
   variableHint(name: string): string {
-    const { variablePrefix } = this
+    const { variablePrefix } = this.syntax
     const variable = variableFor(name, variablePrefix ?? '')
     return variablePrefix === undefined || !variable ? '' : ` Its variable is ${variable}.`
   }
@@ -117,10 +113,19 @@ export class Settings {
       setting.syntax === 'literal' || !setting.text.includes(this.syntax.prefix ?? '${')
         ? { text: setting.text, isSecret: false }
         : this.expand(setting.text, within, depth)
+    if (setting.name !== '' && text !== setting.text) this.noteExpansion(text, within)
     const isMarked = !!setting.isSecret || this.isSecretName(setting.name)
     const result = { text, isSecret: isSecret || isMarked || hasCredentials(text) }
     if (setting.name !== '') this.resolved.set(setting, result)
     return result
+  }
+
+  /** A binder makes an object of each item of a list, so a comma counts as many characters. */
+  private noteExpansion(text: string, chain: Chain): void {
+    if (this.expanded <= MAX_IN_ALL)
+      this.expanded += text.length + 250 * (text.split(/[,{]/, MAX_IN_ALL / 250).length - 1)
+    if (this.expanded > MAX_IN_ALL)
+      this.fail(chain, 'The placeholders of all settings together expand to too much text.')
   }
 
   private expand(template: string, chain: Chain, depth: number): Resolved {
@@ -201,17 +206,22 @@ export class Settings {
   }
 
   private settingFor(name: string, holder: Setting): Setting | undefined {
-    const isShell = holder.syntax === 'shell'
-    const layers = isShell && !this.find(name) ? (this.syntax.shell ?? []) : this.layers
-    const own = layers.findIndex((layer) => {
-      for (let each = layer.find(name); each; each = layer.replaced.get(each))
-        if (each === holder) return true
-      return false
-    })
+    const found = this.among(this.layers, name, holder)
+    const isVariable = holder.syntax === 'shell' || isVariableName(name)
+    if (!isVariable || (found && found !== holder)) return found
+    return this.among(this.syntax.shell ?? [], name, holder) ?? found
+  }
+
+  private among(layers: readonly Layer[], name: string, holder: Setting): Setting | undefined {
+    const spelled = (layer: Layer): Setting[] =>
+      layer.find(name)?.name === holder.name ? layer.tree.find(name) : []
+    const own = layers.findIndex((layer) => spelled(layer).includes(holder))
     if (own < 0) return layers.find((layer) => layer.find(name))?.find(name)
     const weaker = layers.slice(own + 1).filter(({ source }) => source.kind === 'variables')
-    const earlier = isShell ? layers[own]?.replaced.get(holder) : undefined
-    return earlier ?? weaker.find((layer) => layer.find(name))?.find(name) ?? holder
+    const all = holder.syntax === 'shell' ? spelled(layers[own] as Layer) : []
+    return (
+      all[all.indexOf(holder) + 1] ?? weaker.find((layer) => layer.find(name))?.find(name) ?? holder
+    )
   }
 
   private operate(

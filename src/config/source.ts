@@ -5,6 +5,8 @@ import { refuse } from '../errors/error.js'
 export interface Setting {
   readonly name: string
   readonly text: string
+  /** What nested data says that it is. YAML's `nothing` is a key without a value, and a list or an object is empty. */
+  readonly type?: 'text' | 'number' | 'boolean' | 'null' | 'nothing' | 'list' | 'object' | undefined
   /** Such as `app.yaml:12`. */
   readonly origin: string
   /** The name with a mark for each dot or bracket that was written inside a key of nested data. */
@@ -22,6 +24,10 @@ export interface Source {
   readonly kind: 'properties' | 'variables'
   readonly settings: readonly Setting[]
 }
+
+/** Whether it is empty text, and no `null` or empty list. */
+export const isBlank = ({ text, type = 'text', failure }: Setting): boolean =>
+  text === '' && !failure && (type === 'text' || type === 'nothing')
 
 export const MAX_NESTING = 100
 
@@ -48,10 +54,15 @@ const marked = (key: string): string =>
 export const memberPath = (parent: string, member: string | number): string =>
   memberName(parent, typeof member === 'string' ? marked(member) : member)
 
-export const settingAt = (path: string, text: string, origin: string): Setting =>
+export const settingAt = (
+  path: string,
+  text: string,
+  origin: string,
+  type?: Setting['type'],
+): Setting =>
   path.includes(KEY_DOT) || path.includes(KEY_BRACKET)
-    ? { name: path.replaceAll(KEY_DOT, '.').replaceAll(KEY_BRACKET, '['), text, origin, path }
-    : { name: path, text, origin }
+    ? { name: path.replaceAll(KEY_DOT, '.').replaceAll(KEY_BRACKET, '['), text, origin, type, path }
+    : { name: path, text, origin, type }
 
 /** Turns nested data into dotted names. `null`, `[]` and `{}` become empty text. */
 export function sourceOf(data: object, origin: string): Source {
@@ -67,20 +78,30 @@ export function sourceOf(data: object, origin: string): Source {
         origin,
       )
     const text = textOf(value)
-    if (text !== undefined) return void settings.push(settingAt(path, text, origin))
+    if (text !== undefined) return void settings.push(settingAt(path, text, origin, typeOf(value)))
     const members =
       Array.isArray(value) || value instanceof Map
         ? [...value.entries()]
         : value instanceof Set
           ? [...[...value].entries()]
           : Object.entries(value as object)
-    if (members.length === 0 && depth > 0) settings.push(settingAt(path, '', origin))
+    const isList = Array.isArray(value) || value instanceof Set
+    if (members.length === 0 && depth > 0)
+      settings.push(settingAt(path, '', origin, isList ? 'list' : 'object'))
     for (const [member, each] of members)
       add(memberPath(path, typeof member === 'number' ? member : String(member)), each, depth + 1)
   }
   add('', data, 0)
   return { kind: 'properties', settings }
 }
+
+/** The type of a single value. An object's text has none, since such an object is often made from variables. */
+export const typeOf = (value: unknown): Setting['type'] =>
+  value === null
+    ? 'null'
+    : typeof value === 'number' || typeof value === 'boolean'
+      ? (typeof value as 'number')
+      : undefined
 
 function textOf(value: unknown): string | undefined {
   if (value === null) return ''

@@ -1,9 +1,18 @@
 // How text reads as a number, a boolean or a list.
 
+export const NUMBER = '[+-]?(?:\\d+(?:\\.\\d*)?|\\.\\d+)(?:[eE][+-]?\\d+)?'
+const ONLY_A_NUMBER = new RegExp(`^${NUMBER}$`)
+
+/** For false, and for true. */
+export const BOOLEAN_WORDS = [
+  ['false', 'no', 'off', '0'],
+  ['true', 'yes', 'on', '1'],
+]
+
 /** Decimal only: no empty text, hexadecimal, grouping, or integer too large to be exact. */
 export function numberOf(text: string): number | undefined {
   const trimmed = text.trim()
-  if (!/^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i.test(trimmed)) return undefined
+  if (!ONLY_A_NUMBER.test(trimmed)) return undefined
   const value = Number(trimmed)
   return (/^[+-]?\d+$/.test(trimmed) ? Number.isSafeInteger(value) : Number.isFinite(value))
     ? value
@@ -11,13 +20,18 @@ export function numberOf(text: string): number | undefined {
 }
 
 export function booleanOf(text: string): boolean | undefined {
-  const word = text.trim().toLowerCase()
-  if (['true', 'yes', 'on', '1'].includes(word)) return true
-  return ['false', 'no', 'off', '0'].includes(word) ? false : undefined
+  const at = BOOLEAN_WORDS.findIndex((words) => words.includes(text.trim().toLowerCase()))
+  return at < 0 ? undefined : at === 1
 }
 
 export const bigintOf = (text: string): bigint | undefined =>
   /^\s*[+-]?\d+\s*$/.test(text) ? BigInt(text) : undefined
+
+/** As JavaScript reads a date, or a count of milliseconds. */
+export function dateOf(text: string): Date | undefined {
+  const date = new Date(Number.isNaN(Date.parse(text)) ? (numberOf(text) ?? NaN) : text)
+  return Number.isNaN(date.getTime()) ? undefined : date
+}
 
 /** A JSON list. Its numbers keep the digits that they were written with. */
 function jsonListOf(text: string): unknown[] | undefined {

@@ -30,10 +30,35 @@ const MAX_FORMATS = 2000
 
 const normal = (locale: string): string => locale.replaceAll('_', '-').toLowerCase()
 
-/** `de-at`, `de`, and then the default. */
+/** Chinese is written in two scripts, which bundles name by a region as often as by the script. */
+const CHINESE = new Map(
+  Object.entries({
+    hant: 'zh-tw',
+    hans: 'zh-cn',
+    tw: 'zh-hant',
+    hk: 'zh-hant',
+    mo: 'zh-hant',
+    cn: 'zh-hans',
+    sg: 'zh-hans',
+  }),
+)
+
+/** `de-at`, `de`, and then the default. As in Java, `sr-latn-rs` also tries `sr-rs` before `sr`. */
 function fallbacks(locale: string): string[] {
   const subtags = normal(locale).split('-', 8)
-  return [...subtags.map((_, at) => subtags.slice(0, subtags.length - at).join('-')), '']
+  const [language = '', second = '', third] = subtags
+  const longer = subtags.slice(1).map((_, at) => subtags.slice(0, subtags.length - at).join('-'))
+  const withoutScript = /^[a-z]{4}$/.test(second) && third ? [`${language}-${third}`] : []
+  const sameScript = (language === 'zh' && CHINESE.get(second)) || []
+  const contradicts = (each: string): boolean =>
+    language === 'zh' && CHINESE.get(each.slice(3)) !== `zh-${second}`
+  return [
+    ...longer,
+    ...withoutScript.filter((each) => !contradicts(each)),
+    sameScript,
+    language,
+    '',
+  ].flat()
 }
 
 /** A message source over bundles. As in Spring, an earlier bundle wins, in whichever locale. */

@@ -2,13 +2,20 @@
 import { indexBy } from '../../registry/names.js'
 import { canonical, isIndex, isNumbered, segmentsOf, type Segment } from '../names.js'
 import type { Place } from '../place.js'
-import { ANYTHING, type ListShape, type ObjectShape, type Shape } from '../shapes/shape.js'
+import {
+  ANYTHING,
+  isOneValue,
+  type ListShape,
+  type ObjectShape,
+  type Shape,
+} from '../shapes/shape.js'
 import { MAX_NESTING, type Setting } from '../source.js'
 import { guess } from './guess.js'
 import { fitsThroughout, fromElements, fromText, objectFrom } from './input.js'
 import type { Build, Input } from './input.js'
+import { leaf, prepared } from './open.js'
 import { entriesOf } from './records.js'
-import { anything, literal, ownCodec, scalar, unusable } from './scalars.js'
+import { literal, scalar, unusable } from './scalars.js'
 import { intersectionInput, mayBeAbsent, unionInput } from './unions.js'
 
 /** What the files have besides the members. Variables below the name may be meant for anything. */
@@ -36,13 +43,17 @@ function withoutSiblings(name: string, members: ObjectShape['members'], place: P
 const beginningsOf = (name: string): string[] =>
   [...canonical(name).matchAll(/-/g)].map(({ index, input }) => input.slice(0, index))
 
-/** `PORT=` leaves an optional setting out, unless its codec has a use for empty text. */
+/** `PORT=` leaves an optional setting out, unless its codec has a use for empty text. So does a `null` that it does not take. */
 function optionalInput(shape: Shape, place: Place, build: Build): Input {
   const input = build(shape, place, false)
-  const isBlank = !place.hasMembers && place.text === ''
-  const isUseless =
-    isBlank && (!fitsThroughout(input) || !!shape.check?.(input.value).complaints.length)
-  return isUseless ? { place, value: undefined } : input
+  const isBlank =
+    place.text?.trim() === '' &&
+    !place.isNested &&
+    !hasAnything({ ...input, used: [], parts: input.parts ?? new Map() })
+  if (!isBlank) return input
+  const isUseless = !fitsThroughout(input) || !!shape.check?.(input.value).complaints.length
+  const isLostNull = place.type === 'null' && input.value !== null
+  return isUseless || isLostNull ? { place, value: undefined } : { ...input, isOptionalBlank: true }
 }
 
 const isWrittenAsList = ({ branches }: Place): boolean =>
@@ -57,7 +68,10 @@ function objectInput(
   isRequired: boolean,
   build: Build,
 ): Input {
-  const text = place.hasMembers ? undefined : place.text
+  // A variable such as USER is another program's, unless it tries to give the whole object as JSON.
+  const isForeign =
+    !!place.winner?.isVariables && !/^\s*(?:\{|$)/.test(place.winner.own?.text ?? '')
+  const text = place.hasMembers || isForeign ? undefined : place.text
   if (text) return fromText(place, text, 'wrong')
   const isRecord = members.size === 0
   const parts = rest
@@ -117,14 +131,22 @@ function byStructure(shape: Shape, place: Place, isRequired: boolean, build: Bui
     case 'literal':
       return literal(structure.values, place)
     case 'unknown':
-      if (!check || !structure.guess) return anything(place)
-      return structure.guess === 'text' ? ownCodec(check, place) : guess(check, place)
+      return check && structure.wants === 'trial'
+        ? guess(check, place)
+        : leaf(structure, check, place)
+    case 'prepared':
+      return prepared(
+        structure,
+        check ?? ((value) => ({ value, complaints: [] })),
+        build(structure.shape, place, isRequired),
+      )
     default:
       return scalar(structure, place)
   }
 }
 
-export function inputFor(shape: Shape, place: Place, isRequired: boolean, depth = 0): Input {
+export function inputFor(shape: Shape, given: Place, isRequired: boolean, depth = 0): Input {
+  const place = given.narrowed(() => isOneValue(shape))
   const isEmpty = !place.winner && !place.hasMembers
   // This keeps a shape that holds itself from asking for ever longer names.
   if ((isEmpty && !isRequired) || depth > 3 * MAX_NESTING) return { place, value: undefined }

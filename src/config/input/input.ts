@@ -22,6 +22,8 @@ export interface Input {
   readonly chosen?: Shape | undefined
   /** The members that its shape declares, against which a slip is recognised. */
   readonly declared?: readonly string[] | undefined
+  /** Whether it is a blank that would be absent if the whole schema refused it. */
+  readonly isOptionalBlank?: boolean
   /** What is wrong with it, though its codec may not notice. */
   readonly fault?: Elements['fault']
   readonly refusals?: readonly (readonly [Place, Complaint])[] | undefined
@@ -40,6 +42,12 @@ export function within(input: Input, found: Input[] = []): Input[] {
   found.push(input)
   for (const part of input.parts?.values() ?? []) within(part, found)
   return found
+}
+
+/** The deepest part that the path leads to, and what is left of the path. */
+export function partAt(input: Input, path: Complaint['path']): [Input, Complaint['path']] {
+  const part = path.length > 0 ? input.parts?.get(String(path[0])) : undefined
+  return part ? partAt(part, path.slice(1)) : [input, path]
 }
 
 export const usedBy = (input: Input): Setting[] => within(input).flatMap(({ used = [] }) => used)

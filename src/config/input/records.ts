@@ -1,8 +1,8 @@
 // The entries of a record. A key may have dots, so the shape of the values decides where it ends:
 // `level.com.shop=debug` has the key `com.shop`, and so has `pool.com.shop.size=5`.
 import { addTo } from '../../registry/names.js'
-import { isInCapitals, type Branch, type Entry } from '../branch.js'
-import { keyOf, type Segment } from '../names.js'
+import type { Branch, Entry } from '../branch.js'
+import { isInCapitals, keyOf, type Segment } from '../names.js'
 import type { Place } from '../place.js'
 import type { Shape } from '../shapes/shape.js'
 import { MAX_NESTING, type Setting } from '../source.js'
@@ -31,30 +31,19 @@ function asWritten(place: Place, key: readonly Segment[]): Place {
   return place.filter((entry, branch) => !having.has(branch) || isOneKey(entry, branch))
 }
 
-const TEXT_ONLY = ['text', 'number', 'bigint', 'boolean', 'literal']
+const TEXT_ONLY = ['text', 'number', 'bigint', 'boolean', 'date', 'literal']
 
 /** Tries keys in a place, and adds to the entries that were `found` and the settings that they `used`. */
 class Entries {
-  private readonly found: Map<string, Input>
-  private readonly used: Set<Setting>
   private readonly tried = new Map<string, { input: Input; used: Set<Setting> }>()
-  private readonly place: Place
-  private readonly values: Shape
-  private readonly build: Build
 
   constructor(
-    place: Place,
-    values: Shape,
-    build: Build,
-    found: Map<string, Input>,
-    used: Set<Setting>,
-  ) {
-    this.found = found
-    this.used = used
-    this.place = place
-    this.values = values
-    this.build = build
-  }
+    private readonly place: Place,
+    private readonly values: Shape,
+    private readonly build: Build,
+    private readonly found: Map<string, Input>,
+    private readonly used: Set<Setting>,
+  ) {}
 
   /** Takes the first so many segments as a key, if its input uses the setting and passes the test. */
   take({ setting, segments }: Entry, length: number, test?: (input: Input) => boolean): boolean {
@@ -67,19 +56,10 @@ class Entries {
   /** Takes the shortest key that accounts for the setting. */
   takeShortest(below: Entry): boolean {
     const { length } = below.segments
-    if (TEXT_ONLY.includes(this.values.structure.kind)) return this.takeText(below)
+    if (TEXT_ONLY.includes(this.values.structure.kind)) return this.take(below, length)
     for (let end = 1; end < Math.min(length, MAX_NESTING); end++)
       if (this.take(below, end)) return true
     return this.take(below, length, (input) => !isWrong(input) && input.fit !== 'stretch')
-  }
-
-  /** A value that is one text has only one possible key, so there is no attempt to remember. */
-  private takeText({ setting, segments }: Entry): boolean {
-    const key = keyOf(segments)
-    const input = this.build(this.values, this.place.entry(key, segments), true)
-    if (!input.used?.includes(setting)) return false
-    this.keep(key, input, input.used)
-    return true
   }
 
   /** Takes its whole name, unless it is a member that the object of another entry does not declare. */

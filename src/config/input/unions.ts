@@ -23,7 +23,9 @@ function candidateOf(shape: Shape, input: Input): Candidate {
   const fits = wrong === 0
   const rank = all.reduce((least, each) => Math.min(least, each.rank ?? Infinity), Infinity)
   const isText = !!place.winner && (!input.parts || !!input.used?.includes(place.winner.own!))
-  const unused = -usedBy(input).filter((each) => each.syntax !== 'literal' || !isText).length
+  const unused = -all
+    .flatMap(({ used = [] }) => used)
+    .filter((each) => each.syntax !== 'literal' || !isText).length
   const isOtherKind = all.some((each) => each.fit === 'wrong literal')
   const fit = FITS.indexOf(input.fit ?? 'fits')
   const stretched = all.filter((each) => each.fit === 'stretch').length
@@ -55,6 +57,7 @@ function best(ranked: readonly Candidate[]): Candidate | undefined {
 /** Whether it is content with nothing. */
 export const mayBeAbsent = ({ structure }: Shape): boolean =>
   structure.kind === 'optional' ||
+  (structure.kind === 'prepared' && mayBeAbsent(structure.shape)) ||
   (structure.kind === 'literal' && structure.values.includes(undefined)) ||
   (structure.kind === 'union' && structure.options.some(mayBeAbsent))
 

@@ -1,7 +1,16 @@
 // The shape of an io-ts codec, which its tags give.
 import type * as t from 'io-ts'
 import { messageOf } from '../../errors/render.js'
-import { ANYTHING, lazyShape, NULL, objectOf, optional, remembering, union } from './shape.js'
+import {
+  ANYTHING,
+  lazyShape,
+  NULL,
+  objectOf,
+  optional,
+  OWN_CODEC,
+  remembering,
+  union,
+} from './shape.js'
 import type { Complaint, Shape, Structure, Verdict } from './shape.js'
 
 /** The fields that io-ts's own codecs have, by their `_tag`. */
@@ -60,10 +69,65 @@ function structureOf(codec: Codec): Structure {
     }
     case 'UnknownType':
     case 'AnyType':
+    case 'AnyDictionaryType':
       return ANYTHING.structure
     default:
-      return { kind: 'unknown', guess: 'text' }
+      return wrappedIn(codec) ?? OWN_CODEC
   }
+}
+
+/** A value that no codec takes, but those that take anything. */
+const PROBE = Symbol('probe')
+
+/** For each key of the input, the codec that the wrapper gives its value to. Only its errors tell. */
+function codecsMet(codec: Codec, input: object): t.ContextEntry[] {
+  try {
+    const result = codec.decode(input)
+    const entries =
+      result._tag === 'Left' ? result.left.flatMap(({ context }) => context[1] ?? []) : []
+    return [...new Map(entries.map((each) => [each.key, each])).values()]
+  } catch {
+    return []
+  }
+}
+
+/** The list or the object within a wrapper, such as those of io-ts-types, which keep it in a closure. */
+function wrappedIn(codec: Codec): Structure | undefined {
+  const shapeAt = ({ type }: t.ContextEntry): Shape => codecShape(type as unknown as Codec)
+  const asked = new Set<string>()
+  const get = (_: object, key: string | symbol): unknown =>
+    typeof key === 'string' && asked.add(key) && PROBE
+  const members = codecsMet(codec, new Proxy({ '*': PROBE }, { get }))
+  const items = members.length > 0 ? [] : codecsMet(codec, [PROBE])
+  const lacking = new Set(run(codec, {}).complaints.map(({ path }) => path[0]))
+  const memberOf = (key: string): [string, Shape] => {
+    const entry = members.find((each) => each.key === key)
+    const shape = entry ? shapeAt(entry) : ANYTHING
+    return [key, lacking.has(key) ? shape : optionalShape(shape)]
+  }
+  const [first] = [...members, ...items]
+  if (!first) return undefined
+  const structure: Structure =
+    first.actual !== PROBE && members.length > 0
+      ? {
+          kind: /^\w+<\(.* & [^|]*\)>$/.test(codec.name) ? 'intersection' : 'union',
+          options: members.map(shapeAt),
+        }
+      : items.length > 1
+        ? { kind: 'list', items: items.map(shapeAt) }
+        : items.length > 0
+          ? { kind: 'list', items: [], rest: shapeAt(first) }
+          : first.key === '*'
+            ? { kind: 'object', members: new Map(), rest: shapeAt(first) }
+            : { kind: 'object', members: new Map([...asked].map(memberOf)) }
+  return { kind: 'prepared', shape: { structure } }
+}
+
+/** A wrapper may have a fallback, or give `none`. */
+function withAbsence(codec: Codec): Structure {
+  const structure = structureOf(core(codec))
+  const isWrapper = /^(?:Option<|fromNullable\(|withFallback\()/.test(codec.name)
+  return isWrapper ? optional({ structure, check: (input) => run(codec, input) }) : structure
 }
 
 const optionalShape = (shape: Shape): Shape => ({ structure: optional(shape) })
@@ -93,12 +157,19 @@ function complaintOf({ context, message }: t.ValidationError): Complaint {
   return { path, message: isAboutIt ? message : undefined, expected }
 }
 
+const EXPERIMENTAL: Complaint = {
+  path: [],
+  expected:
+    "its decoder refuses it. One from io-ts/Decoder is supported only for one text: use the codecs of 'io-ts'",
+}
+
 function run(codec: Codec, input: unknown): Verdict {
   try {
     const result = codec.decode(input)
-    return result._tag === 'Right'
-      ? { value: result.right, complaints: [] }
-      : { complaints: result.left.map(complaintOf) }
+    if (result._tag === 'Right') return { value: result.right, complaints: [] }
+    return {
+      complaints: Array.isArray(result.left) ? result.left.map(complaintOf) : [EXPERIMENTAL],
+    }
   } catch (error) {
     return { complaints: [{ path: [], message: messageOf(error), isThrown: true }] }
   }
@@ -106,7 +177,7 @@ function run(codec: Codec, input: unknown): Verdict {
 
 export const codecShape: (codec: Codec) => Shape = /* @__PURE__ */ remembering((codec: Codec) =>
   lazyShape(
-    () => structureOf(core(codec)),
+    () => withAbsence(codec),
     (input) => run(codec, input),
     codec.name,
   ),

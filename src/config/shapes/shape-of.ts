@@ -15,7 +15,8 @@ const otherShape = /* @__PURE__ */ remembering((schema: StandardSchema) =>
 )
 
 function schemaShape(schema: StandardSchema): Shape {
-  if ('_zod' in schema) return zodShape(schema as ZodSchema)
+  if ('_zod' in schema || (vendorOf(schema) === 'zod' && '_def' in schema))
+    return zodShape(schema as ZodSchema)
   if (vendorOf(schema) === 'valibot') return valibotShape(schema as ValibotSchema)
   return otherShape(schema)
 }

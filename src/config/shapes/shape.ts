@@ -3,9 +3,9 @@
 /** One thing that a codec has against a value. */
 export interface Complaint {
   readonly path: readonly (string | number)[]
-  /** The codec's own words, which may quote the value. */
+  /** A rule's own words, which may quote the value. */
   readonly message?: string | undefined
-  /** Words that are sure not to. */
+  /** Words that are made of the schema's limits alone. */
   readonly expected?: string | undefined
   readonly isWrongType?: boolean
   /** The codec threw it, and so could not say which member it is about. */
@@ -21,7 +21,7 @@ export interface Verdict {
 export type Check = (input: unknown) => Verdict
 
 export interface ScalarShape {
-  readonly kind: 'text' | 'number' | 'bigint' | 'boolean'
+  readonly kind: 'text' | 'number' | 'bigint' | 'boolean' | 'date'
   /** The schema would make a value of anything, so the binder must refuse what is none. */
   readonly isCoerced?: boolean | undefined
 }
@@ -42,8 +42,17 @@ export interface ListShape {
 
 export interface UnknownShape {
   readonly kind: 'unknown'
-  /** A codec of one's own gets the `text` and its readings. A schema's input is found by `trial`. */
-  readonly guess?: 'text' | 'trial'
+  /** A transform is written for `text`, and a test for a `value` of the file's type. A whole schema may need a `trial`. */
+  readonly wants?: 'text' | 'value' | 'trial'
+  /** Why no setting can give it. */
+  readonly refusal?: string
+}
+
+/** Something comes before the shape: a preprocess `step`, or a wrapper that cannot be run alone. */
+export interface PreparedShape {
+  readonly kind: 'prepared'
+  readonly shape: Shape
+  readonly step?: ((input: unknown) => unknown) | undefined
 }
 
 export interface OptionalShape {
@@ -58,6 +67,7 @@ export type Structure =
   | ObjectShape
   | ListShape
   | UnknownShape
+  | PreparedShape
   | OptionalShape
   | { readonly kind: 'literal'; readonly values: readonly unknown[] }
   | { readonly kind: 'union' | 'intersection'; readonly options: readonly Shape[] }
@@ -92,7 +102,18 @@ export function remembering<S extends object>(shapeOf: (schema: S) => Shape): (s
 
 export const ANYTHING: Shape = { structure: { kind: 'unknown' } }
 export const NULL: Shape = { structure: { kind: 'literal', values: [null] } }
-export const BY_TRIAL: Structure = { kind: 'unknown', guess: 'trial' }
+export const BY_TRIAL: Structure = { kind: 'unknown', wants: 'trial' }
+export const OWN_CODEC: Structure = { kind: 'unknown', wants: 'text' }
+
+/** The shape of a schema whose kind tells nothing of its input. */
+export const leafOf = (kind: string): Structure =>
+  /^(?:map|set|file|blob|promise|function|symbol)$/.test(kind)
+    ? {
+        kind: 'unknown',
+        wants: 'value',
+        refusal: `a ${kind} schema is not supported. Bind text, a list or a record, and transform it`,
+      }
+    : { kind: 'unknown', wants: 'value' }
 
 export const optional = (shape: Shape, fallback?: () => unknown): Structure => ({
   kind: 'optional',
@@ -118,4 +139,18 @@ export function recordOf(keys: Shape, values: Shape): Structure {
   const listed = structure.kind === 'literal' ? structure.values.map(String) : []
   const member = { structure: optional(values) }
   return { kind: 'object', members: new Map(listed.map((key) => [key, member])), rest: values }
+}
+
+/** Whether one text can give all of it. */
+export function isOneValue({ structure }: Shape, depth = 0): boolean {
+  if (structure.kind === 'object' || depth > 12) return false
+  const parts =
+    'shape' in structure
+      ? [structure.shape]
+      : 'options' in structure
+        ? structure.options
+        : structure.kind === 'list'
+          ? [...structure.items, structure.rest ?? ANYTHING]
+          : []
+  return structure !== BY_TRIAL && parts.every((each) => isOneValue(each, depth + 1))
 }

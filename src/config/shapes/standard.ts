@@ -16,6 +16,10 @@ interface Issue {
   /** zod's and valibot's ways to say that the type is wrong, and not the value. */
   readonly code?: string
   readonly kind?: string
+  /** The limits, as valibot, arktype and zod 3 give them. */
+  readonly expected?: string | null
+  readonly options?: readonly string[]
+  readonly errors?: readonly Issue[]
 }
 
 interface Outcome {
@@ -33,14 +37,32 @@ const ASYNCHRONOUS: Complaint = {
   expected: 'its schema is asynchronous, but settings are bound synchronously',
 }
 
-const complaintOf = ({ message, path = [], code, kind }: Issue): Complaint => ({
-  path: Array.from(path, (step) => {
+/** A library's own message, built anew where that quotes the value. Undefined for any other. */
+function fromLimits({ message, code, kind, expected, options, errors }: Issue): string | undefined {
+  if (code === 'invalid_enum_value' && message.startsWith('Invalid enum value'))
+    return `expected one of ${options?.join(', ')}`
+  if (kind) {
+    const label = /^Invalid [\w -]+(?=: (?:Expected .* but r|R)eceived )/s.exec(message)?.[0]
+    return label && (expected ? `${label}: Expected ${expected}` : label)
+  }
+  if (code === 'union' && errors)
+    return errors
+      .map((each) =>
+        [...(each.path ?? []).slice(-1), fromLimits(each) ?? 'is not valid'].map(String).join(' '),
+      )
+      .join(' or ')
+  return expected && message.includes(`must be ${expected}`) ? `must be ${expected}` : undefined
+}
+
+function complaintOf(issue: Issue): Complaint {
+  const path = Array.from(issue.path ?? [], (step) => {
     const key = typeof step === 'object' ? step.key : step
     return typeof key === 'number' ? key : String(key)
-  }),
-  message,
-  isWrongType: code === 'invalid_type' || kind === 'schema',
-})
+  })
+  const expected = fromLimits(issue)
+  const isWrongType = issue.code === 'invalid_type' || issue.kind === 'schema'
+  return { path, expected, message: expected ? undefined : issue.message, isWrongType }
+}
 
 /** zod's standard face hides what a transform throws in a promise. */
 function validate(schema: StandardSchema & { safeParse?: SafeParse }, input: unknown): unknown {

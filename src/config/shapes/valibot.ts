@@ -1,6 +1,15 @@
 // The shape of a valibot schema, which is plain data. A pipe has the fields of its first schema.
-import { BY_TRIAL, lazyShape, NULL, objectOf, optional, recordOf, remembering } from './shape.js'
-import { ANYTHING, union, type Shape, type Structure } from './shape.js'
+import {
+  BY_TRIAL,
+  lazyShape,
+  leafOf,
+  NULL,
+  objectOf,
+  optional,
+  recordOf,
+  remembering,
+} from './shape.js'
+import { ANYTHING, OWN_CODEC, union, type Shape, type Structure } from './shape.js'
 import { checkWith, type StandardSchema } from './standard.js'
 
 /** The fields that a schema has, by its `type`. */
@@ -8,6 +17,7 @@ export interface ValibotSchema extends StandardSchema {
   readonly kind: string
   readonly type: string
   readonly pipe?: readonly ValibotSchema[]
+  readonly operation?: (input: unknown) => unknown
   readonly literal: unknown
   readonly options: readonly ValibotSchema[]
   readonly entries: Readonly<Record<string, ValibotSchema>>
@@ -26,6 +36,19 @@ const valueOf = (given: unknown) => (): unknown =>
   typeof given === 'function' ? (given as () => unknown)() : given
 
 const nullable = (schema: ValibotSchema): Structure => union([valibotShape(schema), NULL])
+
+/** What follows `unknown` in a pipe: the first schema, with the transforms before it as a step. */
+function pipeStructure(items: readonly ValibotSchema[]): Structure {
+  const at = items.findIndex(({ kind }) => kind === 'schema')
+  const steps = items
+    .slice(0, at < 0 ? undefined : at)
+    .filter(({ kind }) => kind === 'transformation')
+  if (at < 0) return steps.length > 0 ? OWN_CODEC : leafOf('unknown')
+  const step = (input: unknown): unknown =>
+    steps.reduce((value, { operation }) => operation?.(value), input)
+  const shape = valibotShape(items[at] as ValibotSchema)
+  return steps.length > 0 ? { kind: 'prepared', shape, step } : shape.structure
+}
 
 function structureOf(schema: ValibotSchema): Structure {
   switch (schema.type) {
@@ -82,15 +105,13 @@ function structureOf(schema: ValibotSchema): Structure {
     case 'non_nullish':
       return valibotShape(schema.wrapped).structure
     case 'unknown':
-    case 'any': {
-      const next = schema.pipe?.[1]
-      return next?.kind === 'schema' ? valibotShape(next).structure : BY_TRIAL
-    }
+    case 'any':
+      return pipeStructure(schema.pipe?.slice(1) ?? [])
     case 'lazy':
       // One that looks at the input has no shape until it has one.
       return schema.getter.length === 0 ? valibotShape(schema.getter()).structure : BY_TRIAL
     default:
-      return BY_TRIAL
+      return leafOf(schema.type)
   }
 }
 

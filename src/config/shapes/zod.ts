@@ -1,11 +1,12 @@
-// The shape of a zod 4 schema, from the definition that zod offers to libraries. Its JSON Schema would
+// The shape of a zod schema, from the definition that zod offers to libraries. Its JSON Schema would
 // run the user's defaults and fallbacks, and does not tell of coercion or exist in zod/mini.
-import { BY_TRIAL, lazyShape, NULL, objectOf, optional, recordOf, remembering } from './shape.js'
-import { ANYTHING, union, type Shape, type Structure } from './shape.js'
+import { lazyShape, leafOf, NULL, objectOf, optional, recordOf, remembering } from './shape.js'
+import { ANYTHING, OWN_CODEC, union, type Shape, type Structure } from './shape.js'
 import { checkWith, type StandardSchema } from './standard.js'
+import { asZod4, type Zod3Schema } from './zod3.js'
 
 export interface ZodSchema extends StandardSchema {
-  readonly _zod: { readonly def: Definition; readonly values?: ReadonlySet<unknown> }
+  readonly _zod?: { readonly def: Definition; readonly values?: ReadonlySet<unknown> }
 }
 
 /** The fields that a definition has, by its `type`. */
@@ -24,15 +25,32 @@ interface Definition {
   readonly right: ZodSchema
   readonly innerType: ZodSchema
   readonly in: ZodSchema
+  readonly out?: ZodSchema
+  readonly values?: readonly unknown[]
+  readonly step?: (input: unknown) => unknown
   readonly defaultValue: unknown
   readonly getter: () => ZodSchema
 }
 
+const definitionOf = (schema: ZodSchema): Definition =>
+  schema._zod?.def ?? (asZod4(schema as Zod3Schema) as Definition)
+
+/** The first of a pipe's schemas that tells anything. One that takes any value is a step before the next. */
+function pipeStructure({ in: first, out }: Definition): Structure {
+  const { structure, check } = zodShape(first)
+  const { type } = definitionOf(first)
+  if (structure.kind !== 'unknown' || !/^(?:transform|pipe|any|unknown)$/.test(type))
+    return structure
+  if (!out || definitionOf(out).type === 'transform') return OWN_CODEC
+  return { kind: 'prepared', shape: zodShape(out), step: (input) => check?.(input).value }
+}
+
 /** A strict object must get the further members too, so that it can refuse them. */
 const restOf = (catchall: ZodSchema | undefined): Shape | undefined =>
-  catchall && (catchall._zod.def.type === 'never' ? ANYTHING : zodShape(catchall))
+  catchall && (definitionOf(catchall).type === 'never' ? ANYTHING : zodShape(catchall))
 
-function structureOf({ _zod: { def, values = new Set() } }: ZodSchema): Structure {
+function structureOf(schema: ZodSchema): Structure {
+  const def = definitionOf(schema)
   switch (def.type) {
     case 'string':
     case 'template_literal':
@@ -41,11 +59,13 @@ function structureOf({ _zod: { def, values = new Set() } }: ZodSchema): Structur
     case 'bigint':
     case 'boolean':
       return { kind: def.type, isCoerced: def.coerce }
+    case 'date':
+      return def.coerce ? { kind: 'date', isCoerced: true } : leafOf(def.type)
     case 'null':
     case 'undefined':
     case 'literal':
     case 'enum':
-      return { kind: 'literal', values: [...values] }
+      return { kind: 'literal', values: [...(schema._zod?.values ?? def.values ?? [])] }
     case 'object':
       return objectOf(def.shape, zodShape, restOf(def.catchall))
     case 'record':
@@ -65,16 +85,22 @@ function structureOf({ _zod: { def, values = new Set() } }: ZodSchema): Structur
       return optional(zodShape(def.innerType))
     case 'default':
     case 'prefault':
-      return optional(zodShape(def.innerType), () => def.defaultValue)
+      return optional(zodShape(def.innerType), () =>
+        schema._zod ? def.defaultValue : (def.defaultValue as () => unknown)(),
+      )
     case 'nonoptional':
     case 'readonly':
       return zodShape(def.innerType).structure
     case 'pipe':
-      return zodShape(def.in).structure
+      return pipeStructure(def)
+    case 'preprocess':
+      return { kind: 'prepared', shape: zodShape(def.out as ZodSchema), step: def.step }
+    case 'transform':
+      return OWN_CODEC
     case 'lazy':
       return zodShape(def.getter()).structure
     default:
-      return BY_TRIAL
+      return leafOf(def.type)
   }
 }
 

@@ -3,7 +3,7 @@ import { ifActive, isConditional } from '../../config/documents.js'
 import { layered, listedIn, settingsOf } from '../../config/environment.js'
 import type { Environment, EnvironmentOptions } from '../../config/environment.js'
 import { canonical } from '../../config/names.js'
-import { MAX_NESTING, variablesOf, type Source } from '../../config/source.js'
+import { MAX_NESTING, variablesOf, type Setting, type Source } from '../../config/source.js'
 import { refuse } from '../../errors/error.js'
 import { checkLists } from '../../errors/options.js'
 import type { Location } from '../resources/locate.js'
@@ -76,7 +76,12 @@ class Pass {
   }
 
   async addAll(locations: readonly Location[]): Promise<this> {
-    await this.add(locations, undefined, 0)
+    // A mount wins over all that comes before it, the files of profiles too.
+    const groups: Location[][] = [[]]
+    for (const location of locations)
+      if (this.files.isMount(location)) groups.push([location])
+      else groups.at(-1)?.push(location)
+    for (const group of groups) await this.add(group, undefined, 0)
     if (this.options.springBoot)
       await this.add(listedIn(settingsOf(this.environment([])), IMPORT), undefined, 1)
     return this
@@ -116,12 +121,14 @@ class Pass {
     if (!this.options.springBoot || !active.settings.some(isImport)) return
     // Its placeholders see all that has been read, but the list is the document's own.
     const settings = settingsOf(this.environment())
-    const own = settings.layers.findIndex(({ source }) => source.settings === active.settings)
+    const own = settings.layers.findIndex(({ source }) =>
+      source.settings.includes(active.settings.find(isImport) as Setting),
+    )
     await this.add(listedIn(settings, IMPORT, own), file, depth + 1)
   }
 }
 
-/** Reads settings files. Later ones win, the files of active profiles over all of them, and `env` over those. */
+/** Reads settings files. Later ones win, the files of active profiles over those up to the next mount, and `env` over all. */
 export async function loadEnvironment(
   locations: Location | readonly Location[],
   given: LoadOptions = {},

@@ -3,8 +3,9 @@ import type { Source } from '../../config/source.js'
 import { HaricotError, refuse } from '../../errors/error.js'
 import type { Problem } from '../../errors/problem.js'
 import type { Resource } from '../resources/resource.js'
+import { Budget } from './budget.js'
 
-type Parse = (text: string, file: string) => Source | Source[]
+type Parse = (text: string, file: string, budget: Budget) => Source | Source[]
 
 /** The format of a settings file. */
 export type Format = 'properties' | 'yaml' | 'json' | 'env'
@@ -32,6 +33,7 @@ export async function readSource(
   resource: Resource,
   encoding: string | undefined,
   format = formatOf(resource.description),
+  budget = new Budget(),
 ): Promise<Source[]> {
   const { description } = resource
   const text = await resource.text(encoding)
@@ -42,7 +44,8 @@ export async function readSource(
       description,
     )
   const parse = await PARSERS[format]()
-  return [parse(text.replace(/\r\n?/g, '\n'), description)].flat()
+  budget.beginFile(text, description)
+  return [parse(text.replace(/\r\n?/g, '\n'), description, budget)].flat()
 }
 
 /** Goes on after a failure, so that the problems of all files come together. */

@@ -9,9 +9,10 @@ import {
   type Location,
   type ResourceOptions,
 } from '../resources/locate.js'
+import { Budget } from './budget.js'
 import { Attempts, formatOf, readSource, type Format } from './read-source.js'
 import type { Resource } from '../resources/resource.js'
-import { readConfigTree, withSecretFiles } from './secret-files.js'
+import { readMounts, withSecretFiles } from './secret-files.js'
 
 /** How settings files are read. */
 export interface FileOptions extends ResourceOptions {
@@ -38,6 +39,15 @@ const forProfile = (path: string, profile: string): string =>
         (_, extension: string, query: string = '') => `-${profile}${extension}${query}`,
       )
 
+/** Spring Boot looks for a profile's file in each of its formats. The one that wins comes last. */
+function inSpringsFormats(location: Location): Location[] {
+  const isText = typeof location === 'string' || location instanceof URL
+  const stem = isText && /^(.*)\.(?:ya?ml|properties)$/s.exec(String(location))?.[1]
+  if (!stem) return [location]
+  const paths = ['yaml', 'yml', 'properties'].map((extension) => `${stem}.${extension}`)
+  return location instanceof URL ? paths.map((each) => new URL(each)) : paths
+}
+
 function checkFitsFileName(profile: string): void {
   if (!/^[\p{L}\p{N}_][\p{L}\p{N}_.@+-]*$/u.test(profile))
     refuse(
@@ -46,12 +56,18 @@ function checkFitsFileName(profile: string): void {
     )
 }
 
+type Options = FileOptions & {
+  readonly springBoot?: boolean | undefined
+  readonly envPrefix?: string | undefined
+}
+
 export class SettingsFiles {
   readonly attempts = new Attempts()
-  private readonly options: FileOptions
+  private readonly options: Options
+  private readonly budget = new Budget()
   private readonly known = new Map<unknown, Promise<SettingsFile[]>>()
 
-  constructor(options: FileOptions) {
+  constructor(options: Options) {
     this.options = options
   }
 
@@ -71,6 +87,12 @@ export class SettingsFiles {
     return this.known.get(id) as Promise<SettingsFile[]>
   }
 
+  isMount(location: Location): boolean {
+    const isConfigTree =
+      typeof location === 'string' && /^(?:optional:)?configtree:/i.test(location)
+    return isConfigTree && !this.options.schemes?.configtree
+  }
+
   private async read(
     given: Location,
     profile: string | undefined,
@@ -79,15 +101,16 @@ export class SettingsFiles {
     const { options } = this
     if (profile !== undefined) checkFitsFileName(profile)
     const text = typeof given === 'string' ? given : ''
-    const [, optional, folder] = /^(optional:)?configtree:(.*)$/is.exec(text) ?? []
-    if (folder !== undefined && !options.schemes?.configtree)
-      return profile ? [] : [{ documents: await readConfigTree(folder, !!optional, options) }]
+    if (this.isMount(given))
+      return profile ? [] : [{ documents: await readMounts(text, options, this.budget) }]
 
     const [, location = given, hint] = /^(.*)\[(\.\w+)\]$/s.exec(text) ?? []
-    const found = await this.find(location, profile, importer)
+    const kin =
+      profile !== undefined && options.springBoot && !hint ? inSpringsFormats(location) : [location]
+    const found = (await Promise.all(kin.map((each) => this.find(each, profile, importer)))).flat()
     return this.attempts.each(found, async (file) => {
       const format = hint ? formatOf(hint) : (formatOf(file.description) ?? options.format)
-      const read = await readSource(file, options.encoding, format)
+      const read = await readSource(file, options.encoding, format, this.budget)
       const documents = read.map((each) =>
         withSecretFiles(each, options.secretFiles ?? [], options),
       )

@@ -2,9 +2,13 @@
 import { parse } from 'dotenv'
 import type { Setting, Source } from '../../../config/source.js'
 import { refuse } from '../../../errors/error.js'
+import type { Budget } from '../budget.js'
 
 const BLANK = /[ \t]*(?:#.*)?(?:\n|$)/y
 const NAME = /[ \t]*(?:export[ \t]+)?([\w.-]+)(?:[ \t]*=|:[ \t])[ \t]*/y
+
+/** dotenv's pattern overflows the stack on a few million characters. */
+const MAX_VALUE = 2 ** 21
 
 /** Where a quoted value ends: at the first quote that is not escaped, or else that ends its line. */
 function closingQuote(text: string, from: number): number {
@@ -21,7 +25,7 @@ function closingQuote(text: string, from: number): number {
 }
 
 /** dotenv reads each value. It knows no lines and skips what it cannot read, so statements are split here. */
-export function parseDotenv(text: string, file: string): Source {
+export function parseDotenv(text: string, file: string, budget: Budget): Source {
   const settings: Setting[] = []
   for (let at = 0, line = 1; at < text.length; line++) {
     BLANK.lastIndex = at
@@ -43,6 +47,13 @@ export function parseDotenv(text: string, file: string): Source {
         `The # in the value of '${name}' would begin a comment. Quote the value, or put a space before the comment.`,
         origin,
       )
+    if (value.length > MAX_VALUE)
+      refuse(
+        undefined,
+        `The value of '${name}' is too long for a variable. Put it in a file of its own.`,
+        origin,
+      )
+    budget.spendOnSetting({ name, text: value, origin })
     settings.push({ name, text: parse(`value=${value}`).value ?? '', origin, syntax: 'shell' })
     line += value.split('\n').length - 1
     at = end

@@ -3,11 +3,13 @@ import { printParseErrorCode, visit } from 'jsonc-parser'
 import {
   MAX_NESTING,
   memberPath,
-  settingAt,
+  typeOf,
   type Setting,
   type Source,
 } from '../../../config/source.js'
+import { numberOf } from '../../../config/text.js'
 import { refuse } from '../../../errors/error.js'
+import type { Budget } from '../budget.js'
 
 interface Open {
   readonly name: string
@@ -17,7 +19,7 @@ interface Open {
 }
 
 /** A number keeps the digits that it was written with. */
-export function parseJson(text: string, file: string): Source {
+export function parseJson(text: string, file: string, budget: Budget): Source {
   const settings: Setting[] = []
   const open: Open[] = []
   let key = ''
@@ -38,8 +40,9 @@ export function parseJson(text: string, file: string): Source {
     })
   }
   const end = (_offset: number, _length: number, line: number): void => {
-    const { name, count } = open.pop() as Open
-    if (count === 0 && open.length > 0) settings.push(settingAt(name, '', originOf(line)))
+    const { name, keys, count } = open.pop() as Open
+    if (count === 0 && open.length > 0)
+      settings.push(budget.settingAt(name, '', originOf(line), keys ? 'object' : 'list'))
   }
 
   visit(
@@ -63,7 +66,9 @@ export function parseJson(text: string, file: string): Source {
             : value === null
               ? ''
               : text.slice(offset, offset + length)
-        settings.push(settingAt(nextName(line), written, originOf(line)))
+        const isInexact = typeof value === 'number' && numberOf(written) === undefined
+        const type = isInexact ? undefined : (typeOf(value) ?? 'text')
+        settings.push(budget.settingAt(nextName(line), written, originOf(line), type))
       },
       onError(code, _offset, _length, line) {
         const words = printParseErrorCode(code)

@@ -3,6 +3,7 @@ import { Properties, type PropertiesNode } from 'properties-file/parser'
 import type { Setting, Source } from '../../../config/source.js'
 import { refuse } from '../../../errors/error.js'
 import { lineAt } from '../../resources/decode.js'
+import { Budget } from '../budget.js'
 
 /** An unescaped `\u` without its four digits, outside a comment. */
 const BROKEN_ESCAPE = /^(?![ \t]*[#!])(?:[^\\\n]|\\[^u\n]|\\u[\da-fA-F]{4})*\\u(?![\da-fA-F]{4})/m
@@ -14,14 +15,20 @@ function isSeparator(node: PropertiesNode, before: PropertiesNode | undefined): 
 }
 
 /** Each document is a source. */
-export function parsePropertiesDocuments(text: string, file: string): Source[] {
+export function parsePropertiesDocuments(
+  text: string,
+  file: string,
+  budget = new Budget(),
+): Source[] {
   const documents: Setting[][] = [[]]
   const nodes = nodesOf(text, file)
   for (const [at, node] of nodes.entries())
     if (isSeparator(node, nodes[at - 1])) documents.push([])
     else if (node.type === 'property') {
       const origin = `${file}:${node.startingLineNumber}`
-      documents.at(-1)?.push({ name: node.key, text: node.value, origin })
+      const setting = { name: node.key, text: node.value, origin }
+      budget.spendOnSetting(setting)
+      documents.at(-1)?.push(setting)
     }
   return documents.map((settings) => ({ kind: 'properties', settings }))
 }

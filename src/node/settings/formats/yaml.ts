@@ -1,7 +1,9 @@
 // Reads a YAML file.
 import {
   isAlias,
+  isCollection,
   isMap,
+  isPair,
   isScalar,
   isSeq,
   Lexer,
@@ -13,14 +15,9 @@ import {
   type Node,
   type YAMLMap,
 } from 'yaml'
-import {
-  MAX_NESTING,
-  memberPath,
-  settingAt,
-  type Setting,
-  type Source,
-} from '../../../config/source.js'
+import { MAX_NESTING, memberPath, type Setting, type Source } from '../../../config/source.js'
 import { refuse } from '../../../errors/error.js'
+import type { Budget } from '../budget.js'
 
 /** How many values a file's aliases may stand for. */
 const MAX_ALIASED = 1_000_000
@@ -28,6 +25,8 @@ const MAX_ALIASED = 1_000_000
 /** Parses, and refuses deep nesting before the library's recursion meets it. */
 function documentsOf(
   text: string,
+  file: string,
+  budget: Budget,
   lines: LineCounter,
   fail: (offset: number, reason: string) => never,
 ): Document.Parsed[] {
@@ -35,6 +34,8 @@ function documentsOf(
   lines.addNewLine(0)
   const tokens = []
   for (const lexeme of new Lexer().lex(text)) {
+    budget.spend(lexeme === '---' ? 'document' : 'token', 1, file)
+    if (lexeme.startsWith('"')) budget.spend('quotedCharacter', lexeme.length, file)
     tokens.push(...parser.next(lexeme))
     if (parser.stack.length > MAX_NESTING + 2)
       fail(parser.offset, `This nests deeper than ${MAX_NESTING}.`)
@@ -61,17 +62,33 @@ function aliasTargets(document: Document): Map<Node, Node | undefined> {
   return targets
 }
 
-/** Every scalar stays text. Each document is a source. */
-export function parseYaml(text: string, file: string): Source[] {
+/** How many nodes it has once its aliases are followed. One that holds itself is refused elsewhere. */
+function sizeOf(
+  node: unknown,
+  targets: Map<Node, Node | undefined>,
+  known = new Map<unknown, number>(),
+): number {
+  if (isAlias(node)) return known.get(targets.get(node)) ?? 1
+  const parts = isCollection(node) ? node.items : isPair(node) ? [node.key, node.value] : []
+  const size = parts.reduce<number>(
+    (sum, each) => sum + sizeOf(each, targets, known),
+    isPair(node) ? 0 : 1,
+  )
+  if ((node as Node | null)?.anchor) known.set(node, size)
+  return size
+}
+
+/** Each document is a source. */
+export function parseYaml(text: string, file: string, budget: Budget): Source[] {
   const lines = new LineCounter()
   const sources: Source[] = []
   const originAt = (offset: number): string => `${file}:${lines.linePos(offset).line}`
   const failAt = (offset: number, reason: string): never =>
     refuse(undefined, reason, originAt(offset))
   const fail = (node: Node, reason: string): never => failAt(node.range?.[0] ?? 0, reason)
-  let budget = text.length + MAX_ALIASED
+  let nodesLeft = text.length + MAX_ALIASED
 
-  for (const document of documentsOf(text, lines, failAt)) {
+  for (const document of documentsOf(text, file, budget, lines, failAt)) {
     // Only the code is passed on: the library's message may quote a secret.
     for (const { code, pos } of [
       ...document.errors,
@@ -86,11 +103,12 @@ export function parseYaml(text: string, file: string): Source[] {
     const settings: Setting[] = []
     sources.push({ kind: 'properties', settings })
     const targets = aliasTargets(document)
+    nodesLeft -= sizeOf(document.contents, targets)
+    if (nodesLeft < 0)
+      fail(document.contents as Node, 'The aliases stand for more than a million values.')
     const follow = (node: Node, depth: number): Node => {
       if (depth > MAX_NESTING)
         fail(node, `This nests deeper than ${MAX_NESTING}, or an alias holds itself.`)
-      if (budget < 0) fail(node, 'The aliases stand for more than a million values.')
-      budget--
       return isAlias(node)
         ? (targets.get(node) ?? fail(node, 'This alias has no anchor. If it is text, quote it.'))
         : node
@@ -131,7 +149,10 @@ export function parseYaml(text: string, file: string): Source[] {
         (node.items as Node[]).forEach((item, index) =>
           add(memberPath(name, index), item, item, depth + 1),
         )
-      else if (depth > 0) settings.push(settingAt(name, textOf(node), originAt(at.range?.[0] ?? 0)))
+      else if (depth > 0)
+        settings.push(
+          budget.settingAt(name, textOf(node), originAt(at.range?.[0] ?? 0), typeOf(node)),
+        )
     }
 
     const root = document.contents as Node | null
@@ -146,3 +167,13 @@ const textOf = (node: Node | null): string =>
   !isScalar(node) || (node.type === 'PLAIN' && /^(?:~|null|Null|NULL)$/.test(String(node.value)))
     ? ''
     : String((node.value as string | null) ?? '')
+
+/** As YAML 1.2 has it, but a number only if it prints as it was typed: `007` and `1.10` stay text. */
+function typeOf(node: Node | null): Setting['type'] {
+  if (!isScalar(node)) return isMap(node) ? 'object' : node ? 'list' : 'nothing'
+  const text = textOf(node)
+  if (node.type !== 'PLAIN' || node.tag) return 'text'
+  if (text === '') return node.value ? 'null' : 'nothing'
+  if (/^(?:true|True|TRUE|false|False|FALSE)$/.test(text)) return 'boolean'
+  return /\d/.test(text) && String(Number(text)) === text ? 'number' : undefined
+}

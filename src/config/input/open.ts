@@ -1,0 +1,107 @@
+// The input for a shape that tells nothing, and for one that a step of the user's comes before.
+import { canonical } from '../names.js'
+import type { Place } from '../place.js'
+import type { Check, PreparedShape, UnknownShape } from '../shapes/shape.js'
+import { MAX_NESTING } from '../source.js'
+import { readingsOf } from '../text.js'
+import { fromElements, fromText, isObject, isWrong, objectFrom, type Input } from './input.js'
+
+/** Whatever the files have there, with the types that they gave it. */
+export function anything(place: Place, depth = 0): Input {
+  const members = depth < MAX_NESTING ? place.members(false) : []
+  if (members.length === 0) return fromText(place, place.value)
+  const list = members.includes('0') ? place.elements() : undefined
+  const below = (each: Place): Input => anything(each, depth + 1)
+  if (list && !list.fault && list.places.length >= members.length)
+    return fromElements(place, list.places.map(below))
+  const parts = new Map(members.map((text) => [text, below(place.entry(text, [{ text }]))]))
+  return { place, value: objectFrom(parts), parts }
+}
+
+const memberOf = (value: unknown, key: string): unknown => Reflect.get(Object(value) as object, key)
+
+/** The input as the text that was written, but for the texts that are still the same in `stepped`. */
+function asText({ place, value, parts }: Input, stepped?: unknown): unknown {
+  if (value === undefined) return undefined
+  if (!parts) return stepped === place.text ? value : (place.text ?? value)
+  const entries = [...parts].map(
+    ([key, part]) => [key, asText(part, memberOf(stepped, key))] as const,
+  )
+  if (Array.isArray(value)) return entries.map(([, each]) => each)
+  return Object.fromEntries(entries.filter(([, each]) => each !== undefined))
+}
+
+/** The input with the first of the values that the codec takes. Neither a blank nor `no` is a day in 1970. */
+function firstTaken(input: Input, check: Check, values: readonly unknown[]): Input {
+  for (const value of new Set(values)) {
+    const verdict = check(value)
+    const isMadeUp = verdict.value instanceof Date && (value === null || typeof value === 'boolean')
+    if (verdict.complaints.length === 0 && !isMadeUp) return { ...input, value }
+  }
+  return { ...input, value: values[0], fit: 'wrong' }
+}
+
+/** It gets what was written for that very name, and else what that reads as. */
+export function leaf(
+  { wants, refusal }: UnknownShape,
+  check: Check | undefined,
+  place: Place,
+): Input {
+  const { text, value } = place
+  const written =
+    text === undefined || (place.isNested && wants !== 'text')
+      ? anything(place)
+      : fromText(place, value)
+  if (!check || !wants || written.value === undefined) return written
+  if (refusal)
+    return { ...written, fit: 'wrong', refusals: [[place, { path: [], expected: refusal }]] }
+  const forms =
+    wants === 'text' ? [asText(written), written.value] : [written.value, asText(written)]
+  if (written.parts || text === undefined) return firstTaken(written, check, forms)
+  const items = place.elements()?.places.map((each) => anything(each).value)
+  return firstTaken(written, check, [...forms, ...readingsOf(text), text.trim(), items ?? text])
+}
+
+/** What the step makes of the value, and the further members that it looked for. */
+function watching(step: PreparedShape['step'], value: unknown): [result: unknown, asked: string[]] {
+  const asked = new Set<string>()
+  const get = (target: object, key: string | symbol): unknown => {
+    if (typeof key === 'string' && !(key in target)) asked.add(key)
+    return Reflect.get(target, key)
+  }
+  try {
+    return [step?.(isObject(value) ? new Proxy(value, { get }) : value), [...asked]]
+  } catch {
+    return [undefined, [...asked]]
+  }
+}
+
+/** The object, with the members that a step may want besides those of its shape: the files', and any that it asks for. */
+function withUndeclared(input: Input, step: PreparedShape['step']): Input {
+  const { place, parts: own } = input
+  if (!own || !step || !input.declared?.length) return input
+  const known = new Set([...own.keys()].map(canonical))
+  const [, asked] = watching(step, asText(input))
+  const further = [...asked, ...place.members(false)].filter((key) => !known.has(canonical(key)))
+  const parts = new Map([
+    ...further.map((key) => [key, anything(place.member(key))] as const),
+    ...own,
+  ])
+  return { ...input, parts, value: objectFrom(parts) }
+}
+
+/** A step is written for text, as `text === 'true'` is. What it leaves alone gets the type of the shape behind it. */
+export function prepared({ step }: PreparedShape, check: Check, inner: Input): Input {
+  const { place } = inner
+  const text = place.isNested ? undefined : place.text
+  if (text === undefined) {
+    const whole = withUndeclared(inner, step)
+    const [stepped] = watching(step, asText(whole))
+    const values = [asText(whole, stepped), asText(whole), whole.value]
+    return whole.value === undefined ? whole : firstTaken(whole, check, values)
+  }
+  const isLeftAlone = watching(step, text)[0] === text
+  const asWritten = firstTaken(fromText(place, text), check, [text])
+  const isTaken = !isWrong(asWritten) && (!isLeftAlone || isWrong(inner))
+  return isTaken || (isWrong(inner) && !isLeftAlone && step) ? asWritten : inner
+}
