@@ -144,7 +144,7 @@ const MISTAKES = {
     'two beans are named',
   'h.start(h.strict(app).pipe(h.override(service0.dependsOn(service39))))': 'is a cycle',
   "h.start(h.strict(app).pipe(h.override(service0.scoped('request'), service1.scoped('prototype'))))":
-    "'customerService2' would keep a request-scoped bean through 'customerService1'",
+    "'customerService2' would keep a request-scoped bean by its need 'customerService1'",
   'h.startSync(h.strict(app).pipe(h.override(service7.asyncInit(() => {}), service8.asyncInit(() => {}))))':
     'needs awaiting during the start',
   "h.startSync(h.strict(app).pipe(h.override(service39.scoped('request')))).get(service39)":

@@ -74,14 +74,14 @@ t.test('strict accepts no call that fails, and refuses none that succeeds', asyn
     'two beans are named',
     'several beans provide',
     'is a cycle',
-    '-scoped bean through',
+    '-scoped bean by its need',
     'without awaiting',
-    'job of',
+    'inScope()',
     'needs awaiting during the start',
     'use getAsync()',
     'needs an open',
     'needs a value for',
-    'cannot be supplied',
+    'is no supplied bean',
   ])
     t.ok(
       verdicts.some(({ refusal }) => refusal?.includes(kind)),

@@ -60,7 +60,7 @@ start(
 )
 
 // Ambiguity
-// @ts-expect-error 'till' needs 'rate', which several beans provide: mark one primary()
+// @ts-expect-error 'till' needs 'rate', which several beans provide: make just one primary()
 start(strict(registry(low, high, till)))
 // @ts-expect-error 'till' needs 'rate', which several
 start(strict(registry(low.primary().named('other'), high, till)))
@@ -144,7 +144,7 @@ container.openScope('session').acquire(query)
 container.openScope('request').getAsync('basket')
 // @ts-expect-error needs a value for 'caller'
 request.openScope('request').get(basket)
-// @ts-expect-error 'db' cannot be supplied here: define it with supplied('request')
+// @ts-expect-error 'db' is no supplied bean: define it with supplied('request')
 container.openScope('request', supply(Db, new Pool()))
 // @ts-expect-error no bean is named 'stroe': check the spelling
 container.get('stroe')
@@ -152,7 +152,7 @@ container.get('stroe')
 request.get('bd', Pool)
 // @ts-expect-error no bean provides 'x'
 container.get(X)
-// @ts-expect-error '"reqest"' is not assignable
+// @ts-expect-error "request"
 container.openScope('reqest')
 // @ts-expect-error the unknown scope 'reqest'
 start(strict(registry(scope('step', { inside: 'reqest' }))))
@@ -185,7 +185,7 @@ startSync(app.pipe(h.override(bean(Caller).value('bob'))))
   .get(basket)
 
 // Captives, and steps that do not go with the scope
-// @ts-expect-error 'x' would keep a request-scoped bean through 'query': use provider()
+// @ts-expect-error 'x' would keep a request-scoped bean by its need 'query': use provider()
 start(registry(app, bean(X).needs(query).factory(make)))
 const steps = scope('step', { inside: ['request'] })
 const tenants = scope('tenant', { around: 'session' })
@@ -193,7 +193,7 @@ const tenants = scope('tenant', { around: 'session' })
 start(registry(app, tenants, bean(X).needs(tx).factory(make).scoped('tenant')))
 // @ts-expect-error would keep a tenant-scoped bean
 start(strict(registry(scope('tenant'), db.scoped('tenant'), store.scoped('request'))))
-// @ts-expect-error would keep what refuses singletons through 'db'
+// @ts-expect-error would keep what refuses singletons by its need 'db'
 start(strict(registry(db.scoped('prototype').refuseSingletons(), store)))
 // @ts-expect-error 'store' starts or stops, but is no singleton
 start(strict(registry(db, store.background(() => {}).scoped('request'))))
@@ -208,7 +208,7 @@ start(strict(registry(scope('tenant', place), db.scoped('tenant'), store.scoped(
 run(registry(app, slowDb))
 // @ts-expect-error needs a value for 'caller'
 withScope(await run(app), 'request', (it) => it.get(basket))
-// @ts-expect-error 'caller' cannot be supplied here: define it with supplied('session')
+// @ts-expect-error 'caller' is for a request scope: supply it there
 withScope(container, 'session', () => {}, supply(Caller, ''))
 // @ts-expect-error 'tx' needs awaiting
 fp.withScope(container, 'request', (it) => async () => ({ _tag: 'Right', right: it.get(tx) }))
@@ -216,13 +216,13 @@ fp.withScope(container, 'request', (it) => async () => ({ _tag: 'Right', right: 
 scopeOf(container, {}).get(tx)
 // @ts-expect-error 'tx' needs awaiting
 httpScope(container, (_request, _response, it) => it.get(tx))
-// @ts-expect-error job of 'x': 'basket' needs a value for 'caller'
+// @ts-expect-error 'x' does not supply 'caller' to its job: add that key to inScope()
 start(registry(app, bean(X).needs(inScope('request', basket)).factory(make)))
 const supplyingDb = inScope('request', tx, Db)
-// @ts-expect-error job of 'x': 'db' cannot be supplied
+// @ts-expect-error inScope() of 'x': 'db' is no supplied bean
 start(registry(app, bean(X).needs(supplyingDb).factory(make)))
 const inStep = bean(Y).factory(make).scoped('step')
-// @ts-expect-error job of 'x': 'y' needs an open step scope
+// @ts-expect-error 'x' gets 'y' in a request scope, which outlives it: add an inScope()
 start(registry(app, steps, inStep, bean(X).needs(fromRequest(Y)).factory(make)))
 withScope(container, 'request', (it) => it.get(basket).held, supply(Caller, ''))
 scopeOf(container, {}).get(basket)
@@ -257,7 +257,7 @@ defineModule('m', {}, strict(registry(db, slowDb)))
 start(strict(registry(shop, db)))
 // @ts-expect-error 'db' needs awaiting during the start
 startSync(strict(registry(shop)))
-// @ts-expect-error 'module(m)' needs awaiting during the start
+// @ts-expect-error module 'm' needs awaiting during the start
 startSync(strict(defineModule('m', {}, strict(registry(slowDb)))))
 // @ts-expect-error would keep a request-scoped bean
 start(strict(registry(data, bean(X).needs(query).factory(make))))
@@ -265,10 +265,10 @@ start(strict(registry(data, bean(X).needs(query).factory(make))))
 start(strict(registry(xFromY, bean(Y).needs(X).factory(make))))
 // @ts-expect-error is a cycle
 start(strict(registry(h.mount(xFromY, 'n', { rename: [[Y, Z]] }), bean(Z).needs(X).factory(make))))
-// @ts-expect-error needs a value for 'caller'
+// @ts-expect-error module 'baskets' does not supply 'caller'
 start(strict(registry(baskets, caller)))
 const stepping = defineModule('stepping', { exports: [Y] }, strict(registry(steps, inStep)))
-// @ts-expect-error 'x' would keep a step-scoped bean through 'y'
+// @ts-expect-error 'x' would keep a step-scoped bean by its need 'y'
 start(strict(registry(stepping, x.scoped('request'))))
 start(strict(registry(defineModule('m', {}, registry(tenants)), db.scoped('tenant'), store.scoped('request'))))
 const lowRate = defineModule('low', { exports: [Rate] }, strict(registry(low)))
@@ -286,6 +286,23 @@ export const told: h.Module<'m', never, typeof Db & h.Mark<'async'>> = defineMod
 // @ts-expect-error 'db' needs awaiting during the start
 startSync(strict(told))
 
+// @ts-expect-error 'till' needs 'rate', which several
+start(strict(registry(defineModule('m', { exports: [Rate] }, strict(registry(low, high))), till)))
+const byProfile = strict(registry(slowDb.when(h.profile('a')), db.when(h.profile('!a')), store))
+startSync(strict(defineModule('m', { exports: [store] }, byProfile)).pipe(h.profiles('b')))
+const [audit, noAudit] = [bean(X).needs(Caller).factory(make).scoped('request'), bean(X).value({})]
+const audits = strict(registry(audit.when(h.profile('a')), noAudit.when(h.profile('!a'))))
+start(strict(registry(defineModule('m', { needs: [Caller] }, audits), caller)))
+startSync(strict(defineModule('m', { exports: [low] }, strict(registry(slowDb, low)))).pipe(h.prune(low)))
+
+// A wrapper's needs
+const same = <T>(it: T): T => it
+// @ts-expect-error 'db' would keep a request-scoped bean by its need 'caller'
+start(app.pipe(h.decorate(Db, [Caller], same)))
+// @ts-expect-error is a cycle
+start(strict(registry(low, till)).pipe(h.aroundMethods(Rate, [till], same)))
+start(app.pipe(h.decorate(Db, [provider(Caller)], same)))
+
 // A child
 // @ts-expect-error would keep a request-scoped bean
 start(registry(bean(X).needs(query).factory(make)), { parent: container })
@@ -301,7 +318,7 @@ startSync(strict(registry(high, till)), { parent: startSync(registry(low)) })
 export const plain: ContainerOf<typeof app> = await start(registry(db, store, caller, basket, tx, query))
 export const anyContainer: Container = container
 const lenient = registry(db, store)
-export const same: typeof lenient = strict(lenient)
+export const unmarked: typeof lenient = strict(lenient)
 export const primary: Definition<'low', { percent: number }, 'singleton', h.Provides<'rate', { percent: number }>> & h.Marked<'primary'> = low.primary()
 start(strict(registry(primary, high, till)))
 export const boot = <W>(beans: BeanDefinitionRegistry<W>) => start(strict(beans))

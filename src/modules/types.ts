@@ -203,7 +203,7 @@ export type StrictExports<
 /** The exports `K` of a module with the inside `W`, which also sees the beans `Seen`. */
 export interface ExportChoice<in out K extends Key, in out W, in out Seen> {
   readonly lenient: ExportsOf<K, Table<W | Seen>>
-  readonly strict: StrictExports<K, Table<W | Seen>, Graph<OwnWirings<W>>>
+  readonly strict: StrictExports<K, Table<W | Seen>, Graph<OwnWirings<W>, true>>
 }
 
 /** The facts of the beans that may have the scope `S`. Those of one may be `unknown`. */
@@ -310,7 +310,7 @@ export type ModuleProblems<M extends string, D, K, W, Seen = never> = InModule<
 export interface ModuleVerdict<in out M extends string, in out W, in out Usual> {
   readonly lenient: Usual
   readonly strict: [Usual] extends [never]
-    ? `module '${M}': ${Mistake<Graph<OwnWirings<W>>, false>}`
+    ? `module '${M}': ${Mistake<Graph<OwnWirings<W>, true>, false>}`
     : OneOf<Usual>
 }
 

@@ -3,6 +3,7 @@ import { checkFunction } from '../definition/bean.js'
 import { computed } from '../definition/combinators.js'
 import { checkDependencies, type FactsOf, type ValuesOf } from '../definition/dependency.js'
 import { nameOf, type Key } from '../definition/key.js'
+import type { Mark } from '../definition/marks.js'
 import { isObject, type Callable } from '../definition/proxy.js'
 import type { DefinitionRecord, Dependency, Hook } from '../definition/record.js'
 import type { Needs } from '../definition/wiring.js'
@@ -14,7 +15,7 @@ import { unknownName } from './unknown-name.js'
 
 /** A post-processor for the bean `N` of type `T`, whose own dependencies have the facts `X`. */
 export type Decoration<N extends string, T, X = never> = Extension<
-  Requiring<'decorate', Needs<N, T, 'deferred'> | X>
+  Requiring<'decorate', (Needs<N, T, 'deferred'> & Mark<'wraps'>) | X>
 >
 
 /** The hook that wraps a bean for the users of one of its names, and keeps it whole for the others. */

@@ -19,11 +19,13 @@ export type Closure<Graph, Frontier, Seen = never> = [Frontier] extends [never]
   ? Seen
   : Closure<Graph, Exclude<Graph[Frontier & keyof Graph], Seen | Frontier>, Seen | Frontier>
 
-/** The beans that answer to one of the names, and the notes. */
+/** The beans that answer to one of the names, and the notes. What a strict module said of its private beans may no longer hold. */
 export type Answering<W, N> = W extends Wiring
   ? [Names<W> & N] extends [never]
     ? Extract<W, AnyNote>
-    : W
+    : W['name'] extends `module(${string})`
+      ? Wiring<W['name'], W['type'], W['scope'], W['facts']>
+      : W
   : W
 
 /** A post-processor that keeps what the names `N` lead to. */

@@ -1,5 +1,6 @@
 // A contract that several beans provide, where one is asked for.
 import type { IsUnion } from '../registry/table.js'
+import type { Called } from './beans.js'
 import type { AnyGraph, Chosen, With } from './graph.js'
 import type { At, OneOf } from './sets.js'
 
@@ -34,7 +35,7 @@ export type AskingInVain<G extends AnyGraph, B, C> = B extends {
   readonly name: infer N extends string
   readonly facts: infer X
 }
-  ? `'${N}' needs '${Ambiguous<G, AskedFor<X, C>, N> & string}', which several beans provide: mark one primary()`
+  ? `${Called<N>} needs '${Ambiguous<G, AskedFor<X, C>, N> & string}', which several beans provide: make just one primary()`
   : never
 
 /** The message about an ambiguous need. The beans are looked at only if one asks for a contested contract. */

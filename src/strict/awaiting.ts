@@ -1,6 +1,7 @@
 // What needs awaiting, where nothing can await: in a provider, and in `startSync`.
 //
 // Awaiting spreads up from each async bean, through the beans that the start leaves unbuilt.
+import type { Called } from './beans.js'
 import type { AnyGraph, With } from './graph.js'
 import type { OneOf, Spread } from './sets.js'
 
@@ -18,7 +19,7 @@ export type ProvidingAwaited<B, Awaited> = B extends {
   readonly name: infer N extends string
   readonly facts: infer X
 }
-  ? `'${N}' gets '${GotAtOnce<X> & Awaited}' without awaiting it: use asyncProvider()`
+  ? `${Called<N>} gets '${GotAtOnce<X> & Awaited}' without awaiting it: use asyncProvider()`
   : never
 
 /** The message about a `provider`, a `scopedProxy` or a `current` of what needs awaiting. */
@@ -40,4 +41,4 @@ export type AwaitedAtStart<G extends AnyGraph, Own = string, Built = never> =
 
 /** The message for `startSync`, if one of those names is awaited. */
 export type NeedsAsyncStart<Names> =
-  `'${OneOf<Names>}' needs awaiting during the start: use start()`
+  `${Called<OneOf<Names>>} needs awaiting during the start: use start()`

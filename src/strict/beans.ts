@@ -71,7 +71,9 @@ export type Grouped<X> = X extends Needs<string, unknown, 'optional'> ? X & Mark
 
 /** An export of the module `M`. Its `Words` sum up the inside: see modules.ts. */
 export type ExportedBean<B extends Wiring, M extends string, Words> = Bean<
-  'contract' extends Words ? `${M}/${B['name']}` : B['name'],
+  'contract' extends Words
+    ? `${M}/${B['name']}${'several' extends Words ? '' | ' 2' : ''}`
+    : B['name'],
   | Words
   | ('prototype' extends Words ? ScopeTraits<'prototype'> : ScopeTraits<B['scope']>)
   | ('own' extends Words ? never : 'opaque'),
@@ -88,6 +90,11 @@ export type DefinedBean<B extends Wiring, Unsure> = Bean<
   B['facts']
 >
 
+/** In a module, only the name and the scope count of a bean that may be absent, since the application may settle that. */
+export type Undecided<B extends Bean> = 'conditional' extends B['traits']
+  ? Bean<B['name'], Exclude<B['traits'], 'async'>, Extract<B['facts'], Provides<string, unknown>>>
+  : B
+
 /** The traits that follow from facts. */
 export type FactTraits<X> =
   X extends When<string | true>
@@ -97,7 +104,7 @@ export type FactTraits<X> =
       : never
 
 /** The bean for each wiring `B` of the registry `W`. Notes, scopes, displaced defaults and unknown names have none. */
-export type Described<B, W, Unsure> = B extends Wiring
+export type Described<B, W, Unsure, IsModule> = B extends Wiring
   ? [Exclude<Literal<B['name']>, `scope(${string})`>] extends [never]
     ? never
     : B['name'] extends `module(${string})`
@@ -111,7 +118,9 @@ export type Described<B, W, Unsure> = B extends Wiring
         : [ExporterIn<B['facts']>] extends [never]
           ? IsDisplaced<B, W> extends true
             ? never
-            : DefinedBean<B, Unsure>
+            : IsModule extends true
+              ? Undecided<DefinedBean<B, Unsure>>
+              : DefinedBean<B, Unsure>
           : ExportedBean<
               B,
               ExporterIn<B['facts']>,
@@ -126,3 +135,10 @@ export type IsDisplaced<B extends Wiring, W> =
       ? true
       : false
     : false
+
+/** What a message calls the bean. */
+export type Called<N> = N extends `module(${infer M})`
+  ? `module '${M}'`
+  : N extends `a ${infer S} bean of module(${infer M})`
+    ? `a ${S} bean of module '${M}'`
+    : `'${N & string}'`

@@ -22,7 +22,7 @@ export interface Caller<B, All, Lacks> extends Indexed<B, All>, Lacking<Lacks> {
 /** The message about a name that no bean has. */
 export type Misspelt<N extends string, All> = N extends `&${string}`
   ? never
-  : `no bean is named '${Exclude<Literal<N>, All>}': check the spelling, or ask by a key`
+  : `no bean is named '${Exclude<Literal<N>, All>}': check the spelling, and the exports`
 
 /** The key, the name or the class, if the rules `R` let the caller get it; otherwise a message. */
 export type Allowed<Q, B, All, R, Lacks, Await = never> = Q extends Key

@@ -1,5 +1,6 @@
 // A bean that would keep another beyond its scope. From each scope's beans, the danger spreads up through
 // prototypes, which keep nothing themselves. Whatever holds one of those must not outlive the scope.
+import type { Called } from './beans.js'
 import type { AnyGraph, Living, With } from './graph.js'
 import type { Around, Within } from './scopes.js'
 import type { At, OneOf, Spread } from './sets.js'
@@ -28,7 +29,7 @@ export type Keeping<
   Keeper = OneOf<At<G['holders'], Carried> & Keepers>,
 > = [Keeper] extends [never]
   ? never
-  : `'${Keeper & string}' would keep ${What} through '${OneOf<At<G['holds'], Keeper> & Carried>}': use provider()`
+  : `${Called<Keeper>} would keep ${What} by its need '${OneOf<At<G['holds'], Keeper> & Carried>}': use provider()`
 
 /** A message for each scope `S` that has a captive. */
 export type CaptivesOf<G extends AnyGraph, S, IsKnown> = S extends string

@@ -32,7 +32,7 @@ export type Provision<B> = B extends Bean
 
 /** The providers that the contract `C` may stand for when `Asker` needs it: the primary ones, if there are any. */
 export type Chosen<G extends AnyGraph, C, Asker = never> = Or<
-  Exclude<At<G['providers'], C>, Asker> & G['primaries'],
+  Exclude<At<G['providers'], C>, Asker> & At<G['describedByTrait'], 'primary'>,
   Exclude<At<G['providers'], C>, Asker>
 >
 
@@ -87,6 +87,22 @@ export type BeanNode<G extends AnyGraph, B> = B extends Bean
     >
   : never
 
+/** The beans that the facts `X` of a `decorate` wrap. A replacement may have come later, and then has no wrapper. */
+export type Wrapped<G extends AnyGraph, X> = X extends { readonly needs: infer N }
+  ? '#wraps' extends keyof X
+    ? Exclude<Or<N & G['beans'], At<G['providers'], N>>, At<G['describedByTrait'], 'replaced'>>
+    : never
+  : never
+
+/** A wrapper's needs are further needs of each bean `N` that it wraps. */
+export type WrapperNode<G extends AnyGraph, B> = B extends Bean
+  ? Wrapped<G, B['facts']> extends infer N
+    ? N extends string
+      ? Node<N, Held<G, B, B['facts']>, Held<G, B, B['facts']>, never>
+      : never
+    : never
+  : never
+
 /** The node of each contract `C`. */
 export type ContractNode<G extends AnyGraph, C> = C extends string
   ? Node<C, Chosen<G, C>, Chosen<G, C>, LinkTraits>
@@ -115,7 +131,7 @@ export type Above<G extends AnyGraph, N> = [N] extends [never]
   : Spread<G['holders'], N, G['late']>
 
 /** What the checks know of the wirings `W`. Its members are sets of names, unless they say otherwise. */
-export interface Graph<W> {
+export interface Graph<W, IsModule = false> {
   /** Whether some of its names are only known at run time. */
   readonly isPartial: string extends At<W, 'name'> ? true : false
   readonly either: AlternativeNames<W>
@@ -127,12 +143,13 @@ export interface Graph<W> {
   /** The plain wirings, the other wirings, and the `Bean` for each of those. */
   readonly plain: Extract<W, this['usual']>
   readonly unusual: Exclude<W, this['usual']>
-  readonly described: Described<this['unusual'], W, this['either']>
+  readonly described: Described<this['unusual'], W, this['either'], IsModule>
   readonly beans: At<this['plain'] | this['described'], 'name'>
 
   /** A table from each contract or alias to the beans that provide it. */
   readonly providers: Index<Provision<this['described']>, 'of', 'name'>
-  readonly primaries: At<Index<this['described'], 'traits', 'name'>, 'primary'>
+  /** A table from each trait to those of the other beans that have it, for making the nodes. */
+  readonly describedByTrait: Index<this['described'], 'traits', 'name'>
   /** The contracts that no bean has as its name. */
   readonly contracts: Exclude<keyof this['providers'], this['beans']>
 
@@ -140,6 +157,7 @@ export interface Graph<W> {
   readonly nodes:
     | PlainNode<this['plain']>
     | BeanNode<this, this['described']>
+    | WrapperNode<this, Extract<this['described'], { readonly name: 'decorate()' }>>
     | ContractNode<this, this['contracts']>
   readonly holds: Index<this['nodes'], 'name', 'holds'>
   readonly holders: Index<this['nodes'], 'holds', 'name'>

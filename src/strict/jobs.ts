@@ -1,8 +1,8 @@
 // The needs of `inScope` and `fromRequest`. Each is judged as a `getAsync` in the scope that it opens.
 import type { WordsOf } from '../definition/marks.js'
-import type { Bean } from './beans.js'
+import type { Bean, Called } from './beans.js'
 import type { AnyGraph } from './graph.js'
-import type { MayBeSupplied, NotOpen, Reasons, Rules } from './rules.js'
+import type { MayBeSupplied, NotOpen, NotSupplied, Rule, Rules } from './rules.js'
 import type { Within } from './scopes.js'
 import type { After } from './sets.js'
 import type { GivenBy, Unsupplied, WrongSupplies } from './supplies.js'
@@ -14,34 +14,41 @@ export type JobNeeds<X> = X extends { readonly mode: 'deferred' }
     : X
   : never
 
-/**
- * Why a job in the scope `S`, with those values, cannot get the name. A longer scope may be open around it,
- * and in a module, a value may be for a bean outside.
- */
-export type JobReasons<
+/** Why each rule `R` keeps the bean `Holder` from getting `N` in the scope `S`, which has those lacks. */
+export type JobReasons<R, Holder extends string, N, S extends string, Lacks> =
+  R extends Rule<infer Names, Lacks & string>
+    ? N extends Names
+      ? R['lack'] extends NotSupplied<infer Key, S>
+        ? `${Holder} does not supply '${Key}' to its job: add that key to inScope()`
+        : `${Holder} gets '${N & string}' in a ${S} scope, which outlives it: add an inScope()`
+      : never
+    : never
+
+/** The messages about a job in the scope `S` with those values. A longer scope may be open around it, and a module's value may be for a bean outside. */
+export type JobMistakes<
   G extends AnyGraph,
+  Holder extends string,
   N,
   S extends string,
   Given extends string,
   R = Rules<G> | MayBeSupplied<Exclude<Given, G['beans']>>,
 > =
-  | WrongSupplies<R, S, Given>
-  | Reasons<R, N, Unsupplied<R, S, Given> | NotOpen<Within<G, S> & string>>
+  | `inScope() of ${Holder}: ${WrongSupplies<R, S, Given>}`
+  | JobReasons<R, Holder, N, S, Unsupplied<R, S, Given> | NotOpen<Within<G, S> & string>>
 
 /** The message about a bean `B` that would open the scope `S` around its own. */
 export type Outlived<G extends AnyGraph, B extends Bean, S extends string> = [
   After<B['traits'], 'in'> & Within<G, S>,
 ] extends [never]
   ? never
-  : `its ${S} scope would outlive the bean: let a singleton run it`
+  : `${Called<B['name']>} would open a ${S} scope around its own: let a singleton do that`
 
 /** A message for each of the job's needs `X` of the bean `B`. */
 export type JobMessages<G extends AnyGraph, B extends Bean, X> = X extends {
   readonly needs: infer N
 }
-  ? `job of '${B['name']}': ${
-      | JobReasons<G, N, After<WordsOf<X>, 'job'>, GivenBy<X>>
-      | ('#opens' extends keyof X ? Outlived<G, B, After<WordsOf<X>, 'job'>> : never)}`
+  ? | JobMistakes<G, Called<B['name']>, N, After<WordsOf<X>, 'job'>, GivenBy<X>>
+    | ('#opens' extends keyof X ? Outlived<G, B, After<WordsOf<X>, 'job'>> : never)
   : never
 
 /** A message for each mistake in a job of each bean `B`. */

@@ -3,7 +3,7 @@ import type { Handle } from '../definition/handle.js'
 import type { Key } from '../definition/key.js'
 import type { Class } from '../definition/runtime-type.js'
 import type { Supply } from '../definition/supply.js'
-import type { ScopeNames, Unless } from '../registry/table.js'
+import type { DeclaredScopes, Unless } from '../registry/table.js'
 import type { Allowed, ArgumentsFor, Caller, Got, Lacking, Opening, TypeAfter } from './calls.js'
 
 /** The methods of a strict registry's containers and scopes, which also go by the rules `R`. They open an `Inner`. */
@@ -33,7 +33,11 @@ export interface StrictMethods<W, R, Inner> {
     query: Allowed<Q, B, All, R, L>,
     ...args: ArgumentsFor<Q, B>
   ): Promise<Handle<Got<Q, B>>>
-  openScope<S extends ScopeNames<W>, V extends readonly Supply[], L = never>(
+  openScope<
+    S extends 'request' | 'session' | DeclaredScopes<W>,
+    V extends readonly Supply[],
+    L = never,
+  >(
     this: Lacking<L> & AsyncDisposable,
     name: Unless<Opening<R, L, S, V[number]>['mistake'], S>,
     ...supplies: V

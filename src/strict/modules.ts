@@ -1,7 +1,7 @@
 // A strict module's inside, summed up as marks on its exports. The application's checks then need none of
 // its private beans. An export's border is the module's needs, its imports and its other exports.
 //
-// - `own` or `contract`: it is one bean's name, or several beans may provide it.
+// - `own` or `contract`: it is one bean's name, or a contract, of which the module may have `several` providers.
 // - `prototype`, `lazy`, `primary`, `supplied`, `conditional`, `refusesSingletons`: as on the definition.
 // - `async`: it needs awaiting, or a private bean that it would have to build does.
 // - `within request`: it holds a private bean of that scope.
@@ -10,6 +10,7 @@
 import type { Key } from '../definition/key.js'
 import type { Kept, Mark } from '../definition/marks.js'
 import type { Needs } from '../definition/wiring.js'
+import type { Ambiguous } from './ambiguity.js'
 import type { AnyGraph, Living, With } from './graph.js'
 import type { DeclaredNestings } from './scopes.js'
 import type { At, Spread } from './sets.js'
@@ -50,6 +51,7 @@ export type ExportWords<G extends AnyGraph, N, Private> =
       : N extends G['contracts']
         ? | 'contract'
           | 'prototype'
+          | IfShared<Ambiguous<G, N>, N, 'several'>
           | TraitsOf<G, At<G['holds'], N>, 'primary' | 'conditional'>
           | BuildWords<G, N, Private, Spread<G['holds'], N, Private & G['late']>>
         : never

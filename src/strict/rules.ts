@@ -39,7 +39,11 @@ export interface MayBeSupplied<Names = unknown> {
 export type Rules<G extends AnyGraph> =
   | ScopeRules<G, G['scopes']>
   | Rule<G['awaited'], 'await', 'needs awaiting: use getAsync()'>
-  | Rule<Ambiguous<G, G['contracts']>, 'choice', 'is provided by several beans: mark one primary()'>
+  | Rule<
+      Ambiguous<G, G['contracts']>,
+      'choice',
+      'is provided by several beans: make just one primary()'
+    >
   | MayBeSupplied<G['isPartial'] extends true ? string : With<G, 'opaque' | 'replaced'>>
 
 /** Why each of the rules `R` refuses the name to a caller with those lacks. */

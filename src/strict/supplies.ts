@@ -1,7 +1,7 @@
 // What opening a scope with some values changes.
 import type { WordsOf } from '../definition/marks.js'
 import type { MayBeSupplied, NotOpen, NotSupplied, Rule } from './rules.js'
-import type { After, OneOf } from './sets.js'
+import type { After, OneOf, Or } from './sets.js'
 
 /** The names that the marks on the union `V` give values for: `string`, if one of them does not tell. */
 export type GivenBy<V> = V extends unknown
@@ -31,10 +31,16 @@ export type Unsupplied<R, S extends string, Given extends string> = [Unclear<R, 
 export type LacksOnceOpen<R, Lacks, S extends string, Given extends string> =
   Exclude<Extract<LacksIn<R>, Lacks>, NotOpen<S> | NotSupplied<string, S>> | Unsupplied<R, S, Given>
 
+/** The scope that the supplied bean `N` is for. */
+export type ScopeFor<Lacks, N extends string> = Lacks extends NotSupplied<N, infer S> ? S : never
+
 /** A message for each name `N` that is no supplied bean of the scope `S`. */
 export type NotSuppliable<R, S extends string, N> = N extends string
   ? [Extract<LacksIn<R>, NotSupplied<N, S>>] extends [never]
-    ? `'${N}' cannot be supplied here: define it with supplied('${S}')`
+    ? Or<
+        `'${N}' is for a ${ScopeFor<LacksIn<R>, N>} scope: supply it there`,
+        `'${N}' is no supplied bean: define it with supplied('${S}')`
+      >
     : never
   : never
 

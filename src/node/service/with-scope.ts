@@ -3,7 +3,7 @@ import { checkFunction } from '../../definition/bean.js'
 import { refuseArgument } from '../../definition/key.js'
 import { raise, type HaricotError } from '../../errors/error.js'
 import type { BeanFactory, Scope, Supply } from '../../index.js'
-import type { ScopeNames } from '../../registry/table.js'
+import type { DeclaredScopes, ScopeNames } from '../../registry/table.js'
 import type { Lacking, Opened, ScopeToOpen } from '../../strict/calls.js'
 import { activityOf, holdScopesAround } from './activity.js'
 import { runInScope } from './current-scope.js'
@@ -59,7 +59,7 @@ export async function runJob<T>(
 export async function withScope<
   W,
   T,
-  S extends ScopeNames<W> = ScopeNames<W>,
+  S extends 'request' | 'session' | DeclaredScopes<W> = ScopeNames<W>,
   V extends readonly Supply[] = readonly Supply[],
   L = never,
 >(
