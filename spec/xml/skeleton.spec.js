@@ -3,7 +3,7 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { plan } from 'haricot'
-import { readXml } from 'haricot/xml'
+import { readXml, xmlClasses } from 'haricot/xml'
 import t from 'tap'
 import ts from 'typescript'
 import { compile } from '../support/compiler.js'
@@ -56,4 +56,19 @@ t.test('the skeleton compiles, and the files plan with it under each profile', a
       plan(await readXml('app.xml', { ...options, cwd, env: {}, profiles: [profile] })).left,
       undefined,
     )
+})
+
+t.test('the skeleton names what is still to be supplied, and invents no configurer', async (t) => {
+  const cwd = folderWith(t, {
+    'app.xml': xml(`<context:component-scan base-package="shop"/>
+      <context:property-placeholder location="app.properties"/>
+      <bean id="mail" class="shop.MailPropertiesConfigurer" p:host="\${mail.host}" p:port="\${port}" p:from="\${from:me}"/>
+      <bean class="java.util.ArrayList"/>
+      <bean class="shop.Checkout" depends-on="schema" p:prices-ref="prices" p:mail-ref="mail"/>`),
+    'app.properties': 'port=25',
+  })
+  const source = await xmlClasses('app.xml', { cwd })
+  t.same(source.match(/(?<=^\/\/ {3}).*/gm), ['"prices"', '"schema"', '"mail.host"'])
+  t.notMatch(source, /configurer:|ArrayList/)
+  t.match(source, '"shop.MailPropertiesConfigurer": {')
 })

@@ -5,7 +5,6 @@ import { fitsThroughout, partAt, within, type Input } from './input/input.js'
 import type { Place } from './place.js'
 import { withoutValues } from './quoting.js'
 import { Reading } from './reading.js'
-import { shapeOf, type Decoder } from './shapes/shape-of.js'
 import { optional, type Check, type Complaint, type Shape, type Verdict } from './shapes/shape.js'
 import type { Setting } from './source.js'
 
@@ -156,14 +155,13 @@ function decode(shape: Shape, check: Check, place: Place): Verdict & { readonly 
 export function bind(
   reading: Reading,
   name: string,
-  decoder: Decoder<unknown>,
+  own: Shape & { readonly check: Check },
   fallback: readonly unknown[] = [],
 ): unknown {
-  const own = shapeOf(decoder)
   const shape = fallback.length > 0 ? { structure: optional(own) } : own
   const place = reading.at(name)
   const { input, value, complaints } = decode(shape, own.check, place)
-  if ('~standard' in decoder && complaints.some((each) => isOfUnknownPart(input, each))) {
+  if (own.label === undefined && complaints.some((each) => isOfUnknownPart(input, each))) {
     const guessed = guess(own.check, place)
     if (!guessed.refusals) return own.check(guessed.value).value
   }

@@ -13,7 +13,7 @@ import { settingsOf, type Environment } from './environment.js'
 import { nearMisses } from './near-misses.js'
 import { Reading } from './reading.js'
 import type { Settings } from './settings.js'
-import type { Decoder } from './shapes/shape-of.js'
+import { shapeOf, type Decoder } from './shapes/shape-of.js'
 import { booleanOf } from './text.js'
 
 /** What a dependency reads. A function gives it, so that printing a definition cannot show a default. */
@@ -51,7 +51,7 @@ function binding<T>(
           linker.holder.definition.origin,
         ),
       ),
-    bind: (reading) => bind(reading, name, decoder, fallback),
+    bind: (reading) => bind(reading, name, shapeOf(decoder), fallback),
     use: () => ({ name, decoder, fallback }),
   }
   return injection(fields)

@@ -2,21 +2,15 @@
 import { profileHolds } from '../definition/condition.js'
 import type { Resource } from '../node/resources/resource.js'
 import { followAliases } from '../registry/names.js'
-import { BeanReader } from './bean-reader.js'
-import type { Checker } from './checker.js'
-import { Configuration } from './configuration.js'
-import { configurerOfBean, configurerOfElement, type Configurer } from './configurers.js'
-import { parseXml, type XmlElement } from './element.js'
-import { Inheritance } from './inheritance.js'
-import {
-  split,
-  type BeanModel,
-  type Defaults,
-  type Handled,
-  type Item,
-  type Value,
-} from './model.js'
-import { itemsOf, PropertiesBeans } from './properties-beans.js'
+import { BeanReader } from './parse/bean-reader.js'
+import { parseXml, type XmlElement } from './parse/element.js'
+import { Inheritance } from './parse/inheritance.js'
+import { split, type BeanModel, type Defaults, type Handled, type Value } from './parse/model.js'
+import type { Read } from './read.js'
+import { configurerOfBean, configurerOfElement, type Configurer } from './settings/configurers.js'
+import { Placeholders } from './settings/placeholders.js'
+import { PropertiesBeans } from './settings/properties-beans.js'
+import { Sources } from './settings/sources.js'
 
 const MAX_FILES = 1000
 
@@ -33,26 +27,25 @@ export class Documents {
   readonly handled: (Handled & { readonly position: number })[] = []
   /** When each bean was read, to tell whether it replaces a handler's or is replaced by it. */
   readonly positions = new Map<string, number>()
-  readonly configuration: Configuration
-  private readonly checker: Checker
+  readonly placeholders: Placeholders
+  private readonly sources: Sources
   private readonly anonymous = new Map<string, number>()
-  /** Loads that wait until all beans are known, or until an import needs them. */
-  private readonly loads: (() => Promise<void>)[] = []
   /** Configurers, and beans that may turn out to be one when their parents are known. */
   private waiting: (Configurer | { readonly model: BeanModel; readonly isNamed: boolean })[] = []
   /** It passes over a parent that is missing, which may be in a file that is yet to be read. */
   readonly inheritance: Inheritance
-  private readonly readsEveryProfile: boolean
   private readonly replaced = new Set<BeanModel>()
   private position = 0
   private files = 0
 
-  constructor(checker: Checker, readsEveryProfile = false) {
-    this.checker = checker
-    this.readsEveryProfile = readsEveryProfile
-    this.configuration = new Configuration(checker, (value) => this.follow(value))
-    this.propertiesBeans = new PropertiesBeans(checker)
-    this.inheritance = new Inheritance(checker, (name) => this.find(name))
+  constructor(
+    private readonly read: Read,
+    private readonly readsEveryProfile = false,
+  ) {
+    this.placeholders = new Placeholders(read)
+    this.sources = new Sources(read, this.placeholders, (value) => this.follow(value))
+    this.propertiesBeans = new PropertiesBeans(read, this.sources)
+    this.inheritance = new Inheritance(read.problems, (name) => this.find(name))
   }
 
   /** The bean with that name or alias. */
@@ -60,48 +53,68 @@ export class Documents {
     return this.beans.get(followAliases(this.aliases, given))
   }
 
-  async read(
+  async readFile(
     file: Resource,
     importers: readonly string[] = [],
     origin = file.description,
   ): Promise<void> {
     const chain = [...importers, file.description]
     if (importers.includes(file.description))
-      return this.checker.report(origin, `The imports form a cycle:\n  ${chain.join(' → ')}`)
+      return this.read.problems.report(origin, `The imports form a cycle:\n  ${chain.join(' → ')}`)
     this.files++
     if (this.files === MAX_FILES + 1)
-      this.checker.report(origin, `More than ${MAX_FILES} files are read.`)
+      this.read.problems.report(origin, `More than ${MAX_FILES} files are read.`)
     if (this.files > MAX_FILES) return
-    const roots = await this.checker.each([file], parseXml)
+    const roots = await this.read.problems.each([file], parseXml)
     if (roots.length === 0) this.unread.push(file.description)
     for (const root of roots) {
       if (root.name === 'beans') await this.beansElement(root, new Map(), file, chain)
-      else this.checker.report(root.origin, `The root element must be <beans>, not <${root.name}>.`)
-    }
-  }
-
-  /** Loads the configurers that have been read so far. */
-  async loadSettings(): Promise<void> {
-    for (const load of this.loads.splice(0)) await load()
-    this.inheritance.forget()
-    for (const each of this.waiting.splice(0)) {
-      const configurer = 'model' in each ? this.configurerOf(each) : each
-      if (configurer) await this.configuration.load(configurer)
+      else
+        this.read.problems.report(
+          root.origin,
+          `The root element must be <beans>, not <${root.name}>.`,
+        )
     }
   }
 
   /** Loads all that is still to load, once every file is read. */
   async finish(): Promise<void> {
-    await this.loadSettings()
+    await this.loadConfigurers()
+    for (const each of this.propertiesBeans.elements.keys()) await this.follow(each)
     for (const bean of this.everyBean.keys())
-      if (!this.replaced.has(bean)) await this.propertiesOf(bean)
+      if (!this.replaced.has(bean)) await this.follow({ kind: 'bean', bean, origin: bean.origin })
   }
 
   reader(defaults: Defaults, file: Resource): BeanReader {
-    return new BeanReader(this.checker, defaults, {
-      properties: (element, items) => this.loads.push(() => this.addFiles(element, items, file)),
+    return new BeanReader(this.read.problems, this.read.grammar, defaults, {
+      properties: (element, written) => this.propertiesBeans.addElement(element, written, file),
       bean: (model) => this.everyBean.set(model, file),
     })
+  }
+
+  /** Loads those that have been read so far. */
+  private async loadConfigurers(): Promise<void> {
+    const { problems } = this.read
+    const faults = (): number => problems.problems.length + problems.reports
+    this.inheritance.forget()
+    for (const each of this.waiting.splice(0)) {
+      const configurer = 'model' in each ? this.configurerOf(each) : each
+      if (!configurer) continue
+      const before = faults()
+      const { sources } = await this.sources.of(configurer)
+      this.placeholders.add(configurer, sources, faults() > before)
+    }
+  }
+
+  private async follow(value: Value): Promise<Value | undefined> {
+    if ('items' in value) return this.propertiesBeans.loadElement(value)
+    if (value.kind !== 'ref' && value.kind !== 'bean') return value
+    const bean = value.kind === 'bean' ? value.bean : this.find(value.name)
+    const [merged, file] = bean ? [this.inheritance.merge(bean), this.everyBean.get(bean)] : []
+    if (!bean || !merged || !file) return undefined
+    const text = merged.className?.startsWith('java.lang.') ? merged.args[0]?.value : undefined
+    if (text?.kind === 'text') return text
+    return bean.value ? this.follow(bean.value) : this.propertiesBeans.loadBean(bean, merged, file)
   }
 
   private configurerOf(bean: { model: BeanModel; isNamed: boolean }): Configurer | undefined {
@@ -110,23 +123,9 @@ export class Documents {
     const merged = this.inheritance.merge(model)
     if (!merged) this.waiting.push(bean)
     const configurer =
-      merged && configurerOfBean(merged, this.everyBean.get(model) as Resource, this.checker)
+      merged && configurerOfBean(merged, this.everyBean.get(model) as Resource, this.read)
     if (configurer) this.configurerBeans.set(model, isNamed)
     return configurer
-  }
-
-  private async follow(value: Value): Promise<Value | undefined> {
-    if (value.kind !== 'ref' && value.kind !== 'bean') return value
-    const bean = value.kind === 'bean' ? value.bean : this.find(value.name)
-    return bean && (bean.value ?? (await this.propertiesOf(bean)))
-  }
-
-  private async propertiesOf(bean: BeanModel): Promise<Value | undefined> {
-    const merged = this.inheritance.merge(bean)
-    const file = this.everyBean.get(bean)
-    if (!merged || !file || !this.propertiesBeans.isOne(merged)) return undefined
-    const items = await this.propertiesBeans.load(bean, merged, file, this.configuration)
-    return { kind: 'props', items, merges: false, origin: bean.origin }
   }
 
   private async beansElement(
@@ -135,39 +134,39 @@ export class Documents {
     file: Resource,
     chain: readonly string[],
   ): Promise<void> {
-    const { checker } = this
+    const { problems, grammar } = this.read
     const profiles = split(element.attributes.get('profile'))
     if (profiles.some((each) => !/^!?[^&|()!]+$/.test(each)))
-      return checker.report(
+      return problems.report(
         element.origin,
         'A profile expression has no meaning here. List the profiles, or nest <beans>.',
       )
     const isActive =
-      profiles.length === 0 || profiles.some((each) => profileHolds(each, checker.profiles))
+      profiles.length === 0 || profiles.some((each) => profileHolds(each, this.read.profiles))
     if (!isActive && !this.readsEveryProfile) return
 
     const defaults = new Map(outer)
     for (const [name, value] of element.attributes)
       if (name.startsWith('default-') && value !== 'default')
         defaults.set(name.slice('default-'.length), value)
-    for (const name of ['default-lazy-init', 'default-merge']) checker.flag(element, name)
+    for (const name of ['default-lazy-init', 'default-merge']) grammar.flag(element, name)
     const reader = this.reader(defaults, file)
     const used = new Map<string, string>()
 
-    for (const child of checker.open(element)) {
+    for (const child of grammar.open(element)) {
       if (child.name === 'beans') await this.beansElement(child, defaults, file, chain)
       else if (child.name === 'bean' || /^util:(?:list|set|map|properties)$/.test(child.name))
         this.add(child, reader.bean(child), file, used)
-      else if (checker.handlerOf(child) && !child.name.startsWith('context:property-'))
+      else if (grammar.handlerOf(child) && !child.name.startsWith('context:property-'))
         this.handled.push({ ...reader.handled(child), position: this.nextPosition() })
       else if (child.name === 'util:constant') this.add(child, reader.bean(child), file, used)
       else {
-        checker.open(child)
+        grammar.open(child)
         if (child.name === 'import') await this.import(child, file, chain)
         else if (child.name === 'alias')
           this.alias(
-            checker.required(child, 'alias'),
-            checker.required(child, 'name'),
+            grammar.required(child, 'alias'),
+            grammar.required(child, 'name'),
             child.origin,
           )
         else this.waiting.push(configurerOfElement(child, file))
@@ -180,13 +179,11 @@ export class Documents {
     file: Resource,
     chain: readonly string[],
   ): Promise<void> {
-    const location = this.checker.required(element, 'resource')
-    if (location.includes('${')) await this.loadSettings()
-    const found = location
-      ? await this.configuration.find(location, file, element.origin, false)
-      : []
+    const location = this.read.grammar.required(element, 'resource')
+    if (location.includes('${')) await this.loadConfigurers()
+    const found = location ? await this.sources.find(location, file, element.origin, false) : []
     if (found.length === 0) this.unread.push(location)
-    for (const each of found) await this.read(each, chain, element.origin)
+    for (const each of found) await this.readFile(each, chain, element.origin)
   }
 
   private add(
@@ -199,7 +196,7 @@ export class Documents {
     const aliases = split(element.attributes.get('name')).filter((each) => each !== read.name)
     for (const name of read.name ? new Set([read.name, ...aliases]) : []) {
       if (used.has(name))
-        this.checker.report(
+        this.read.problems.report(
           origin,
           `This name is already used at ${used.get(name)}. Rename one.`,
           name,
@@ -247,23 +244,5 @@ export class Documents {
 
   private alias(name: string, target: string, origin: string): void {
     if (name !== target) this.aliases.set(name, { target, origin })
-  }
-
-  /** Adds the entries of a `<util:properties>`' files to those that are written in it. */
-  private async addFiles(element: XmlElement, items: Item[], file: Resource): Promise<void> {
-    const { attributes, origin } = element
-    const isOptional = this.checker.flag(element, 'ignore-resource-not-found') ?? false
-    const sources = await this.configuration.read(
-      [attributes.get('location') ?? ''],
-      file,
-      origin,
-      isOptional,
-    )
-    const loaded = itemsOf(sources, () => true)
-    const written = items.splice(0)
-    for (const item of this.checker.flag(element, 'local-override')
-      ? [...loaded, ...written]
-      : [...written, ...loaded])
-      items.push(item)
   }
 }

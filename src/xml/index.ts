@@ -5,15 +5,16 @@ import { checkLists } from '../errors/options.js'
 import type { BeanDefinitionRegistry, Wiring } from '../index.js'
 import { findResources, type Location } from '../node/resources/locate.js'
 import { assemble, type Declaration } from '../registry/registry.js'
-import { postProcessDefinitions } from './bean-factory.js'
-import { withPostProcessors } from './callbacks.js'
-import { Checker } from './checker.js'
-import { Definer } from './definer.js'
+import { postProcessDefinitions } from './define/bean-factory.js'
+import { withPostProcessors } from './define/callbacks.js'
+import { Definer } from './define/definer.js'
 import { Documents } from './documents.js'
 import type { XmlOptions } from './options.js'
+import type { Problems } from './problems.js'
+import { newRead } from './read.js'
 
-export type { PropertyValues, XmlBeanDefinition, XmlBeanFactory } from './bean-factory.js'
-export type { XmlElement } from './element.js'
+export type { PropertyValues, XmlBeanDefinition, XmlBeanFactory } from './define/bean-factory.js'
+export type { XmlElement } from './parse/element.js'
 export type {
   Callback,
   ClassEntry,
@@ -25,26 +26,27 @@ export type {
   Slot,
   XmlOptions,
 } from './options.js'
-export { xmlClasses } from './skeleton.js'
+export { xmlClasses } from './generate/skeleton.js'
 
-function applyOverrides({ beans, configuration }: Documents, checker: Checker): void {
-  for (const { name, text, origin, isOptional } of configuration.overrides()) {
+function applyOverrides({ beans, placeholders }: Documents, problems: Problems): void {
+  for (const { name, text, origin, isOptional } of placeholders.overrides()) {
     const [target = '', ...path] = name.split('.')
     const bean = beans.get(target)
     if (path.some(isForbidden))
-      checker.report(origin, `The property '${path.join('.')}' cannot be set from a file.`)
+      problems.report(origin, `The property '${path.join('.')}' cannot be set from a file.`)
     else if (bean && path.length > 0)
       bean.properties.set(path.join('.'), { kind: 'text', text, origin })
     else if (!isOptional)
-      checker.report(
+      problems.report(
         origin,
-        `'${name}' is not a bean's name, a dot and a property.${checker.hint(target, beans.keys())}`,
+        `'${name}' is not a bean's name, a dot and a property.${problems.hint(target, beans.keys())}`,
       )
   }
 }
 
 function registryOf(documents: Documents, definer: Definer): BeanDefinitionRegistry {
   const { values } = definer
+  const { texts } = definer.beans
   const beans = new Map<string, readonly DefinitionRecord[]>()
   const declarations: Declaration[] = []
   for (const [name, model] of documents.beans) beans.set(name, definer.define(model))
@@ -58,11 +60,11 @@ function registryOf(documents: Documents, definer: Definer): BeanDefinitionRegis
   }
   for (const [name, model] of definer.twins) beans.set(name, definer.defineTwin(name, model))
   for (const [written, { target, origin }] of documents.aliases) {
-    const name = values.name(written, origin)
+    const name = texts.name(written, origin)
     // A configurer without a name is no bean, so its class's name is no alias.
     if (beans.get(target)?.length === 0) continue
     beans.delete(name)
-    declarations.push({ kind: 'alias', name, target: values.name(target, origin), origin })
+    declarations.push({ kind: 'alias', name, target: texts.name(target, origin), origin })
   }
   return assemble<Wiring>([...beans.values()].flat(), declarations)
 }
@@ -73,19 +75,22 @@ export async function readXml(
   options: XmlOptions = {},
 ): Promise<BeanDefinitionRegistry> {
   checkLists(options, 'profiles', 'ignore')
-  const checker = new Checker(options)
-  const documents = new Documents(checker)
-  for (const file of await checker.each([locations].flat(), (each) => findResources(each, options)))
-    await documents.read(file)
+  const read = newRead(options)
+  const { problems } = read
+  const documents = new Documents(read)
+  for (const file of await problems.each([locations].flat(), (each) =>
+    findResources(each, options),
+  ))
+    await documents.readFile(file)
   await documents.finish()
-  applyOverrides(documents, checker)
+  applyOverrides(documents, problems)
   // The draft's problems are found again below, unless a post-processor mends them.
   const draft = (): BeanDefinitionRegistry =>
-    registryOf(documents, new Definer(new Checker(options), documents))
-  await postProcessDefinitions(documents, checker, draft)
+    registryOf(documents, new Definer(newRead(options), documents))
+  await postProcessDefinitions(documents, read, draft)
 
-  const definer = new Definer(checker, documents)
+  const definer = new Definer(read, documents)
   const app = registryOf(documents, definer)
-  checker.conclude('read the XML')
+  problems.conclude('read the XML')
   return withPostProcessors(app, definer.processors)
 }

@@ -4,7 +4,7 @@ import type { Decoder } from '../config/shapes/shape-of.js'
 import type { Dependency, EventKey, Key } from '../index.js'
 import type { ResourceOptions } from '../node/resources/locate.js'
 import type { RegistryItem } from '../registry/registry.js'
-import type { XmlElement } from './element.js'
+import type { XmlElement } from './parse/element.js'
 
 /** What an argument or a property takes: a codec for its text, or the dependency to autowire it with. */
 export type Slot = Decoder<unknown> | Dependency | undefined
@@ -86,7 +86,7 @@ export interface XmlOptions extends ResourceOptions {
   readonly classes?: Readonly<
     Record<string, ClassEntry | ConfigurerEntry | (abstract new (...args: never) => unknown)>
   >
-  /** The default is the environment's. */
+  /** The default is the environment's, or else what `SPRING_PROFILES_ACTIVE` or `PROFILES_ACTIVE` lists. */
   readonly profiles?: readonly string[] | undefined
   /** Resolves the placeholders that the files' own sources do not. */
   readonly environment?: Environment | undefined

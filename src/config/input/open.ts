@@ -43,7 +43,7 @@ function firstTaken(input: Input, check: Check, values: readonly unknown[]): Inp
 
 /** It gets what was written for that very name, and else what that reads as. */
 export function leaf(
-  { wants, refusal }: UnknownShape,
+  { wants, schema }: UnknownShape,
   check: Check | undefined,
   place: Place,
 ): Input {
@@ -53,8 +53,8 @@ export function leaf(
       ? anything(place)
       : fromText(place, value)
   if (!check || !wants || written.value === undefined) return written
-  if (refusal)
-    return { ...written, fit: 'wrong', refusals: [[place, { path: [], expected: refusal }]] }
+  const expected = `a ${schema} schema is not supported. Bind text, a list or a record, and transform it`
+  if (schema) return { ...written, fit: 'wrong', refusals: [[place, { path: [], expected }]] }
   const forms =
     wants === 'text' ? [asText(written), written.value] : [written.value, asText(written)]
   if (written.parts || text === undefined) return firstTaken(written, check, forms)

@@ -44,8 +44,8 @@ export interface UnknownShape {
   readonly kind: 'unknown'
   /** A transform is written for `text`, and a test for a `value` of the file's type. A whole schema may need a `trial`. */
   readonly wants?: 'text' | 'value' | 'trial'
-  /** Why no setting can give it. */
-  readonly refusal?: string
+  /** The kind of schema, if it is one that no setting can give, such as `set`. */
+  readonly schema?: string
 }
 
 /** Something comes before the shape: a preprocess `step`, or a wrapper that cannot be run alone. */
@@ -108,11 +108,7 @@ export const OWN_CODEC: Structure = { kind: 'unknown', wants: 'text' }
 /** The shape of a schema whose kind tells nothing of its input. */
 export const leafOf = (kind: string): Structure =>
   /^(?:map|set|file|blob|promise|function|symbol)$/.test(kind)
-    ? {
-        kind: 'unknown',
-        wants: 'value',
-        refusal: `a ${kind} schema is not supported. Bind text, a list or a record, and transform it`,
-      }
+    ? { kind: 'unknown', wants: 'value', schema: kind }
     : { kind: 'unknown', wants: 'value' }
 
 export const optional = (shape: Shape, fallback?: () => unknown): Structure => ({

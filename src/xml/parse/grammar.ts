@@ -1,11 +1,7 @@
-// The grammar of the files, and the problems of one read.
-import { invalid } from '../errors/problem.js'
-import { didYouMean } from '../errors/render.js'
-import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
-import { Attempts } from '../node/settings/read-source.js'
+// Which attributes and children each element may have.
+import type { NamespaceHandler, XmlOptions } from '../options.js'
+import type { Problems } from '../problems.js'
 import type { XmlElement } from './element.js'
-import type { BeanModel } from './model.js'
-import type { NamespaceHandler, XmlOptions } from './options.js'
 
 const VALUES =
   'bean ref idref value null list array set map props util:list util:set util:map util:properties util:constant'
@@ -66,38 +62,14 @@ const spellings = ({ name, namespace }: Pick<XmlElement, 'name' | 'namespace'>):
 /** Whether the reader has a meaning of its own for the element. */
 export const isKnown = ({ name }: XmlElement): boolean => GRAMMAR.has(name)
 
-/** Collects the problems of one read, and checks elements against the grammar. */
-export class Checker extends Attempts {
-  readonly options: XmlOptions
-  /** Counts the repeats as well. */
-  reports = 0
-  /** The classes that have been reported as missing. */
-  readonly missing = new Set<string>()
+export class Grammar {
   /** The elements of other namespaces that have no handler, and whether each is a value. */
   readonly foreign = new Map<XmlElement, boolean>()
-  private readonly seen = new Set<string>()
 
-  constructor(options: XmlOptions) {
-    super()
-    this.options = options
-  }
-
-  get profiles(): readonly string[] {
-    return this.options.profiles ?? this.options.environment?.profiles ?? []
-  }
-
-  /** A template's fault is found again in each child, but reported once. */
-  report(origin: string, reason: string, bean?: string): undefined {
-    this.reports++
-    const report = `${origin} ${reason}`
-    if (!this.seen.has(report)) this.problems.push(invalid(bean || undefined, reason, origin))
-    this.seen.add(report)
-    return undefined
-  }
-
-  hint(name: string, known: Iterable<string>): string {
-    return this.problems.length < MAX_SUGGESTIONS ? didYouMean(suggest(name, known)) : ''
-  }
+  constructor(
+    private readonly problems: Problems,
+    private readonly options: XmlOptions,
+  ) {}
 
   handlerOf(element: XmlElement): NamespaceHandler | undefined {
     const { handlers = {} } = this.options
@@ -115,9 +87,12 @@ export class Checker extends Attempts {
         !(name === 'bean' && /^[pc]:/.test(each)) &&
         !this.isIgnored({ name: each, namespace: each })
       )
-        this.report(origin, `<${name}> has no attribute '${each}'.${this.hint(each, attributes)}`)
+        this.problems.report(
+          origin,
+          `<${name}> has no attribute '${each}'.${this.problems.hint(each, attributes)}`,
+        )
     if (!children.includes('text') && element.text.trim() !== '')
-      this.report(origin, `<${name}> cannot hold text. Put it in a <value>.`)
+      this.problems.report(origin, `<${name}> cannot hold text. Put it in a <value>.`)
 
     const holdsValues = children.includes('value')
     const takesHandlers = holdsValues || name === 'beans'
@@ -131,8 +106,8 @@ export class Checker extends Attempts {
       const way = isValue
         ? `It is a value, so it cannot be ignored. ${takesHandlers ? `Give a handler for '${child.name}'` : 'Write it as an entry'}.`
         : `${takesHandlers ? `Give a handler for '${prefix}'` : 'Remove it'}, or list '${prefix}' under ignore.`
-      const hint = this.hint(child.name, children)
-      return this.report(
+      const hint = this.problems.hint(child.name, children)
+      return this.problems.report(
         child.origin,
         prefix === undefined || hint
           ? `<${name}> cannot hold <${child.name}>.${hint}`
@@ -141,35 +116,20 @@ export class Checker extends Attempts {
     })
   }
 
-  /** Reports the bean's other properties. */
-  onlyProperties({ properties }: Pick<BeanModel, 'properties'>, known: readonly string[]): void {
-    for (const [name, { origin }] of properties)
-      if (!known.includes(name))
-        this.report(origin, `This class has no property '${name}'.${this.hint(name, known)}`)
-  }
-
   required(element: XmlElement, attribute: string): string {
     return (
       element.attributes.get(attribute) ||
-      (this.report(element.origin, `<${element.name}> needs the attribute '${attribute}'.`) ?? '')
+      (this.problems.report(
+        element.origin,
+        `<${element.name}> needs the attribute '${attribute}'.`,
+      ) ??
+        '')
     )
   }
 
-  /** One of the allowed values; undefined if it is absent or `default`. */
-  choice(
-    origin: string,
-    name: string,
-    value: string | undefined,
-    allowed: readonly string[],
-  ): string | undefined {
-    if (value === undefined || value === 'default') return undefined
-    return allowed.includes(value)
-      ? value
-      : this.report(origin, `'${name}' must be one of: ${allowed.join(', ')}.`)
-  }
-
   flag({ origin, attributes }: XmlElement, name: string, fallback?: string): boolean | undefined {
-    const value = this.choice(origin, name, attributes.get(name), ['true', 'false']) ?? fallback
+    const value =
+      this.problems.choice(origin, name, attributes.get(name), ['true', 'false']) ?? fallback
     return value === undefined ? undefined : value === 'true'
   }
 

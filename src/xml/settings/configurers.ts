@@ -1,11 +1,11 @@
 // Spring's placeholder and override configurers, in both of their spellings.
-import { booleanOf } from '../config/text.js'
-import type { Resource } from '../node/resources/resource.js'
-import { own } from './catalogue.js'
-import type { Checker } from './checker.js'
-import type { XmlElement } from './element.js'
-import type { BeanModel, Value } from './model.js'
-import type { ConfigurerEntry } from './options.js'
+import { booleanOf } from '../../config/text.js'
+import type { Resource } from '../../node/resources/resource.js'
+import { own } from '../catalogue.js'
+import type { ConfigurerEntry } from '../options.js'
+import type { XmlElement } from '../parse/element.js'
+import type { BeanModel, Value } from '../parse/model.js'
+import type { Read } from '../read.js'
 
 /** What loads properties, with its options under the names of Spring's bean properties. */
 export interface Loader {
@@ -74,42 +74,41 @@ const OPTIONS = new Map(
 
 export const CONFIGURER_OPTIONS = [...OPTIONS.keys()]
 
-export function configurerOfElement(
-  { name, attributes, origin }: XmlElement,
-  file: Resource,
-): Configurer {
-  const options = new Map<string, Value>()
-  for (const [option, attribute] of OPTIONS) {
+/** What the attributes of a `context:` element or a `<util:properties>` say. */
+export function loaderOf({ attributes, origin }: XmlElement, file: Resource): Loader {
+  const options = [...OPTIONS].flatMap(([option, attribute]): [string, Value][] => {
     const text = attributes.get(attribute)
-    if (text !== undefined)
-      options.set(
+    if (text === undefined) return []
+    return [
+      [
         option,
         option === 'properties'
           ? { kind: 'ref', name: text, origin }
           : { kind: 'text', text, origin },
-      )
-  }
-  return {
-    kind: name.endsWith('override') ? 'override' : 'placeholder',
-    options,
-    mode: 'ENVIRONMENT',
-    file,
-    origin,
-  }
+      ],
+    ]
+  })
+  return { options: new Map(options), file, origin }
 }
+
+export const configurerOfElement = (element: XmlElement, file: Resource): Configurer => ({
+  ...loaderOf(element, file),
+  kind: element.name.endsWith('override') ? 'override' : 'placeholder',
+  mode: 'ENVIRONMENT',
+})
 
 /** The configurer that a merged bean is, if it is one. */
 export function configurerOfBean(
   model: BeanModel,
   file: Resource,
-  checker: Checker,
+  { problems, catalogue }: Read,
 ): Configurer | undefined {
   const { className = '', properties, origin, isAbstract } = model
-  const entry = (own(CONFIGURERS, className) ?? own(checker.options.classes, className)) as
+  const entry = (own(CONFIGURERS, className) ?? own(catalogue.classes, className)) as
     Partial<ConfigurerEntry> | undefined
   if (isAbstract || typeof entry !== 'object' || !entry?.configurer) return undefined
-  const kind = checker.choice(origin, 'configurer', entry.configurer, Object.keys(KINDS))
-  checker.onlyProperties(model, [...CONFIGURER_OPTIONS, ...Object.keys(entry.properties ?? {})])
+  const kind = problems.choice(origin, 'configurer', entry.configurer, Object.keys(KINDS))
+  problems.onlyProperties(model, [...CONFIGURER_OPTIONS, ...Object.keys(entry.properties ?? {})])
   return kind === undefined
     ? undefined
     : { ...KINDS[entry.configurer], options: properties, file, origin }

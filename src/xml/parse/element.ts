@@ -1,9 +1,9 @@
 // Parses a file into elements that know their lines.
 import { SaxesParser } from 'saxes'
-import { MAX_NESTING } from '../config/source.js'
-import { refuse } from '../errors/error.js'
-import { decodeText } from '../node/resources/decode.js'
-import type { Resource } from '../node/resources/resource.js'
+import { MAX_NESTING } from '../../config/source.js'
+import { refuse } from '../../errors/error.js'
+import { decodeText } from '../../node/resources/decode.js'
+import type { Resource } from '../../node/resources/resource.js'
 
 /** An XML element, as a namespace handler gets it. */
 export interface XmlElement {

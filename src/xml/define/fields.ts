@@ -1,19 +1,7 @@
 // Sets a property from a file, in the type that its field already has.
-import { accessor, asTypeOf, fieldName, memberOf, write } from '../config/assign.js'
-import { refuse } from '../errors/error.js'
-import { asList } from './values.js'
-
-/** The value in the type of `current`. Undefined if it is text that cannot be read as that. */
-function converted(current: unknown, value: unknown): unknown {
-  if (!Array.isArray(current)) return typeof value === 'string' ? asTypeOf(current, value) : value
-  const items =
-    typeof value !== 'string' ? asList(value) : value.split(',').map((each) => each.trim())
-  if (!Array.isArray(items)) return items
-  const list = value === '' ? [] : items.map((each) => converted(current[0], each))
-  if (list.some((each, at) => each === undefined && items[at] !== undefined)) return undefined
-  // A list that needs no change stays the same object, since it may be a bean.
-  return value === items && list.every((each, at) => each === items[at]) ? value : list
-}
+import { accessor, fieldName, memberOf, write } from '../../config/assign.js'
+import { refuse } from '../../errors/error.js'
+import { convert, inWords, wantedByField } from './convert.js'
 
 /** Reads a field without running a getter, which may not be ready to answer yet. */
 const heldBy = (holder: object, name: string): unknown =>
@@ -21,14 +9,6 @@ const heldBy = (holder: object, name: string): unknown =>
     Object.getOwnPropertyDescriptor(holder, name) ??
     Object.getOwnPropertyDescriptor(holder, `_${name}`)
   )?.value
-
-function refuseText(name: string, current: unknown): never {
-  const type = Array.isArray(current) ? `list of ${typeof current[0]}s` : typeof current
-  refuse(
-    undefined,
-    `The property '${name}' holds a ${type}, and its text is none. Correct it, or give the property a codec.`,
-  )
-}
 
 /** Whether a setter took the text for the typed value: it kept it, found `false` true, or spread its letters. */
 function wasMisled(held: unknown, text: string, value: unknown): boolean {
@@ -60,9 +40,10 @@ export const assigner =
     // Nothing tells which spelling the class reads, so it gets both.
     if (name !== written && !isTyped && !hasSetter && !(name in holder))
       write(holder, written, given)
-    const current = isTyped ? undefined : heldBy(holder, name)
-    const value = converted(current, given)
+    const wanted = wantedByField(isTyped ? undefined : heldBy(holder, name))
+    const value = convert(given, wanted)
     if (value === given) return write(holder, name, given)
     if (hasSetter && typeof given === 'string' && takesText(holder, name, given, value)) return
-    write(holder, name, value ?? refuseText(name, current))
+    const reason = `The property '${name}' holds a ${inWords(wanted)}, and its text is none. Correct it, or give the property a codec.`
+    write(holder, name, value ?? refuse(undefined, reason))
   }

@@ -1,22 +1,22 @@
 // Turns `<bean>` and the elements for values into models.
-import { isForbidden } from '../config/assign.js'
-import { isKnown, type Checker } from './checker.js'
+import { isForbidden } from '../../config/assign.js'
+import { isSorted } from '../define/java-classes.js'
+import type { Problems } from '../problems.js'
 import type { XmlElement } from './element.js'
-import {
-  blankBean,
-  split,
-  type Argument,
-  type BeanModel,
-  type Collection,
-  type Defaults,
-  type Handled,
-  type Item,
-  type Method,
-  type Value,
+import { isKnown, type Grammar } from './grammar.js'
+import { blankBean, split } from './model.js'
+import type {
+  Argument,
+  BeanModel,
+  Collection,
+  Defaults,
+  Handled,
+  Item,
+  Method,
+  Value,
 } from './model.js'
 
 const AUTOWIRE = ['no', 'byName', 'byType', 'constructor']
-export const UNSORTED = /^java\.util\.(?:ArrayList|LinkedList|(?:Linked)?Hash(?:Set|Map))$/
 
 const camelCase = (name: string): string =>
   name.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase())
@@ -36,20 +36,17 @@ function fits(name: string, pattern: string): boolean {
 /** Who is told of what is read, wherever it is nested. */
 export interface ReadListener {
   /** To add the entries of its files. */
-  properties(element: XmlElement, items: Item[]): void
+  properties(element: XmlElement, written: Collection): void
   bean(model: BeanModel): void
 }
 
 export class BeanReader {
-  private readonly checker: Checker
-  private readonly defaults: Defaults
-  private readonly listener: ReadListener
-
-  constructor(checker: Checker, defaults: Defaults, listener: ReadListener) {
-    this.checker = checker
-    this.defaults = defaults
-    this.listener = listener
-  }
+  constructor(
+    private readonly problems: Problems,
+    private readonly grammar: Grammar,
+    private readonly defaults: Defaults,
+    private readonly listener: ReadListener,
+  ) {}
 
   /** A `<bean>` or a `util:` element. Its name is empty if it has none. */
   bean(element: XmlElement): BeanModel {
@@ -63,27 +60,27 @@ export class BeanReader {
   }
 
   private modelOf(element: XmlElement): BeanModel {
-    const { checker, defaults } = this
+    const { problems, grammar, defaults } = this
     const { attributes, origin } = element
     const name =
       attributes.get('id') ||
       (split(attributes.get('name') ?? attributes.get('static-field'))[0] ?? '')
     const text = (attribute: string): string | undefined =>
       attributes.get(attribute)?.trim() || undefined
-    const isSingleton = checker.flag(element, 'singleton')
+    const isSingleton = grammar.flag(element, 'singleton')
     const common = {
       ...blankBean(name, origin),
       scope:
         text('scope') ??
         (isSingleton === undefined ? undefined : isSingleton ? 'singleton' : 'prototype'),
-      isLazy: checker.flag(element, 'lazy-init', defaults.get('lazy-init')),
+      isLazy: grammar.flag(element, 'lazy-init', defaults.get('lazy-init')),
     }
     if (element.name !== 'bean') return { ...common, value: this.value(element) }
 
-    const children = checker.open(element)
+    const children = grammar.open(element)
     const named = (kind: string): XmlElement[] => children.filter((child) => child.name === kind)
     const leaves = (kind: string): XmlElement[] =>
-      named(kind).filter((child) => checker.open(child))
+      named(kind).filter((child) => grammar.open(child))
     const method = (attribute: string): Method | undefined => {
       const given = attributes.get(attribute) ?? defaults.get(attribute)
       // As in Spring, an empty destroy method cancels the parent's, and an empty init method does not.
@@ -102,21 +99,21 @@ export class BeanReader {
       destroy: method('destroy-method'),
       dependsOn: split(attributes.get('depends-on')),
       autowire:
-        checker.choice(origin, 'autowire', attributes.get('autowire'), AUTOWIRE) ??
-        checker.choice(origin, 'default-autowire', defaults.get('autowire'), AUTOWIRE),
+        problems.choice(origin, 'autowire', attributes.get('autowire'), AUTOWIRE) ??
+        problems.choice(origin, 'default-autowire', defaults.get('autowire'), AUTOWIRE),
       lookups: new Map(
         leaves('lookup-method').map((each) => [
-          checker.required(each, 'name'),
-          checker.required(each, 'bean'),
+          grammar.required(each, 'name'),
+          grammar.required(each, 'bean'),
         ]),
       ),
       qualifiers: leaves('qualifier').map(
-        (each) => each.attributes.get('value') ?? checker.required(each, 'type'),
+        (each) => each.attributes.get('value') ?? grammar.required(each, 'type'),
       ),
-      isAbstract: checker.flag(element, 'abstract'),
-      isPrimary: checker.flag(element, 'primary'),
+      isAbstract: grammar.flag(element, 'abstract'),
+      isPrimary: grammar.flag(element, 'primary'),
       isHidden: !(
-        checker.flag(element, 'autowire-candidate') ??
+        grammar.flag(element, 'autowire-candidate') ??
         candidates?.some((each) => fits(name, each.trim())) ??
         true
       ),
@@ -127,10 +124,10 @@ export class BeanReader {
   value(element: XmlElement, type?: string): Value {
     const { name, attributes, origin } = element
     if (name === 'bean') return { kind: 'bean', bean: this.bean(element), origin }
-    if (!isKnown(element) && this.checker.handlerOf(element)) return this.handled(element)
-    const children = this.checker.open(element)
+    if (!isKnown(element) && this.grammar.handlerOf(element)) return this.handled(element)
+    const children = this.grammar.open(element)
     if (name === 'util:constant')
-      return { kind: 'constant', field: this.checker.required(element, 'static-field'), origin }
+      return { kind: 'constant', field: this.grammar.required(element, 'static-field'), origin }
     if (name === 'null') return { kind: 'null', origin }
     if (name === 'value')
       return { kind: 'text', text: element.text, type: attributes.get('type') ?? type, origin }
@@ -139,7 +136,7 @@ export class BeanReader {
       const inherited = own ? undefined : attributes.get('parent')
       return {
         kind: inherited ? 'parent' : name,
-        name: own ?? inherited ?? this.checker.required(element, 'bean'),
+        name: own ?? inherited ?? this.grammar.required(element, 'bean'),
         origin,
       }
     }
@@ -153,24 +150,24 @@ export class BeanReader {
       plain === 'array' ? 'list' : plain === 'properties' ? 'props' : plain
     ) as Collection['kind']
     const type = attributes.get('value-type')
-    if (!UNSORTED.test(attributes.get(`${kind}-class`) ?? 'java.util.ArrayList'))
-      this.checker.report(
+    if (isSorted(attributes.get(`${kind}-class`)))
+      this.problems.report(
         origin,
         `This ${kind}-class has no counterpart here. Remove it to get the items in their written order.`,
       )
 
     const items = children.map((child): Item => {
       if (kind === 'list' || kind === 'set') return { value: this.value(child, type) }
-      const parts = this.checker.open(child)
+      const parts = this.grammar.open(child)
       const text = (value: string): Value => ({ kind: 'text', text: value, origin: child.origin })
       if (kind === 'props')
         return {
-          key: text(child.attributes.get('key') ?? this.checker.required(child, 'key')),
+          key: text(child.attributes.get('key') ?? this.grammar.required(child, 'key')),
           value: text(child.text.trim()),
         }
       const keys = parts
         .filter((part) => part.name === 'key')
-        .flatMap((part) => this.checker.open(part))
+        .flatMap((part) => this.grammar.open(part))
       return {
         key: this.one(child, keys, 'key', 'key-ref', attributes.get('key-type')),
         value: this.one(
@@ -182,13 +179,10 @@ export class BeanReader {
         ),
       }
     })
-    if (plain === 'properties') this.listener.properties(element, items)
-    return {
-      kind,
-      items,
-      origin,
-      merges: this.checker.flag(element, 'merge', this.defaults.get('merge')) ?? false,
-    }
+    const merges = this.grammar.flag(element, 'merge', this.defaults.get('merge')) ?? false
+    const collection = { kind, items, origin, merges }
+    if (plain === 'properties') this.listener.properties(element, collection)
+    return collection
   }
 
   /** The value that an element gives by one of two attributes, or by one child. */
@@ -205,8 +199,8 @@ export class BeanReader {
     if (text !== undefined) values.push({ kind: 'text', text, type, origin })
     if (name !== undefined) values.push({ kind: 'ref', name, origin })
     // A child that has been refused says enough.
-    if (values.length !== 1 && !element.children.some((each) => this.checker.foreign.has(each)))
-      this.checker.report(
+    if (values.length !== 1 && !element.children.some((each) => this.grammar.foreign.has(each)))
+      this.problems.report(
         origin,
         `<${element.name}> needs exactly one of '${textAttribute}', '${refAttribute}' and a child element.`,
       )
@@ -218,10 +212,10 @@ export class BeanReader {
     argElements: XmlElement[],
     propertyElements: XmlElement[],
   ): Pick<BeanModel, 'args' | 'properties'> {
-    const { checker } = this
+    const { problems, grammar } = this
     const args: Argument[] = []
     const properties = new Map<string, Value>()
-    const valueOf = (each: XmlElement): Value => this.one(each, checker.open(each), 'value', 'ref')
+    const valueOf = (each: XmlElement): Value => this.one(each, grammar.open(each), 'value', 'ref')
     const addArgument = (
       index: string | undefined,
       name: string | undefined,
@@ -229,20 +223,20 @@ export class BeanReader {
       type?: string,
     ): void => {
       if (index !== undefined && !/^\d{1,3}$/.test(index))
-        checker.report(value.origin, 'An index must be a whole number from 0 to 999.')
+        problems.report(value.origin, 'An index must be a whole number from 0 to 999.')
       else if (
         args.some((each) => (index ? each.index === Number(index) : name && each.name === name))
       )
-        checker.report(value.origin, `The argument '${index ?? name}' is given twice.`)
+        problems.report(value.origin, `The argument '${index ?? name}' is given twice.`)
       else args.push({ index: index === undefined ? undefined : Number(index), name, type, value })
     }
     const addProperty = (name: string, value: Value): void => {
       if (properties.has(name))
-        checker.report(value.origin, `The property '${name}' is given twice.`)
+        problems.report(value.origin, `The property '${name}' is given twice.`)
       if (name.split('.').some(isForbidden))
-        checker.report(value.origin, `The property '${name}' cannot be set from a file.`)
+        problems.report(value.origin, `The property '${name}' cannot be set from a file.`)
       if (name.includes('['))
-        checker.report(
+        problems.report(
           value.origin,
           `The property '${name}' has an index. Set the whole list or map.`,
         )
@@ -256,7 +250,7 @@ export class BeanReader {
         valueOf(each),
         each.attributes.get('type'),
       )
-    for (const each of propertyElements) addProperty(checker.required(each, 'name'), valueOf(each))
+    for (const each of propertyElements) addProperty(grammar.required(each, 'name'), valueOf(each))
     for (const [attribute, text] of element.attributes) {
       const [, prefix, name = '', isRef] = /^([pc]):(.*?)(-ref)?$/.exec(attribute) ?? []
       const { origin } = element

@@ -1,13 +1,13 @@
 // Writes the options for some files as TypeScript. A name from a file is only ever a string in it.
-import { isForbidden } from '../config/assign.js'
-import { findResources, type Location, type ResourceOptions } from '../node/resources/locate.js'
-import type { Resource } from '../node/resources/resource.js'
-import { likelyConfigurer } from './catalogue.js'
-import { Checker } from './checker.js'
-import { CONFIGURER_OPTIONS } from './configurers.js'
-import { Documents } from './documents.js'
-import { parseXml, type XmlElement } from './element.js'
-import type { ConfigurerEntry } from './options.js'
+import { isForbidden } from '../../config/assign.js'
+import { findResources, type Location, type ResourceOptions } from '../../node/resources/locate.js'
+import type { Resource } from '../../node/resources/resource.js'
+import { likelyConfigurer, own } from '../catalogue.js'
+import { Documents } from '../documents.js'
+import type { ConfigurerEntry } from '../options.js'
+import { parseXml, type XmlElement } from '../parse/element.js'
+import { newRead } from '../read.js'
+import { CONFIGURER_OPTIONS } from '../settings/configurers.js'
 import { Usage, type Call, type ClassUsage, type Guess } from './usage.js'
 
 const quoted = (text: string): string => JSON.stringify(text)
@@ -15,6 +15,13 @@ const quoted = (text: string): string => JSON.stringify(text)
 /** As a key of an object, or a member of a class. Only brackets keep `__proto__` an ordinary key. */
 const keyOf = (name: string): string =>
   name === '__proto__' ? `[${quoted(name)}]` : /^[a-z]\w*$/i.test(name) ? name : quoted(name)
+
+const inComment = (text: string): string => quoted(text).replace(/[\u2028\u2029]/g, ' ')
+
+const listing = (heading: string, names: readonly string[]): string[] =>
+  names.length > 0
+    ? [`// ${heading}`, ...names.toSorted().map((name) => `//   ${inComment(name)}`)]
+    : []
 
 const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`)
 
@@ -68,16 +75,15 @@ function classOf(
   ])
 }
 
-function entryOf([className, usage]: [string, ClassUsage]): string[] {
+function entryOf(className: string, usage: ClassUsage, configurer: string | undefined): string[] {
   const head = `${className === '__proto__' ? keyOf(className) : quoted(className)}: {`
-  const configurer = likelyConfigurer(className)
   if (configurer) {
-    const own = [...usage.constructs.properties].filter(
+    const others = [...usage.constructs.properties].filter(
       ([name]) => !CONFIGURER_OPTIONS.includes(name),
     )
     return block(head, [
       `configurer: ${quoted(configurer)},`,
-      ...signatureOf({ args: [], properties: new Map(own) }),
+      ...signatureOf({ args: [], properties: new Map(others) }),
     ])
   }
   const methods = [...new Map([...usage.methods, ...usage.statics])].flatMap(([name, call]) => {
@@ -96,38 +102,45 @@ const beansIn = ({ children }: XmlElement): XmlElement[] =>
 
 /**
  * TypeScript that exports `classes`, `handlers` and `ignore` for the files, under any profile. With them the
- * files can be read and planned; each class is then to be replaced by a real one.
+ * files can be read. Its comments name the beans and settings that are still to be supplied.
  */
 export async function xmlClasses(
   locations: Location | readonly Location[],
   options: ResourceOptions = {},
 ): Promise<string> {
   const configurers: Record<string, ConfigurerEntry> = {}
-  const checker = new Checker({ ...options, classes: configurers, env: {} })
-  const files = await checker.each([locations].flat(), (each) => findResources(each, options))
-  await checker.each(files, parseXml)
-  checker.conclude('read the XML')
-  const documents = new Documents(checker, true)
-  for (const file of files) await documents.read(file)
+  const read = newRead({ ...options, classes: configurers, env: {} })
+  const { problems, grammar } = read
+  const files = await problems.each([locations].flat(), (each) => findResources(each, options))
+  await problems.each(files, parseXml)
+  problems.conclude('read the XML')
+  const documents = new Documents(read, true)
+  for (const file of files) await documents.readFile(file)
   const reader = documents.reader(new Map(), files[0] as Resource)
-  for (const element of checker.foreign.keys())
+  for (const element of grammar.foreign.keys())
     for (const each of beansIn(element)) reader.bean(each)
   // Without an imported file the list would be incomplete, but settings only improve the guesses.
-  const unread = documents.unread.map(
-    (each) => `// Not read: ${quoted(each).replace(/[\u2028\u2029]/g, ' ')}`,
-  )
-  for (const { className = '' } of documents.everyBean.keys()) {
-    const configurer = likelyConfigurer(className)
+  const unread = documents.unread.map((each) => `// Not read: ${inComment(each)}`)
+  for (const written of documents.everyBean.keys()) {
+    const { className = '', properties } = documents.inheritance.merge(written) ?? written
+    const hasOptions = [...properties.keys()].some(
+      (it) => it !== 'order' && CONFIGURER_OPTIONS.includes(it),
+    )
+    const configurer = hasOptions && likelyConfigurer(className)
     if (configurer) configurers[className] = { configurer }
   }
   await documents.finish()
-  const usage = new Usage(documents)
+  const usage = new Usage(read, documents)
 
-  const foreign = [...checker.foreign]
+  const foreign = [...grammar.foreign]
   const handled = new Set(
     foreign
       .filter(([{ attributes }, isValue]) => isValue || attributes.has('id'))
       .map(([{ name }]) => name),
+  )
+  const ids = new Set(foreign.map(([{ attributes }]) => attributes.get('id')))
+  const undefinedBeans = [...usage.beanNames].filter(
+    (name) => !documents.find(name) && !documents.aliases.has(name) && !ids.has(name),
   )
   const ignored = new Set(foreign.map(([{ name }]) => name).filter((name) => !handled.has(name)))
   if (usage.hasExpressions) ignored.add('#{}')
@@ -135,7 +148,9 @@ export async function xmlClasses(
     `${quoted(name)}: ({ attributes }) => bean(attributes.get("id") ?? ${quoted(name)}).factory(() => todo(${quoted(name)})),`
   const classes = block(
     'export const classes: XmlOptions["classes"] = {',
-    [...usage.classes].sort(([a], [b]) => (a < b ? -1 : 1)).flatMap(entryOf),
+    [...usage.classes]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .flatMap(([name, each]) => entryOf(name, each, own(configurers, name)?.configurer)),
     '}',
   )
   const handlers = block(
@@ -148,6 +163,14 @@ export async function xmlClasses(
   return [
     '// Options for readXml. Put a real class in the place of each, and check the codecs: they are guesses.',
     ...unread,
+    ...listing(
+      'The files use these beans, but do not define them. Add them to the registry:',
+      undefinedBeans,
+    ),
+    ...listing(
+      'No file that was found gives these settings. Pass them in the option environment:',
+      [...usage.unsetNames],
+    ),
     ...(handled.size > 0 ? ['import { bean } from "haricot"'] : []),
     'import type { XmlOptions } from "haricot/xml"',
     ...(uses(/: t\./) ? ['import * as t from "io-ts"'] : []),

@@ -1,29 +1,24 @@
 // Spring's callback interfaces, recognised by method name, as hooks and definitions.
-import { memberOf } from '../config/assign.js'
-import { computed } from '../definition/combinators.js'
-import { ownFactory } from '../definition/factory-bean.js'
-import { NONE, sortedBy } from '../definition/record.js'
-import { refuse } from '../errors/error.js'
-import {
-  bean,
-  closing,
-  inner,
-  intercept,
-  key,
-  ownContainer,
-  started,
-  type Definition,
-  type BeanDefinitionRegistry,
-  type DefinitionRecord,
-  type Dependency,
-  type Hook,
-  type Wiring,
-} from '../index.js'
-import { isReachedFrom } from '../registry/reachable.js'
-import { mapEach, rewrite } from '../registry/traverse.js'
-import { methodOf, own, type Method } from './catalogue.js'
-import { INFERRED, namedMethods, type BeanModel } from './model.js'
-import type { Callback, ClassEntry, ContextEvent, Signature } from './options.js'
+import { memberOf } from '../../config/assign.js'
+import { computed } from '../../definition/combinators.js'
+import { ownFactory } from '../../definition/factory-bean.js'
+import { NONE, sortedBy } from '../../definition/record.js'
+import { refuse } from '../../errors/error.js'
+import { bean, closing, inner, intercept, key, ownContainer, started } from '../../index.js'
+import type {
+  BeanDefinitionRegistry,
+  Definition,
+  DefinitionRecord,
+  Dependency,
+  Hook,
+  Wiring,
+} from '../../index.js'
+import { isReachedFrom } from '../../registry/reachable.js'
+import { mapEach, rewrite } from '../../registry/traverse.js'
+import { own } from '../catalogue.js'
+import type { Callback, ClassEntry, ContextEvent, Signature } from '../options.js'
+import { INFERRED, namedMethods, type BeanModel } from '../parse/model.js'
+import { methodOf, type Method } from './members.js'
 
 export const AWARE = ['setBeanName', 'setBeanFactory', 'setApplicationContext']
 

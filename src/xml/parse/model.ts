@@ -1,5 +1,5 @@
 // What the files say, before placeholders, inheritance and classes are applied.
-import type { Dependency } from '../index.js'
+import type { Dependency } from '../../index.js'
 import type { XmlElement } from './element.js'
 
 export interface Text {
@@ -34,6 +34,13 @@ export type Value =
   | { readonly kind: 'bean'; readonly bean: BeanModel; readonly origin: string }
   /** A static field, by its class's name, a dot and its own. */
   | { readonly kind: 'constant'; readonly field: string; readonly origin: string }
+  /** What a function makes of other values. */
+  | {
+      readonly kind: 'computed'
+      readonly parts: readonly Value[]
+      readonly compute: (...values: never[]) => unknown
+      readonly origin: string
+    }
   | { readonly kind: 'given'; readonly dependency: Dependency; readonly origin: string }
   | Handled
 

@@ -1,15 +1,16 @@
 // What `postProcessBeanFactory` sees of the definitions, under Spring's names, and how it is called.
-import { isKey } from '../definition/key.js'
-import { refuse } from '../errors/error.js'
-import { didYouMean, messageOf } from '../errors/render.js'
-import { suggest } from '../errors/suggest.js'
-import { key, prune, start, type BeanDefinitionRegistry, type Key, type Wiring } from '../index.js'
-import { mapEach } from '../registry/traverse.js'
+import { isKey } from '../../definition/key.js'
+import { refuse } from '../../errors/error.js'
+import { didYouMean, messageOf } from '../../errors/render.js'
+import { suggest } from '../../errors/suggest.js'
+import { key, prune, start } from '../../index.js'
+import type { BeanDefinitionRegistry, Key, Wiring } from '../../index.js'
+import { mapEach } from '../../registry/traverse.js'
+import { prototypeOf } from '../catalogue.js'
+import type { Documents } from '../documents.js'
+import type { BeanModel, Value } from '../parse/model.js'
+import type { Read } from '../read.js'
 import { callbackOf, hasCallback, inProcessorOrder } from './callbacks.js'
-import { findEntry, prototypeOf, withInherited } from './catalogue.js'
-import type { Checker } from './checker.js'
-import type { Documents } from './documents.js'
-import type { BeanModel, Value } from './model.js'
 import { constant } from './values.js'
 
 /** The properties that a definition sets. */
@@ -47,7 +48,7 @@ const tokens = /* @__PURE__ */ new WeakSet<object>()
 
 function propertyValues(
   { properties, origin }: BeanModel,
-  { configuration }: Documents,
+  { placeholders }: Documents,
 ): PropertyValues {
   const valueOf = (given: unknown): Value => {
     if (typeof given === 'string') return { kind: 'text', text: given, isFinal: true, origin }
@@ -64,7 +65,7 @@ function propertyValues(
     get(name) {
       const value = properties.get(name)
       if (value?.kind === 'text')
-        return value.isFinal ? value.text : configuration.fill(value.text, origin, true).text
+        return value.isFinal ? value.text : placeholders.fill(value.text, origin, true).text
       if (value) tokens.add(value)
       return value?.kind === 'null' ? null : value
     },
@@ -113,14 +114,13 @@ function beanFactory(documents: Documents): XmlBeanFactory {
  */
 export async function postProcessDefinitions(
   documents: Documents,
-  checker: Checker,
+  { catalogue, problems }: Read,
   draft: () => BeanDefinitionRegistry,
 ): Promise<void> {
   const found = [...documents.beans.values()].flatMap((written) => {
     const { className = '', factoryMethod, isAbstract } = documents.inheritance.merge(written) ?? {}
-    const entry = factoryMethod || isAbstract ? undefined : findEntry(checker, className)
-    const signature = entry && withInherited(checker, entry)
-    const isOne = hasCallback(prototypeOf(entry), signature, 'postProcessBeanFactory')
+    const signature = factoryMethod || isAbstract ? undefined : catalogue.find(className)
+    const isOne = hasCallback(prototypeOf(signature), signature, 'postProcessBeanFactory')
     return isOne && !documents.configurerBeans.has(written) ? { ...written, signature } : []
   })
   let [current] = found
@@ -144,7 +144,7 @@ export async function postProcessDefinitions(
       await container.close()
     }
   } catch (error) {
-    checker.report(
+    problems.report(
       current.origin,
       `Its postProcessBeanFactory could not be run: ${messageOf(error)}\nIt runs while the files are read, with their beans alone. To leave it out, give its class's entry callbacks: { postProcessBeanFactory: false }.`,
       current.name,

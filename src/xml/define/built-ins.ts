@@ -1,18 +1,17 @@
 // The classes of Java and Spring that need no entry. A bean of one is rewritten as what it stands for.
-import { memberOf } from '../config/assign.js'
-import { booleanOf } from '../config/text.js'
-import { computed } from '../definition/combinators.js'
-import { refuse } from '../errors/error.js'
-import { key, provider } from '../index.js'
-import { UNSORTED } from './bean-reader.js'
+import { memberOf } from '../../config/assign.js'
+import { booleanOf } from '../../config/text.js'
+import { computed } from '../../definition/combinators.js'
+import { refuse } from '../../errors/error.js'
+import { key, provider } from '../../index.js'
+import type { Documents } from '../documents.js'
+import { classAndMember, type BeanModel, type Value } from '../parse/model.js'
+import type { Read } from '../read.js'
+import { LOADER_OPTIONS } from '../settings/configurers.js'
+import { PROPERTIES_FACTORY } from '../settings/properties-beans.js'
 import { requiredMethod, unawaited } from './callbacks.js'
-import { isJavaLang, isOffered } from './catalogue.js'
-import type { Checker } from './checker.js'
-import { LOADER_OPTIONS } from './configurers.js'
-import type { Documents } from './documents.js'
-import { classAndMember, type BeanModel, type Value } from './model.js'
-import { PROPERTIES_FACTORY } from './properties-beans.js'
-import { asList, type Values } from './values.js'
+import { isSorted, javaEntry } from './java-classes.js'
+import type { Texts } from './texts.js'
 
 const SPRING = 'org.springframework.beans.factory.config.'
 
@@ -34,32 +33,26 @@ interface BuiltIn {
   readonly rewrite: (given: Given) => Partial<BeanModel>
 }
 
-const itemsOf = (source: unknown): Iterable<unknown> =>
-  (asList(source) ?? [source]) as Iterable<unknown>
-
-const collection = (kind: string, copy: (source: never) => unknown): BuiltIn => ({
+const collection = (kind: string, className: string): BuiltIn => ({
   properties: [`source${kind}`, `target${kind}Class`],
   rewrite({ value, text, from, lacks }) {
     const source = value(`source${kind}`)
-    if (!UNSORTED.test(text(`target${kind}Class`) ?? 'java.util.ArrayList'))
+    if (isSorted(text(`target${kind}Class`)))
       return lacks(`no 'target${kind}Class' but one that keeps the written order`)
-    return source ? { value: from([source], copy) } : lacks(`'source${kind}'`)
+    const { valueOf: copy } = javaEntry(className)?.class as {
+      valueOf: (source: unknown) => unknown
+    }
+    const isOne = (it: unknown): boolean =>
+      kind !== 'Map' && (it === null || typeof it !== 'object')
+    return source
+      ? { value: from([source], (it) => copy(isOne(it) ? [it] : it)) }
+      : lacks(`'source${kind}'`)
   },
 })
 
-type TextOf = Given['text']
-
 /** `a.B.c`, whether it is given whole or as a class and a member. */
-const staticName = (text: TextOf, whole: string, member: string): string | undefined =>
+const staticName = (text: Given['text'], whole: string, member: string): string | undefined =>
   text(whole) ?? (text('targetClass') && text(member) && `${text('targetClass')}.${text(member)}`)
-
-/** The static field of a FieldRetrievingFactoryBean. Without one, the bean's name is it. */
-export const staticFieldIn = ({ name }: BeanModel, text: TextOf): string =>
-  staticName(text, 'staticField', 'targetField') ?? name.replace(/#\d+$/, '')
-
-/** The static method of a MethodInvokingFactoryBean, or nothing. */
-export const staticMethodIn = (text: TextOf): string =>
-  staticName(text, 'staticMethod', 'targetMethod') ?? ''
 
 const fieldRetrieving: BuiltIn = {
   properties: ['staticField', 'targetClass', 'targetObject', 'targetField'],
@@ -69,7 +62,8 @@ const fieldRetrieving: BuiltIn = {
       memberOf(it, name) ??
       (name in Object(it) ? null : refuse(undefined, `Its target has no field '${name}'.`))
     if (target) return name ? { value: from([target], read) } : lacks("'targetField'")
-    const field = staticFieldIn(model, text)
+    // Without one, the bean's name is the field.
+    const field = staticName(text, 'staticField', 'targetField') ?? model.name.replace(/#\d+$/, '')
     return { value: { kind: 'constant', field, origin: model.origin } }
   },
 }
@@ -94,7 +88,9 @@ const methodInvoking: BuiltIn = {
     const call = (it: unknown, ...all: unknown[]): unknown =>
       unawaited(requiredMethod(it, method as string).apply(it, all), method as string)
     if (target && method) return { value: from([target, ...values], call) }
-    const { className, member } = classAndMember(staticMethodIn(text))
+    const { className, member } = classAndMember(
+      staticName(text, 'staticMethod', 'targetMethod') ?? '',
+    )
     return className && member
       ? { className, factoryMethod: member, args }
       : lacks("'staticMethod', or 'targetMethod' and a target")
@@ -121,15 +117,9 @@ const propertiesFactory: BuiltIn = {
 }
 
 const BUILT_INS = new Map<string | undefined, BuiltIn>([
-  [`${SPRING}ListFactoryBean`, collection('List', (source) => [...itemsOf(source)])],
-  [`${SPRING}SetFactoryBean`, collection('Set', (source) => new Set(itemsOf(source)))],
-  [
-    `${SPRING}MapFactoryBean`,
-    collection(
-      'Map',
-      (source: object) => new Map(source instanceof Map ? source : Object.entries(source)),
-    ),
-  ],
+  [`${SPRING}ListFactoryBean`, collection('List', 'java.util.ArrayList')],
+  [`${SPRING}SetFactoryBean`, collection('Set', 'java.util.HashSet')],
+  [`${SPRING}MapFactoryBean`, collection('Map', 'java.util.HashMap')],
   [`${SPRING}FieldRetrievingFactoryBean`, fieldRetrieving],
   [`${SPRING}MethodInvokingFactoryBean`, methodInvoking],
   [`${SPRING}MethodInvokingBean`, methodInvoking],
@@ -138,41 +128,43 @@ const BUILT_INS = new Map<string | undefined, BuiltIn>([
 ])
 
 export const isBuiltIn = (className: string): boolean =>
-  BUILT_INS.has(className) || isJavaLang(className)
+  BUILT_INS.has(className) || !!javaEntry(className)
+
+/** A bean of one of Java's classes, as a call of its `valueOf`. A box's text is converted by its type. */
+function fromJava(model: BeanModel, className: string, { problems }: Read): BeanModel {
+  if (model.factoryMethod && model.factoryMethod !== 'valueOf') return { ...model, isProduct: true }
+  const isBox = className.startsWith('java.lang.')
+  if (model.args.length > 1 && isBox)
+    problems.report(model.origin, `A ${className} takes one argument here.`, model.name)
+  const args = model.args.map(({ value }) => ({ value, type: isBox ? className : undefined }))
+  return { ...model, factoryMethod: 'valueOf', args, isProduct: true }
+}
 
 /** The merged bean as one that needs no class of Java's or Spring's. An entry of that name wins. */
 export function withoutBuiltIn(
   written: BeanModel,
   model: BeanModel,
-  checker: Checker,
-  values: Values,
+  read: Read,
+  texts: Texts,
   documents: Documents,
 ): BeanModel {
   const { className = '', origin, properties } = model
-  if (!isBuiltIn(className) || isOffered(checker, className) || model.factoryBean) return model
-  if (isJavaLang(className)) {
-    if (model.args.length > 1)
-      checker.report(origin, `A ${className} takes one argument here.`, model.name)
-    const args = model.args.map((each) => ({ value: each.value, type: className }))
-    return { ...model, factoryMethod: model.factoryMethod ?? 'valueOf', args, isProduct: true }
-  }
+  if (!isBuiltIn(className) || read.catalogue.offers(className) || model.factoryBean) return model
+  const builtIn = BUILT_INS.get(className)
+  if (!builtIn) return fromJava(model, className, read)
 
   const text = (name: string): string | undefined => {
     const value = properties.get(name)
     const given =
       value?.kind === 'idref' ? value.name : value?.kind === 'text' ? value.text : undefined
-    return given && values.name(given, origin).trim()
+    return given && texts.name(given, origin).trim()
   }
   const lacks = (what: string): Partial<BeanModel> => {
-    checker.report(origin, `It needs ${what}.`, model.name)
+    read.problems.report(origin, `It needs ${what}.`, model.name)
     return { value: { kind: 'null', origin } }
   }
-  const from: Given['from'] = (parts, compute) => {
-    const needs = parts.map((each) => values.dependency(each))
-    return { kind: 'given', dependency: computed('constant', needs, compute as never), origin }
-  }
-  const builtIn = BUILT_INS.get(className) as BuiltIn
-  checker.onlyProperties(model, [...builtIn.properties, 'singleton'])
+  const from: Given['from'] = (parts, compute) => ({ kind: 'computed', parts, compute, origin })
+  read.problems.onlyProperties(model, [...builtIn.properties, 'singleton'])
   const value: Given['value'] = (name) => properties.get(name)
   const rewritten = builtIn.rewrite({ written, model, value, text, from, lacks, documents })
   const scope = booleanOf(text('singleton') ?? '') === false ? 'prototype' : model.scope

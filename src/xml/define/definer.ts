@@ -1,48 +1,34 @@
 // Turns models into definitions.
-import { isForbidden } from '../config/assign.js'
-import { MAX_NESTING } from '../config/source.js'
-import { refuse } from '../errors/error.js'
-import {
-  bean,
-  inner,
-  key,
-  scopedProxy,
-  type Definition,
-  type DefinitionRecord,
-  type Dependency,
-} from '../index.js'
-import { isBuiltIn, withoutBuiltIn } from './built-ins.js'
+import { isForbidden } from '../../config/assign.js'
+import { MAX_NESTING } from '../../config/source.js'
+import { refuse } from '../../errors/error.js'
+import { bean, inner, key, scopedProxy } from '../../index.js'
+import type { Definition, DefinitionRecord, Dependency } from '../../index.js'
+import { own, prototypeOf } from '../catalogue.js'
+import type { Documents } from '../documents.js'
+import type { ClassEntry, Signature } from '../options.js'
+import { blankBean, namedMethods, UNRESOLVED, type BeanModel } from '../parse/model.js'
+import type { Read } from '../read.js'
+import { argumentsOf } from './arguments.js'
+import { Beans } from './beans.js'
 import {
   hasCallback,
-  withContainerCallbacks,
   isFactoryBean,
   isPostProcessor,
   lifecycleHooks,
   productOf,
   requiredMethod,
   unawaited,
+  withContainerCallbacks,
 } from './callbacks.js'
-import {
-  entryOf,
-  findEntry,
-  isOffered,
-  methodNames,
-  methodOf,
-  own,
-  prototypeOf,
-  staticMethodOf,
-  withInherited,
-} from './catalogue.js'
-import type { Checker } from './checker.js'
-import type { Documents } from './documents.js'
-import { Inheritance } from './inheritance.js'
-import { argumentsOf, propertyHooks } from './injections.js'
-import { blankBean, namedMethods, UNRESOLVED, type BeanModel } from './model.js'
-import type { ClassEntry, Signature } from './options.js'
+import { methodNames, methodOf, staticMethodOf } from './members.js'
+import { propertyHooks } from './properties.js'
 import { constant, Values } from './values.js'
 
 /** Templates can multiply inner beans, so their number has a limit of its own. */
 const MAX_INNER_BEANS = 200_000
+
+const UNNAMED = '(inner bean)'
 
 /** How a bean comes to be, as far as the catalogue tells. */
 interface Recipe {
@@ -64,28 +50,16 @@ export class Definer {
   readonly processors = new Map<string, Signature | undefined>()
   /** The prototypes that lookup methods give, by the name of the twin that takes a method's arguments. */
   readonly twins = new Map<string, BeanModel>()
-  private readonly checker: Checker
-  private readonly documents: Documents
-  private readonly inheritance: Inheritance
+  readonly beans: Beans
   private depth = 0
   private innerBeans = 0
 
-  constructor(checker: Checker, documents: Documents) {
-    this.checker = checker
-    this.documents = documents
-    this.values = new Values(checker, documents.configuration, (model) => this.inner(model))
-    this.inheritance = new Inheritance(checker, (written, origin) => {
-      const name = this.values.name(written, origin)
-      const hint = (): string =>
-        checker.hint(name, documents.beans.keys()) ||
-        ' It must be in the files that are read together.'
-      return (
-        documents.find(name) ??
-        (name === UNRESOLVED
-          ? undefined
-          : checker.report(origin, `There is no parent bean '${name}'.${hint()}`))
-      )
-    })
+  constructor(
+    readonly read: Read,
+    private readonly documents: Documents,
+  ) {
+    this.beans = new Beans(read, documents)
+    this.values = new Values(read, this.beans.texts, (model) => this.inner(model))
   }
 
   /** The bean's definition, and with a scoped proxy, its target's as well. */
@@ -95,7 +69,7 @@ export class Definer {
     if (isNamedConfigurer === false) return []
     const model = isNamedConfigurer
       ? { ...blankBean(name, origin), value: { kind: 'null', origin } as const }
-      : this.complete(written)
+      : this.beans.resolve(written)
     if (!model) return []
     if (model.isAbstract) {
       // Spring knows the name of an abstract bean, though it cannot build it.
@@ -141,7 +115,7 @@ export class Definer {
 
   /** The prototype again, with the arguments of a call in place of its constructor's. */
   defineTwin(name: string, written: BeanModel): DefinitionRecord[] {
-    const model = this.complete(written)
+    const model = this.beans.resolve(written)
     if (!model) return []
     const bare = { ...model, args: [], autowire: model.autowire?.replace('constructor', 'no') }
     return [
@@ -153,23 +127,15 @@ export class Definer {
     ]
   }
 
-  private twinOf(target: string): string | undefined {
-    const written = this.documents.find(target)
-    const model = written && this.inheritance.merge(written)
-    if (!written || model?.scope !== 'prototype' || model.isAbstract || model.value)
-      return undefined
-    const recipe = model.factoryMethod ? undefined : findEntry(this.checker, model.className ?? '')
-    if (isFactoryBean(prototypeOf(recipe), recipe)) return undefined
-    const name = `${written.name}(…)`
-    this.twins.set(name, written)
+  /** The name of the twin that a lookup method with arguments builds, if its target can have one. */
+  twinOf(target: string): string | undefined {
+    const model = this.beans.find(target)
+    if (model?.scope !== 'prototype' || model.isAbstract || model.value) return undefined
+    const entry = model.factoryMethod ? undefined : this.read.catalogue.find(model.className ?? '')
+    if (isFactoryBean(prototypeOf(entry), entry)) return undefined
+    const name = `${model.name}(…)`
+    this.twins.set(name, this.documents.find(target) as BeanModel)
     return name
-  }
-
-  /** With its parents' parts, and without a class that stands for something else. */
-  private complete(written: BeanModel): BeanModel | undefined {
-    const model = this.inheritance.merge(written)
-    if (!model || model.isAbstract) return model
-    return withoutBuiltIn(written, model, this.checker, this.values, this.documents)
   }
 
   private inner(written: BeanModel): Dependency {
@@ -179,40 +145,39 @@ export class Definer {
         ? 'Inner beans nest too deep, or there are too many. Is one of them the child of the bean that holds it?'
         : written.isProxied &&
           'An inner bean cannot have a scoped proxy. Give it an id, and refer to that.'
-    if (fault) return this.checker.report(written.origin, fault) ?? constant(undefined)
+    if (fault) return this.read.problems.report(written.origin, fault) ?? constant(undefined)
     this.depth++
-    const model = this.complete(written)
-    const named = model && { ...model, name: model.name || '(inner bean)' }
+    const model = this.beans.resolve(written)
+    const named = model && { ...model, name: model.name || UNNAMED }
     const definition = named && this.plain(named, this.recipe(named), true)
     this.depth--
     return definition ? inner(definition as Definition) : constant(undefined)
   }
 
   private plain(model: BeanModel, recipe: Recipe, isInner: boolean): DefinitionRecord {
-    const { checker, values } = this
+    const { texts } = this.beans
     const { name, origin } = model
     const { first, signature, prototype, entry } = recipe
+    const ownName = name === UNNAMED ? `${UNNAMED}#${this.innerBeans}` : name
     if (prototype)
       for (const method of namedMethods(model)) this.checkMethod(model, prototype, method)
     const definition = bean(name).with({
       ...recipe.fields,
       origin,
-      scope: model.scope === undefined ? 'singleton' : values.name(model.scope, origin),
+      scope: model.scope === undefined ? 'singleton' : texts.name(model.scope, origin),
       isLazy: model.isLazy,
-      prerequisites: model.dependsOn.map((each) => key(values.name(each, origin)).of()),
-      dependencies: [...(first ? [first] : []), ...argumentsOf(model, signature, values, checker)],
+      prerequisites: model.dependsOn.map((each) => key(texts.name(each, origin)).of()),
+      dependencies: [...(first ? [first] : []), ...argumentsOf(model, signature, this)],
       hooks:
         model.value || model.isProduct
           ? []
           : [
-              ...propertyHooks(model, signature, prototype, values, checker, (each) =>
-                this.twinOf(each),
-              ),
-              ...lifecycleHooks(model, prototype, entry, signature),
+              ...propertyHooks(model, signature, prototype, this),
+              ...lifecycleHooks({ ...model, name: ownName }, prototype, entry, signature),
             ],
     })
     if (isInner && hasCallback(prototype, signature, 'onApplicationEvent'))
-      checker.report(
+      this.read.problems.report(
         origin,
         "An inner bean cannot listen to events. Give it an id, or its class's entry callbacks: { onApplicationEvent: false }.",
       )
@@ -224,17 +189,13 @@ export class Definer {
   }
 
   private recipe(model: BeanModel): Recipe {
-    const { name, origin } = model
+    const { name, origin, className, factoryBean, factoryMethod: method } = model
+    const { catalogue, problems } = this.read
     if (model.value)
       return {
         fields: { form: 'factory', create: (value: unknown) => value },
         first: this.values.dependency(model.value),
       }
-    const [className, factoryBean, method] = [
-      model.className,
-      model.factoryBean,
-      model.factoryMethod,
-    ].map((each) => each && this.values.name(each, origin))
     const factory = (
       entry: ClassEntry | undefined,
       call: (...values: unknown[]) => unknown,
@@ -247,20 +208,11 @@ export class Definer {
           }
 
     if (factoryBean && method) {
-      const maker = this.documents.find(factoryBean)
-      const merged = maker && this.inheritance.merge(maker)
-      const entry =
-        merged?.className &&
-        !merged.factoryBean &&
-        (!isBuiltIn(merged.className) || isOffered(this.checker, merged.className))
-          ? entryOf(
-              this.checker,
-              this.values.name(merged.className, merged.origin),
-              merged.origin,
-              merged.name,
-            )
-          : undefined
-      const prototype = merged?.factoryMethod ? undefined : prototypeOf(entry)
+      const maker = this.beans.find(factoryBean)
+      const entry = maker?.className
+        ? catalogue.require(maker.className, maker.origin, maker.name)
+        : undefined
+      const prototype = maker?.factoryMethod ? undefined : prototypeOf(entry)
       if (isForbidden(method)) this.checkMethod(model, {}, method)
       else if (prototype && !isFactoryBean(prototype, entry))
         this.checkMethod(model, prototype, method)
@@ -276,7 +228,7 @@ export class Definer {
     }
     if (!className || factoryBean)
       return (
-        this.checker.report(
+        problems.report(
           origin,
           factoryBean
             ? 'A factory-bean needs a factory-method.'
@@ -285,28 +237,23 @@ export class Definer {
         ) ?? NO_RECIPE
       )
 
-    const listed = entryOf(this.checker, className, origin, name)
-    if (!listed) return NO_RECIPE
-    const entry = withInherited(this.checker, listed)
+    const entry = catalogue.require(className, origin, name)
+    if (!entry) return NO_RECIPE
     if (method) {
       const call = staticMethodOf(entry.class, method)
       if (!call) this.checkMethod(model, entry.class, method)
       const fields = factory(entry, (...args) => call?.apply(entry.class, args))
+      const { properties, provides, callbacks } = entry
       return {
         fields,
-        signature: {
-          properties: entry.properties,
-          provides: entry.provides,
-          callbacks: entry.callbacks,
-          ...own(entry.methods, method),
-        },
+        signature: { properties, provides, callbacks, ...own(entry.methods, method) },
         entry,
       }
     }
     const prototype = prototypeOf(entry)
     if (!prototype)
       return (
-        this.checker.report(
+        problems.report(
           origin,
           `'${className}' is no class, so it needs a factory-method.`,
           name,
@@ -318,9 +265,9 @@ export class Definer {
 
   private checkMethod({ name, origin }: BeanModel, target: object, method: string): void {
     if (method !== UNRESOLVED && !methodOf(target, method))
-      this.checker.report(
+      this.read.problems.report(
         origin,
-        `There is no method '${method}' that a file may call.${this.checker.hint(method, methodNames(target))}`,
+        `There is no method '${method}' that a file may call.${this.read.problems.hint(method, methodNames(target))}`,
         name,
       )
   }

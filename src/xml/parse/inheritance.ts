@@ -1,6 +1,6 @@
 // What a bean takes over from its parent.
-import { MAX_NESTING } from '../config/source.js'
-import type { Checker } from './checker.js'
+import { MAX_NESTING } from '../../config/source.js'
+import type { Problems } from '../problems.js'
 import type { Argument, BeanModel, Heritage, Value } from './model.js'
 
 const HERITAGE: readonly (keyof Heritage)[] = [
@@ -14,15 +14,13 @@ const HERITAGE: readonly (keyof Heritage)[] = [
 
 /** Merges beans with their parents, by Spring's rules. */
 export class Inheritance {
-  private readonly checker: Checker
-  private readonly find: (name: string, origin: string) => BeanModel | undefined
   private readonly merged = new Map<BeanModel, BeanModel | undefined>()
 
   /** `find` reports a name that it does not know. */
-  constructor(checker: Checker, find: (name: string, origin: string) => BeanModel | undefined) {
-    this.checker = checker
-    this.find = find
-  }
+  constructor(
+    private readonly problems: Problems,
+    private readonly find: (name: string, origin: string) => BeanModel | undefined,
+  ) {}
 
   /** Undefined if its parents are at fault, which is then reported. */
   merge(bean: BeanModel, heirs: readonly BeanModel[] = []): BeanModel | undefined {
@@ -30,13 +28,17 @@ export class Inheritance {
     if (this.merged.has(bean)) return this.merged.get(bean)
     const line = [...heirs, bean]
     if (heirs.includes(bean))
-      return this.checker.report(
+      return this.problems.report(
         bean.origin,
         `Its parents form a cycle:\n  ${line.map(({ name }) => name).join(' → ')}`,
         bean.name,
       )
     if (heirs.length > MAX_NESTING)
-      return this.checker.report(bean.origin, `Parents nest deeper than ${MAX_NESTING}.`, bean.name)
+      return this.problems.report(
+        bean.origin,
+        `Parents nest deeper than ${MAX_NESTING}.`,
+        bean.name,
+      )
     const found = this.find(bean.parent, bean.origin)
     const parent = found && this.merge(found, line)
     this.merged.set(bean, parent && this.inherit(parent, bean))
@@ -77,7 +79,7 @@ export class Inheritance {
     if ('items' in inherited && inherited.kind === own.kind)
       return { ...own, items: [...inherited.items, ...own.items] }
     return (
-      this.checker.report(
+      this.problems.report(
         own.origin,
         `A ${own.kind} cannot be merged with the parent's ${inherited.kind}.`,
       ) ?? own
