@@ -9,6 +9,7 @@ import t from 'tap'
 import * as v from 'valibot'
 import { z } from 'zod'
 import { z as z3 } from 'zod/v3'
+import { folderWith } from '../support/helpers.js'
 import { bind, bindIn, LIBRARIES, load } from '../support/settings.js'
 
 const reading = (schema) =>
@@ -308,3 +309,89 @@ t.test('printing and every listing know the same secrets', async (t) => {
   )
   t.equal(environment.toJSON().basalt, 'plain')
 })
+
+t.test("a step gets the file's type, unless it is written for text", async (t) => {
+  for (const s of [z, z3])
+    for (const [step, schema, written, value = written] of [
+      [Boolean, s.boolean(), false],
+      [(it) => it !== false, s.boolean(), false],
+      [(it) => it === true || it === '1', s.boolean(), true],
+      [(it) => (typeof it === 'string' ? parseInt(it, 8) : it), s.number(), 420],
+      [(it) => typeof it, s.string(), false, 'boolean'],
+      [(it) => it ?? 'none', s.string(), null, 'none'],
+      [(it) => it === 'true', s.boolean(), true],
+      [(it) => it === '1', s.boolean(), 1, true],
+      [(it) => it.split(',').length, s.number(), 7, 1],
+    ]) {
+      const ofMember = ({ x }) => ({ x: step(x) })
+      for (const codec of [
+        s.object({ x: s.preprocess(step, schema) }),
+        s.object({ x: s.unknown().transform(step) }),
+        s.object({ x: s.unknown().transform(step).pipe(schema) }),
+        s.preprocess(ofMember, s.object({ x: schema })),
+      ])
+        t.strictSame(await bind(json({ x: written }), codec), { x: value }, String(step))
+    }
+})
+
+t.test('what cannot be the object is refused, and not passed over', async (t) => {
+  const Db = z.object({ host: z.string().default('default') })
+  const env = { A: '{"host":"variable"}' }
+  t.match((await bind(json({ host: 'file' }), Db, env)).reasons, ["'a' is not valid"])
+  t.match((await bind(json([{ host: 'file' }]), Db)).reasons, ['and not a list'])
+  t.strictSame(await bind(json({ host: 'file' }), Db, { A: 'on' }), { host: 'file' })
+})
+
+t.test('a record in one variable takes no other, and its keys stay out of errors', async (t) => {
+  const parsed = z.preprocess((it) => JSON.parse(it), z.record(z.string(), z.number()))
+  const Env = z.object({ API_KEYS: parsed.default({}) })
+  t.strictSame(whole(Env, { API_KEYS_URL: 'x' }), { API_KEYS: {} })
+  const message = whole(Env, { API_KEYS: '{"sk_live_abcdef":"x"}' })
+  t.match(message, "Setting 'API_KEYS' is not valid")
+  t.notMatch(message, 'abcdef')
+})
+
+t.test("the variable with a secret's path is no entry of a record", async (t) => {
+  const options = { env: { A_PASSWORD_FILE: 'k' }, secretFiles: ['A_PASSWORD'] }
+  const cwd = folderWith(t, { k: 'secret' })
+  t.strictSame(bindIn(await load({}, { ...options, cwd }), z.record(z.string(), z.string())), {
+    password: 'secret',
+  })
+})
+
+t.test('a refusal says what would do', async (t) => {
+  const validate = async (value) => ({ value })
+  t.match(whole({ '~standard': { validate } }, {}), 'its schema is asynchronous')
+  const Size = z.object({ SIZE: z.union([z.number(), z.literal('auto')]) })
+  t.match(whole(Size, { SIZE: 'x' }), /expected number.* or expected "auto"/)
+})
+
+t.test('ignoreBlanks leaves no gap in a list', async (t) => {
+  const list = ['a', '', 'b']
+  t.strictSame(bindIn(await load(json(list), { ignoreBlanks: true }), z.array(z.string())), list)
+})
+
+t.test(
+  'a listed default is an input, and a step that fills in makes a setting optional',
+  async (t) => {
+    const Env = z.object({
+      A: z
+        .string()
+        .transform((it) => Number(it) * 1000)
+        .default(5000),
+      B: z
+        .string()
+        .transform((it) => it.split(','))
+        .default(['p', 'q']),
+      C: z.preprocess((it) => it ?? 'c', z.string()),
+    })
+    t.same(
+      c.listSettings(reading(Env)).map((each) => [each.default, each.isRequired]),
+      [
+        [undefined, false],
+        ['p,q', false],
+        [undefined, false],
+      ],
+    )
+  },
+)

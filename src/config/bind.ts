@@ -51,13 +51,20 @@ interface Rejection {
   readonly isAbsent: boolean
 }
 
-function rejectionOf(input: Input, rest: Complaint['path'], complaint: Complaint): Rejection {
+function rejectionOf(input: Input, path: Complaint['path'], complaint: Complaint): Rejection {
+  // A path into what a codec made of one text names no setting, and may be a part of a secret.
+  const rest = !input.parts && typeof input.value === 'string' ? [] : path
   const place = rest.reduce((above, key) => above.member(key), input.place)
   const used = rest.length > 0 ? undefined : within(input).find((each) => each.used?.length)?.used
   const origin = place.origin ?? used?.[0]?.origin
   const isObjectRule =
     rest.length === 0 && !!input.parts && !complaint.isWrongType && !!complaint.message
-  return { place, complaint, origin, isAbsent: origin === undefined && !isObjectRule }
+  return {
+    place,
+    complaint,
+    origin,
+    isAbsent: origin === undefined && !isObjectRule && !complaint.isOfSchema,
+  }
 }
 
 /** Records that the value is absent, or not what its codec wants. */

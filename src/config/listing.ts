@@ -156,7 +156,10 @@ function leavesOf(
       isRequired: false,
       fallback: at.fallback ?? structure.fallback?.(),
     })
-  if (structure.kind === 'prepared') return below(structure.shape, {})
+  if (structure.kind === 'prepared') {
+    const isFilledIn = !!structure.step && shape.check?.(undefined).complaints.length === 0
+    return below(structure.shape, { isRequired: at.isRequired && !isFilledIn })
+  }
   const type = typeOf(shape, isSecret(at.name))
   if (type !== undefined) return [{ ...at, type, isRequired: at.isRequired && !mayBeAbsent(shape) }]
   if (structure.kind === 'object')

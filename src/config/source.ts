@@ -14,6 +14,8 @@ export interface Setting {
   /** Its placeholders are text, or have a shell's operators. By default they are Spring's. */
   readonly syntax?: 'literal' | 'shell' | undefined
   readonly isSecret?: boolean | undefined
+  /** It gives the path of a secret, and so is no entry of a record. */
+  readonly isPointer?: boolean
   /** Why it has no text. That is an error only if the setting is used. */
   readonly failure?: Error | undefined
 }
@@ -25,9 +27,9 @@ export interface Source {
   readonly settings: readonly Setting[]
 }
 
-/** Whether it is empty text, and no `null` or empty list. */
-export const isBlank = ({ text, type = 'text', failure }: Setting): boolean =>
-  text === '' && !failure && (type === 'text' || type === 'nothing')
+/** Whether it is empty text, and no `null` or empty list. An item of a list keeps its place. */
+export const isBlank = ({ name, text, type = 'text', failure }: Setting): boolean =>
+  text === '' && !failure && (type === 'text' || type === 'nothing') && !/\[\d+\]$/.test(name)
 
 export const MAX_NESTING = 100
 

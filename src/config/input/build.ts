@@ -11,7 +11,7 @@ import {
 } from '../shapes/shape.js'
 import { MAX_NESTING, type Setting } from '../source.js'
 import { guess } from './guess.js'
-import { fitsThroughout, fromElements, fromText, objectFrom } from './input.js'
+import { fitsThroughout, fromElements, fromText, objectFrom, refused } from './input.js'
 import type { Build, Input } from './input.js'
 import { leaf, prepared } from './open.js'
 import { entriesOf } from './records.js'
@@ -68,10 +68,12 @@ function objectInput(
   isRequired: boolean,
   build: Build,
 ): Input {
-  // A variable such as USER is another program's, unless it tries to give the whole object as JSON.
-  const isForeign =
-    !!place.winner?.isVariables && !/^\s*(?:\{|$)/.test(place.winner.own?.text ?? '')
-  const text = place.hasMembers || isForeign ? undefined : place.text
+  // A variable such as USER is another program's, and `cache` may be a setting beside `cache.size`.
+  // But JSON is meant as the whole object, and so must not be passed over.
+  const written = place.winner?.own?.text ?? ''
+  const isJson = !place.isNested && /^\s*\{/.test(written)
+  const isBeside = place.hasMembers || (!!place.winner?.isVariables && written.trim() !== '')
+  const text = isBeside && !isJson ? undefined : place.text
   if (text) return fromText(place, text, 'wrong')
   const isRecord = members.size === 0
   const parts = rest
@@ -82,9 +84,11 @@ function objectInput(
 
   const input = { place, value: objectFrom(parts), parts, declared: [...members.keys()] }
   if (text === '') return { ...fromText(place, input.value, 'stretch'), ...input }
+  const hasParts = [...parts.values()].some(hasAnything)
+  if (isWrittenAsList(place) && !isRecord && !hasParts)
+    return refused(input, 'expected an object, and not a list')
   if (isWrittenAsList(place)) return { ...input, fit: isRecord ? 'stretch' : 'wrong' }
-  const isPresent = isRequired || [...parts.values()].some(hasAnything)
-  if (isPresent || (place.isNested && fitsThroughout(input))) return input
+  if (isRequired || hasParts || (place.isNested && fitsThroughout(input))) return input
   return { place, value: undefined, declared: input.declared }
 }
 

@@ -76,6 +76,13 @@ export const fromText = (place: Place, value: unknown, fit: Fit = 'fits'): Input
   rank: place.winner?.standing.rank,
 })
 
+/** The input as one that the binder refuses, though its codec may not. */
+export const refused = (input: Input, expected: string): Input => ({
+  ...input,
+  fit: 'wrong',
+  refusals: [[input.place, { path: [], expected }]],
+})
+
 export const fromElements = (place: Place, parts: readonly Input[]): Input => ({
   place,
   value: parts.map(({ value }) => value),

@@ -4,7 +4,15 @@ import type { Place } from '../place.js'
 import type { Check, PreparedShape, UnknownShape } from '../shapes/shape.js'
 import { MAX_NESTING } from '../source.js'
 import { readingsOf } from '../text.js'
-import { fromElements, fromText, isObject, isWrong, objectFrom, type Input } from './input.js'
+import {
+  fromElements,
+  fromText,
+  isObject,
+  isWrong,
+  objectFrom,
+  refused,
+  type Input,
+} from './input.js'
 
 /** Whatever the files have there, with the types that they gave it. */
 export function anything(place: Place, depth = 0): Input {
@@ -20,16 +28,36 @@ export function anything(place: Place, depth = 0): Input {
 
 const memberOf = (value: unknown, key: string): unknown => Reflect.get(Object(value) as object, key)
 
-/** The input as the text that was written, but for the texts that are still the same in `stepped`. */
-function asText({ place, value, parts }: Input, stepped?: unknown): unknown {
-  if (value === undefined) return undefined
-  if (!parts) return stepped === place.text ? value : (place.text ?? value)
+/** The input's value, with another form for each text. That may depend on what some `results` have in its place. */
+function reformed(
+  input: Input,
+  formOf: (part: Input, ...results: unknown[]) => unknown,
+  ...results: unknown[]
+): unknown {
+  const { place, value, parts } = input
+  if (value === undefined || (!parts && place.text === undefined)) return value
+  if (!parts) return formOf(input, ...results)
   const entries = [...parts].map(
-    ([key, part]) => [key, asText(part, memberOf(stepped, key))] as const,
+    ([key, part]) =>
+      [key, reformed(part, formOf, ...results.map((each) => memberOf(each, key)))] as const,
   )
   if (Array.isArray(value)) return entries.map(([, each]) => each)
   return Object.fromEntries(entries.filter(([, each]) => each !== undefined))
 }
+
+const asText = (input: Input): unknown => reformed(input, ({ place }) => place.text)
+const asTyped = (input: Input): unknown => reformed(input, ({ place }) => place.value)
+
+/** A user's function gets the file's type, unless only the text gives what was written, as with `it === 'true'`. */
+function formFor({ place }: Input, ofText: unknown, ofTyped: unknown): unknown {
+  const readings = readingsOf(place.text as string)
+  const isForText =
+    ofTyped === undefined || (readings.includes(ofText) && !readings.includes(ofTyped))
+  return isForText ? place.text : place.value
+}
+
+const leavesAlone = ({ place }: Input, ofText: unknown, ofTyped: unknown): boolean =>
+  ofText === place.text && (ofTyped === place.value || ofTyped === undefined)
 
 /** The input with the first of the values that the codec takes. Neither a blank nor `no` is a day in 1970. */
 function firstTaken(input: Input, check: Check, values: readonly unknown[]): Input {
@@ -54,9 +82,13 @@ export function leaf(
       : fromText(place, value)
   if (!check || !wants || written.value === undefined) return written
   const expected = `a ${schema} schema is not supported. Bind text, a list or a record, and transform it`
-  if (schema) return { ...written, fit: 'wrong', refusals: [[place, { path: [], expected }]] }
-  const forms =
-    wants === 'text' ? [asText(written), written.value] : [written.value, asText(written)]
+  if (schema) return refused(written, expected)
+  const both = [asText(written), written.value]
+  const mayDiffer = wants === 'text' && both[0] !== both[1]
+  const first = mayDiffer
+    ? reformed(written, formFor, ...both.map((each) => check(each).value))
+    : written.value
+  const forms = [first, ...both]
   if (written.parts || text === undefined) return firstTaken(written, check, forms)
   const items = place.elements()?.places.map((each) => anything(each).value)
   return firstTaken(written, check, [...forms, ...readingsOf(text), text.trim(), items ?? text])
@@ -90,18 +122,25 @@ function withUndeclared(input: Input, step: PreparedShape['step']): Input {
   return { ...input, parts, value: objectFrom(parts) }
 }
 
-/** A step is written for text, as `text === 'true'` is. What it leaves alone gets the type of the shape behind it. */
+/** A step gets what was written. The text that it leaves alone gets the type of the shape behind it. */
 export function prepared({ step }: PreparedShape, check: Check, inner: Input): Input {
   const { place } = inner
   const text = place.isNested ? undefined : place.text
+  const written = text === undefined ? withUndeclared(inner, step) : fromText(place, text)
+  if (written.value === undefined) return written
+  const both = [asText(written), asTyped(written)]
+  const results = both.map((each) => watching(step, each)[0])
   if (text === undefined) {
-    const whole = withUndeclared(inner, step)
-    const [stepped] = watching(step, asText(whole))
-    const values = [asText(whole, stepped), asText(whole), whole.value]
-    return whole.value === undefined ? whole : firstTaken(whole, check, values)
+    const formOf = (part: Input, ofText: unknown, ofTyped: unknown): unknown =>
+      leavesAlone(part, ofText, ofTyped) ? part.value : formFor(part, ofText, ofTyped)
+    return firstTaken(written, check, [
+      reformed(written, formOf, ...results),
+      ...both,
+      written.value,
+    ])
   }
-  const isLeftAlone = watching(step, text)[0] === text
-  const asWritten = firstTaken(fromText(place, text), check, [text])
+  const isLeftAlone = leavesAlone(written, results[0], results[1])
+  const asWritten = firstTaken(written, check, [reformed(written, formFor, ...results), text])
   const isTaken = !isWrong(asWritten) && (!isLeftAlone || isWrong(inner))
   return isTaken || (isWrong(inner) && !isLeftAlone && step) ? asWritten : inner
 }

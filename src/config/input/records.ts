@@ -13,7 +13,7 @@ function settingsBelow({ inSpellingOrder }: Place): Entry[] {
   return inSpellingOrder.flatMap(({ entries, depth, isVariables }) =>
     entries.flatMap(({ setting, segments }) => {
       const rest = segments.slice(depth)
-      if (rest.length === 0) return []
+      if (rest.length === 0 || setting.isPointer) return []
       if (!isVariables || !isInCapitals(setting.name)) return { setting, segments: rest }
       return { setting, segments: rest.map(({ text }) => ({ text: text.toLowerCase() })) }
     }),

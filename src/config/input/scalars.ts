@@ -2,7 +2,7 @@
 import type { Place } from '../place.js'
 import type { ScalarShape } from '../shapes/shape.js'
 import { bigintOf, booleanOf, dateOf, numberOf, readingsOf } from '../text.js'
-import { fromText, type Input } from './input.js'
+import { fromText, refused, type Input } from './input.js'
 import { anything } from './open.js'
 
 /** The shape has no use for what is written. The codec gets it all the same, so that it can complain. */
@@ -29,8 +29,7 @@ export function scalar(shape: ScalarShape, place: Place): Input {
     const isMadeUp =
       shape.isCoerced &&
       (input.value !== undefined || shape.kind === 'text' || shape.kind === 'date')
-    const expected = 'expected one value'
-    return isMadeUp ? { ...input, refusals: [[place, { path: [], expected }]] } : input
+    return isMadeUp ? refused(input, 'expected one value') : input
   }
   const value = READ[shape.kind](text)
   if (value !== undefined) {
@@ -46,8 +45,8 @@ export function scalar(shape: ScalarShape, place: Place): Input {
     )
   }
   const expected = refusalOf(shape, text)
-  const refusals = expected === undefined ? undefined : [[place, { path: [], expected }] as const]
-  return { ...fromText(place, text, 'wrong'), refusals }
+  const input = fromText(place, text, 'wrong')
+  return expected ? refused(input, expected) : input
 }
 
 export function literal(values: readonly unknown[], place: Place): Input {

@@ -10,6 +10,8 @@ export interface Complaint {
   readonly isWrongType?: boolean
   /** The codec threw it, and so could not say which member it is about. */
   readonly isThrown?: boolean
+  /** It is about the schema, and would hold for any input. */
+  readonly isOfSchema?: boolean
 }
 
 export interface Verdict {
@@ -46,6 +48,9 @@ export interface UnknownShape {
   readonly wants?: 'text' | 'value' | 'trial'
   /** The kind of schema, if it is one that no setting can give, such as `set`. */
   readonly schema?: string
+  /** Of such a set or map. XML can give one. */
+  readonly keys?: Shape | undefined
+  readonly values?: Shape | undefined
 }
 
 /** Something comes before the shape: a preprocess `step`, or a wrapper that cannot be run alone. */
@@ -106,9 +111,9 @@ export const BY_TRIAL: Structure = { kind: 'unknown', wants: 'trial' }
 export const OWN_CODEC: Structure = { kind: 'unknown', wants: 'text' }
 
 /** The shape of a schema whose kind tells nothing of its input. */
-export const leafOf = (kind: string): Structure =>
+export const leafOf = (kind: string, values?: Shape, keys?: Shape): Structure =>
   /^(?:map|set|file|blob|promise|function|symbol)$/.test(kind)
-    ? { kind: 'unknown', wants: 'value', schema: kind }
+    ? { kind: 'unknown', wants: 'value', schema: kind, values, keys }
     : { kind: 'unknown', wants: 'value' }
 
 export const optional = (shape: Shape, fallback?: () => unknown): Structure => ({
@@ -137,9 +142,10 @@ export function recordOf(keys: Shape, values: Shape): Structure {
   return { kind: 'object', members: new Map(listed.map((key) => [key, member])), rest: values }
 }
 
-/** Whether one text can give all of it. */
-export function isOneValue({ structure }: Shape, depth = 0): boolean {
-  if (structure.kind === 'object' || depth > 12) return false
+/** Whether one text can give all of it. It can give a record that a step comes before, as JSON. */
+export function isOneValue({ structure }: Shape, depth = 0, hasStep = false): boolean {
+  if (structure.kind === 'object') return hasStep && structure.members.size === 0
+  if (depth > 12) return false
   const parts =
     'shape' in structure
       ? [structure.shape]
@@ -148,5 +154,6 @@ export function isOneValue({ structure }: Shape, depth = 0): boolean {
         : structure.kind === 'list'
           ? [...structure.items, structure.rest ?? ANYTHING]
           : []
-  return structure !== BY_TRIAL && parts.every((each) => isOneValue(each, depth + 1))
+  const isStepped = hasStep || (structure.kind === 'prepared' && !!structure.step)
+  return structure !== BY_TRIAL && parts.every((each) => isOneValue(each, depth + 1, isStepped))
 }

@@ -35,6 +35,7 @@ export const vendorOf = (schema: StandardSchema): unknown =>
 const ASYNCHRONOUS: Complaint = {
   path: [],
   expected: 'its schema is asynchronous, but settings are bound synchronously',
+  isOfSchema: true,
 }
 
 /** A library's own message, built anew where that quotes the value. Undefined for any other. */
@@ -54,6 +55,13 @@ function fromLimits({ message, code, kind, expected, options, errors }: Issue): 
   return expected && message.includes(`must be ${expected}`) ? `must be ${expected}` : undefined
 }
 
+/** zod 4 says only "Invalid input" of a union, and has each branch's complaints below that. */
+function ownMessage({ code, message, errors = [] }: Issue): string {
+  const ofBranches = code === 'invalid_union' && message === 'Invalid input' ? errors.flat() : []
+  const whole = ofBranches.filter(({ path }) => path?.length === 0).map((each) => each.message)
+  return [...new Set(whole)].join(', or ').replaceAll(' or Invalid input:', ' or') || message
+}
+
 function complaintOf(issue: Issue): Complaint {
   const path = Array.from(issue.path ?? [], (step) => {
     const key = typeof step === 'object' ? step.key : step
@@ -61,7 +69,7 @@ function complaintOf(issue: Issue): Complaint {
   })
   const expected = fromLimits(issue)
   const isWrongType = issue.code === 'invalid_type' || issue.kind === 'schema'
-  return { path, expected, message: expected ? undefined : issue.message, isWrongType }
+  return { path, expected, message: expected ? undefined : ownMessage(issue), isWrongType }
 }
 
 /** zod's standard face hides what a transform throws in a promise. */

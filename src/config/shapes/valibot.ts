@@ -75,6 +75,10 @@ function structureOf(schema: ValibotSchema): Structure {
       return objectOf(schema.entries, valibotShape, valibotShape(schema.rest))
     case 'record':
       return recordOf(valibotShape(schema.key), valibotShape(schema.value))
+    case 'set':
+      return leafOf(schema.type, valibotShape(schema.value))
+    case 'map':
+      return leafOf(schema.type, valibotShape(schema.value), valibotShape(schema.key))
     case 'array':
       return { kind: 'list', items: [], rest: valibotShape(schema.item) }
     case 'tuple':

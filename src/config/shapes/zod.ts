@@ -49,6 +49,17 @@ function pipeStructure({ in: first, out }: Definition): Structure {
 const restOf = (catchall: ZodSchema | undefined): Shape | undefined =>
   catchall && (definitionOf(catchall).type === 'never' ? ANYTHING : zodShape(catchall))
 
+/** The default as an input. zod 4's is an output, so behind a transform there may be none. */
+function defaultOf(schema: ZodSchema, { type, innerType, defaultValue }: Definition): unknown {
+  if (!schema._zod) return (defaultValue as () => unknown)()
+  if (type === 'prefault' || definitionOf(innerType).type !== 'pipe') return defaultValue
+  const text = String(defaultValue)
+  return [defaultValue, text].find((each) => {
+    const { value, complaints } = checkWith(innerType)(each)
+    return complaints.length === 0 && String(value) === text
+  })
+}
+
 function structureOf(schema: ZodSchema): Structure {
   const def = definitionOf(schema)
   switch (def.type) {
@@ -70,6 +81,10 @@ function structureOf(schema: ZodSchema): Structure {
       return objectOf(def.shape, zodShape, restOf(def.catchall))
     case 'record':
       return recordOf(zodShape(def.keyType), zodShape(def.valueType))
+    case 'set':
+      return leafOf(def.type, zodShape(def.valueType))
+    case 'map':
+      return leafOf(def.type, zodShape(def.valueType), zodShape(def.keyType))
     case 'array':
       return { kind: 'list', items: [], rest: zodShape(def.element) }
     case 'tuple':
@@ -85,9 +100,7 @@ function structureOf(schema: ZodSchema): Structure {
       return optional(zodShape(def.innerType))
     case 'default':
     case 'prefault':
-      return optional(zodShape(def.innerType), () =>
-        schema._zod ? def.defaultValue : (def.defaultValue as () => unknown)(),
-      )
+      return optional(zodShape(def.innerType), () => defaultOf(schema, def))
     case 'nonoptional':
     case 'readonly':
       return zodShape(def.innerType).structure

@@ -155,9 +155,11 @@ export async function withSecretFiles(
     if (!(await stat(path).catch(() => undefined))?.isFile())
       refuse(undefined, `${name}_FILE names no file. Give the path of one.`, pointer.origin)
     const secret = await secretFrom(path, name, options)
-    added.push(secret)
+    added.push(secret, { ...pointer, isPointer: true })
     if (lacksPrefix && !given.has(prefix + name) && !given.has(prefix + pointer.name))
       added.push({ ...secret, name: prefix + name })
   }
-  return { ...source, settings: [...source.settings, ...added] }
+  const replaced = new Set(added.filter((each) => each.isPointer).map(({ name }) => name))
+  const kept = source.settings.filter(({ name }) => !replaced.has(name))
+  return { ...source, settings: [...kept, ...added] }
 }
