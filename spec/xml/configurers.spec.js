@@ -18,6 +18,11 @@ t.test('the older configurers match a variable exactly', async (t) => {
   const overriding = body(OLDER, entry, 'p:systemPropertiesMode="2"')
   t.equal(await argument(overriding, { env: { USER: 'deploy' } }), 'shop')
   t.equal(await argument(overriding, { env: { user: 'deploy' } }), 'deploy')
+  const byConstant = body(OLDER, entry).replace(
+    '>',
+    `><property name="systemPropertiesMode"><util:constant static-field="${OLDER}.SYSTEM_PROPERTIES_MODE_OVERRIDE"/></property>`,
+  )
+  t.equal(await argument(byConstant, { env: { user: 'deploy' } }), 'deploy')
   t.equal(await argument(body(NEWER, entry), { env: { USER: 'deploy' } }), 'deploy')
   t.match(await faults(body(OLDER, ''), { env: { USER: 'deploy' } }), ["'user'"])
 })
@@ -32,6 +37,11 @@ t.test('a null stays null, and an entry may be a reference', async (t) => {
     )
   t.equal(await argument(body + using('none')), null)
   t.equal(await argument(body + using('mail')), 'smtp1')
+  const overriding = configurer(
+    OLDER.replace('Placeholder', 'Override'),
+    '<entry key="x.a" value-ref="x"/>',
+  )
+  t.match(await faults(text + overriding), ["The entry 'x.a' is no text"])
   t.match(await faults(body + using('odd')), ["The entry 'odd' is no text"])
   t.equal(
     await argument(

@@ -63,7 +63,7 @@ t.test('the skeleton names what is still to be supplied, and invents no configur
     'app.xml': xml(`<context:component-scan base-package="shop"/>
       <context:property-placeholder location="app.properties"/>
       <bean id="mail" class="shop.MailPropertiesConfigurer" p:host="\${mail.host}" p:port="\${port}" p:from="\${from:me}"/>
-      <bean class="java.util.ArrayList"/>
+      <bean class="java.util.ArrayList"/><bean class="shop.PriceOverrideConfigurer" p:locations="Bern,Rome"/>
       <bean class="shop.Checkout" depends-on="schema" p:prices-ref="prices" p:mail-ref="mail"/>`),
     'app.properties': 'port=25',
   })

@@ -57,6 +57,58 @@ t.test('a collection arrives as what the codec wants, also when it holds beans',
   t.strictSame(await withCodec('<value>a=1</value>', z.record(z.string(), z.number())), { a: 1 })
 })
 
+t.test('each text in a collection goes through its own part of the codec', async (t) => {
+  const withCodec = (value, x) => property(value, { class: class {}, properties: { x } })
+  const page = new Plain()
+  const map = '<map><entry key="page" value-ref="other"/><entry key="on" value="false"/></map>'
+  const beans = '<set><ref bean="other"/></set>'
+  const flags = z.map(z.number(), z.boolean())
+  for (const [value, codec, wanted] of [
+    [LIST, z.set(z.number()), new Set([1, 2])],
+    ['<value>1, 2</value>', z.set(z.number()), new Set([1, 2])],
+    ['<value>1=false</value>', flags, new Map([[1, false]])],
+    [map, io.intersection([io.type({}), io.partial({ on: io.boolean })]), { page, on: false }],
+    [map, io.UnknownRecord, { page, on: 'false' }],
+    [
+      map,
+      z.object({ on: z.boolean().default(true), n: z.number().default(1) }),
+      { page, on: false, n: 1 },
+    ],
+    [beans, z.array(z.any()).transform((it) => new Set(it)), new Set([page])],
+  ])
+    t.strictSame(await withCodec(value, codec), wanted, value)
+  await t.rejects(withCodec('<value>1,x</value>', z.set(z.number())), /'x' is not valid/)
+})
+
+t.test('a setter that takes text for a collection keeps none of its letters', async (t) => {
+  for (const [held, setX] of [
+    [
+      ['z'],
+      function (items) {
+        this.x.push(...items)
+      },
+    ],
+    [
+      new Set('z'),
+      function (items) {
+        for (const each of items) this.x.add(each)
+      },
+    ],
+    [
+      new Set(),
+      function (items) {
+        this.x = new Set(['z', ...items])
+      },
+    ],
+  ]) {
+    class It {
+      x = held
+    }
+    It.prototype.setX = setX
+    t.same([...(await property('<value>ab,cd</value>', It))], ['z', 'ab', 'cd'])
+  }
+})
+
 t.test("Java's collections and constants need no entry, but sorted ones do", async (t) => {
   const java = (name, argument = '') =>
     it(
@@ -115,6 +167,15 @@ t.test('an argument goes to the place that its type or key says', async (t) => {
       '<constructor-arg type="int" value="8"/><constructor-arg type="java.lang.String" value="1"/>',
     ),
     ['1', 8],
+  )
+  const typed = (type, text) =>
+    `<constructor-arg><value type="${type}">${text}</value></constructor-arg>`
+  t.strictSame(await args('class="Pool"', typed('int', 7) + typed('String', 42)), ['42', 7])
+  t.match(
+    await faults(
+      `<bean class="Plain"><constructor-arg type="java.util.SortedSet">${SET}</constructor-arg></bean>`,
+    ),
+    ['SortedSet has no counterpart'],
   )
   t.match(await faults('<bean class="Pool" c:_0="h" c:_1="8" c:_2="x"/>', { classes }), [
     "It is given 3 arguments, but its entry's 'args' lists 2",

@@ -29,10 +29,11 @@ export type {
 export { xmlClasses } from './generate/skeleton.js'
 
 function applyOverrides({ beans, placeholders }: Documents, problems: Problems): void {
-  for (const { name, text, origin, isOptional } of placeholders.overrides()) {
+  for (const { name, text, origin, failure, isOptional } of placeholders.overrides()) {
     const [target = '', ...path] = name.split('.')
     const bean = beans.get(target)
-    if (path.some(isForbidden))
+    if (failure) problems.noteAt(origin, failure)
+    else if (path.some(isForbidden))
       problems.report(origin, `The property '${path.join('.')}' cannot be set from a file.`)
     else if (bean && path.length > 0)
       bean.properties.set(path.join('.'), { kind: 'text', text, origin })

@@ -74,7 +74,9 @@ export function argumentsOf(
     const meant = slots.some(isKey) ? namesOf(argument, context) : []
     const isMeant = (slot: Slot): boolean => isKey(slot) && meant.includes(slot.name)
     if (slots.some(isMeant)) return isMeant(slots[at])
-    const [codec, wanted] = [codecOf(slots[at]), javaType(argument.type)]
+    const { type, value } = argument
+    const wanted = javaType(type ?? (value.kind === 'text' ? value.type : undefined))
+    const codec = codecOf(slots[at])
     const kinds =
       codec &&
       wanted &&

@@ -47,15 +47,38 @@ export function coreOf(shape: Shape): Shape {
   return inner ? coreOf(inner) : shape
 }
 
+/** The shapes for an item of a collection and for its key, as far as the codec has them. */
+export function partsOf(
+  shape: Shape,
+  key: string | number,
+): [item?: Shape | undefined, key?: Shape | undefined] {
+  const { structure } = shape
+  if ('shape' in structure) return partsOf(structure.shape, key)
+  if ('options' in structure)
+    return structure.options.map((each) => partsOf(each, key)).find(([item]) => item) ?? []
+  if (structure.kind === 'unknown') return [structure.values, structure.keys]
+  if (structure.kind === 'list') return [structure.items[key as number] ?? structure.rest]
+  if (structure.kind !== 'object') return []
+  const member = structure.members.get(key as string)
+  return [member && !member.check ? coreOf(member) : (member ?? structure.rest)]
+}
+
+/** Whether the codec takes only a Set or a Map, which the binder of settings cannot build. */
+export function isForSetOrMap(shape: Shape): boolean {
+  const { structure } = coreOf(shape)
+  return structure.kind === 'unknown' && /^(?:set|map)$/.test(structure.schema ?? '')
+}
+
 export function wantedByShape(shape: Shape): Wanted {
-  const { structure, check } = coreOf(shape)
+  const { structure, check, label } = coreOf(shape)
   if (structure.kind === 'literal') return wantedByField(structure.values[0])
-  if (structure.kind === 'object') return { kind: 'record' }
+  if (structure.kind === 'object' || label === 'UnknownRecord') return { kind: 'record' }
+  if (structure.kind === 'list' && shape.check?.([]).value instanceof Set) return { kind: 'set' }
   if (structure.kind !== 'unknown')
     return /^(?:text|number|bigint|boolean|list)$/.test(structure.kind)
       ? { kind: structure.kind as 'text' }
       : ANY
-  if (structure.schema === 'set' || structure.schema === 'map') return { kind: structure.schema }
+  if (isForSetOrMap(shape)) return { kind: structure.schema as 'set' | 'map' }
   // A codec of one's own, such as `port`, shows by what it gives.
   const gives = structure.wants === 'text' ? ['1', '1s'].map((text) => check?.(text).value) : []
   return gives.some((each) => typeof each === 'number') ? { kind: 'number' } : ANY

@@ -10,24 +10,31 @@ const heldBy = (holder: object, name: string): unknown =>
     Object.getOwnPropertyDescriptor(holder, `_${name}`)
   )?.value
 
+const itemsOf = (held: unknown): unknown[] =>
+  Array.isArray(held) || held instanceof Set ? [...(held as Iterable<unknown>)] : []
+
 /** Whether a setter took the text for the typed value: it kept it, found `false` true, or spread its letters. */
 function wasMisled(held: unknown, text: string, value: unknown): boolean {
   if (held === text) return true
   if (typeof value === 'boolean') return held === true && !value
-  return (
-    Array.isArray(held) && held.length > 1 && held.length === text.length && held.join('') === text
-  )
+  const items = new Set(itemsOf(held))
+  return text.length > 1 && [...text].every((letter) => items.has(letter))
 }
 
 /** A setter may parse the text itself, so it gets that first. False if it turns out to want the typed value. */
 function takesText(holder: object, name: string, text: string, value: unknown): boolean {
+  const before = heldBy(holder, name)
+  const { length } = itemsOf(before)
   try {
     write(holder, name, text)
-    return !wasMisled(heldBy(holder, name), text, value)
+    if (!wasMisled(heldBy(holder, name), text, value)) return true
   } catch (error) {
-    if (error instanceof TypeError && value !== undefined) return false
-    throw error
+    if (!(error instanceof TypeError) || value === undefined) throw error
   }
+  // It may have added the letters to its collection.
+  if (Array.isArray(before) && before.length > length) before.length = length
+  if (before instanceof Set) for (const each of itemsOf(before).slice(length)) before.delete(each)
+  return false
 }
 
 /** With `isTyped` the value needs no conversion, and with `isListed` the entry has this very spelling. */

@@ -14,7 +14,16 @@ import type { BeanDefinitionRegistry, Dependency, Key } from '../../index.js'
 import { classAndMember, UNRESOLVED } from '../parse/model.js'
 import type { BeanModel, Collection, Handled, Item, Text, Value } from '../parse/model.js'
 import type { Read } from '../read.js'
-import { convert, coreOf, entriesIn, inWords, javaType, wantedByShape } from './convert.js'
+import {
+  convert,
+  coreOf,
+  entriesIn,
+  inWords,
+  isForSetOrMap,
+  javaType,
+  partsOf,
+  wantedByShape,
+} from './convert.js'
 import type { Wanted } from './convert.js'
 import { hasField } from './members.js'
 import type { Texts } from './texts.js'
@@ -66,10 +75,10 @@ export class Values {
     const value = this.texts.evaluated(written)
     if (!shape || value.kind === 'null') return this.asWritten(value, name)
     const wanted = wantedByShape(shape)
-    const isDecoded = isLiteral(value) && wanted.kind !== 'set' && wanted.kind !== 'map'
-    if (isDecoded && shape.check)
+    if (isLiteral(value) && shape.check && !isForSetOrMap(shape))
       return this.decoded(value, name, shape as Shape & { check: Check }, wanted)
-    return converting(this.asWritten(value, name, coreOf(shape)), name, wanted)
+    const whole = value.kind === 'text' ? asCollection(value, wanted) : value
+    return converting(this.asWritten(whole, name, shape), name, wanted)
   }
 
   private asWritten(value: Value, name: string, shape?: Shape): Dependency {
@@ -115,14 +124,13 @@ export class Values {
       }
       default: {
         const parts = distinct(value).flatMap(({ key: itemKey, value: item }, at) => {
-          const part = this.dependency(
-            item,
-            name,
-            item.kind === 'handled' ? undefined : partOf(shape, itemKey, at),
-          )
-          return itemKey ? [this.dependency(itemKey), part] : part === LEFT_OUT ? [] : [part]
+          const place = itemKey?.kind === 'text' ? itemKey.text : at
+          const [ofItem, ofKey] = shape && item.kind !== 'handled' ? partsOf(shape, place) : []
+          const part = this.dependency(item, name, ofItem)
+          if (itemKey) return [this.dependency(itemKey, name, ofKey), part]
+          return part === LEFT_OUT ? [] : [part]
         })
-        return collection(value.kind, parts)
+        return collection(value.kind, [...defaultsOf(value, shape), ...parts])
       }
     }
   }
@@ -183,16 +191,25 @@ export class Values {
   }
 }
 
-/** The shape for one item of a collection, if the codec has one. */
-function partOf(
-  { structure }: Shape = ANYTHING,
-  itemKey: Value | undefined,
-  at: number,
-): Shape | undefined {
-  if (structure.kind === 'list') return structure.items[at] ?? structure.rest
-  if (structure.kind !== 'object') return undefined
-  const member = itemKey?.kind === 'text' ? structure.members.get(itemKey.text) : undefined
-  return member && !member.check ? coreOf(member) : (member ?? structure.rest)
+/** Text as the set or the map that is wanted, so that each item can go through its own codec. */
+function asCollection(value: Text, wanted: Wanted): Value {
+  const made = convert(value.text, wanted)
+  if (!(made instanceof Set || made instanceof Map)) return value
+  const like = (text: unknown): Value => ({ ...value, text: text as string })
+  const items = [...made.entries()].map(([key, each]) =>
+    made instanceof Map ? { key: like(key), value: like(each) } : { value: like(each) },
+  )
+  return { kind: made instanceof Map ? 'map' : 'set', items, merges: false, origin: value.origin }
+}
+
+/** The key and the value of each default that an object's codec has. A written entry replaces one. */
+function defaultsOf({ kind }: Collection, shape: Shape = ANYTHING): Dependency[] {
+  const { structure } = coreOf(shape)
+  if (structure.kind !== 'object' || kind === 'list' || kind === 'set') return []
+  return [...structure.members].flatMap(([name, { check }]) => {
+    const made = (): unknown => check?.(undefined).value
+    return made() === undefined ? [] : [constant(name), computed('constant', [], made)]
+  })
 }
 
 export function converting(dependency: Dependency, name: string, wanted: Wanted): Dependency {

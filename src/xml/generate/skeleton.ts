@@ -61,11 +61,13 @@ function classOf(
     !isForbidden(name) && !methods.has(name) && !name.includes('.')
   const isFactoryBean =
     className.endsWith('FactoryBean') && !methods.has('getObject') && statics.size === 0
+  // An empty stub of a sorted collection would lose its items without a word.
+  const body = className.startsWith('java.util.') ? todo('constructor') : '{}'
   return block('class: class {', [
     ...[...constructs.properties]
       .filter(([name]) => isField(name))
       .map(([name, guess]) => `${keyOf(name)}?: ${typeOf(guess)};`),
-    ...(constructs.args.length > 0 ? ['constructor(..._args: unknown[]) {}'] : []),
+    ...(constructs.args.length > 0 ? [`constructor(..._args: unknown[]) ${body}`] : []),
     ...[...methods.keys()].filter((name) => !isForbidden(name)).map(method),
     ...(isFactoryBean ? [`getObject(): unknown ${todo('getObject')}`] : []),
     ...[...statics.keys()].filter(isStatic).map((name) => `static ${method(name)}`),
@@ -123,10 +125,14 @@ export async function xmlClasses(
   const unread = documents.unread.map((each) => `// Not read: ${inComment(each)}`)
   for (const written of documents.everyBean.keys()) {
     const { className = '', properties } = documents.inheritance.merge(written) ?? written
-    const hasOptions = [...properties.keys()].some(
-      (it) => it !== 'order' && CONFIGURER_OPTIONS.includes(it),
+    const given = [...properties].filter(
+      ([it]) => it !== 'order' && CONFIGURER_OPTIONS.includes(it),
     )
-    const configurer = hasOptions && likelyConfigurer(className)
+    // An ordinary class may have such a name, and a property such as `locations`.
+    const isTold = /Placeholder|PropertyOverride|\.properties|classpath\*?:/i.test(
+      className.replace(/.*\./, '') + JSON.stringify(given),
+    )
+    const configurer = given.length > 0 && isTold && likelyConfigurer(className)
     if (configurer) configurers[className] = { configurer }
   }
   await documents.finish()

@@ -222,6 +222,11 @@ export class BeanReader {
       value: Value,
       type?: string,
     ): void => {
+      if ('items' in value && isSorted(type))
+        problems.report(
+          value.origin,
+          `A ${type} has no counterpart here. Remove the type to get the items in their written order.`,
+        )
       if (index !== undefined && !/^\d{1,3}$/.test(index))
         problems.report(value.origin, 'An index must be a whole number from 0 to 999.')
       else if (

@@ -31,10 +31,11 @@ export class Placeholders {
   add(configurer: Configurer, sources: readonly Source[], isBroken: boolean): void {
     const { options, origin } = configurer
     const overridesLocally = isOn(configurer, 'localOverride')
-    const number = textOf(configurer, 'systemPropertiesMode')
+    const given = options.get('systemPropertiesModeName') ?? options.get('systemPropertiesMode')
+    const text = given?.kind === 'text' ? given.text : given?.kind === 'constant' ? given.field : ''
+    const name = /SYSTEM_PROPERTIES_MODE_(\w+)/.exec(text)?.[1] ?? text
     const written =
-      textOf(configurer, 'systemPropertiesModeName')?.replace('SYSTEM_PROPERTIES_MODE_', '') ??
-      (number && (['NEVER', 'FALLBACK', 'OVERRIDE'][Number(number)] ?? number))
+      given && (/^[012]$/.test(name) ? ['NEVER', 'FALLBACK', 'OVERRIDE'][+name] : name)
     const seesVariables =
       !options.has('searchSystemEnvironment') || isOn(configurer, 'searchSystemEnvironment')
     const mode =

@@ -184,8 +184,6 @@ export class Sources {
     if (value?.kind === 'constant')
       return [{ name, text: value.field.replace(/^(.*)\.(.*)$/, '#{T($1).$2}'), origin }]
     const reason = `The entry '${name}' is no text. Refer to a java.lang.String, or write a value.`
-    return [
-      { name, text: '', origin, failure: new HaricotError([invalid(undefined, reason, origin)]) },
-    ]
+    return [{ name, text: '', origin, failure: new HaricotError([invalid(undefined, reason)]) }]
   }
 }
