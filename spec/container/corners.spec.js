@@ -142,6 +142,26 @@ t.test(
   },
 )
 
+t.test(
+  "a scoped proxy's member keeps its properties, though an earlier scope's had none",
+  async (t) => {
+    class Made {
+      static of() {}
+    }
+    const members = [() => {}, Object.assign(() => {}, { of: 1 }), Made]
+    const it = bean('it')
+      .factory(() => ({ member: members.shift() }))
+      .scoped('request')
+    const holder = bean('holder')
+      .needs(h.scopedProxy(it))
+      .factory((proxy) => ({ proxy }))
+    const container = startSync(registry(it, holder))
+    const read = () =>
+      runInScope(container.openScope('request'), () => container.get(holder).proxy.member.of)
+    t.same([read(), read(), read()], [undefined, 1, Made.of])
+  },
+)
+
 t.test('wrong arguments to when and defineModule say what was wanted', async (t) => {
   t.match(thrown(() => bean('a').when('prod')).message, 'a condition, such as profile(name)')
   t.match(

@@ -15,8 +15,13 @@ const belongsToEveryFunction = (property: string | symbol, member: unknown): boo
   (property === 'call' || property === 'apply' || property === 'bind') &&
   member === Reflect.get(Function.prototype, property)
 
-/** These may be callable and yet stand for an object, so a field that holds one is no method. */
-export const scopedProxies = /* @__PURE__ */ new WeakSet<object>()
+/** Only a scoped proxy answers true to it. */
+export const IS_SCOPED_PROXY = /* @__PURE__ */ Symbol.for('haricot.isScopedProxy')
+
+/** A scoped proxy may be callable and yet stand for an object, so a field that holds one is no method. */
+export const isMethod = (member: unknown): member is Callable =>
+  typeof member === 'function' &&
+  (member as { [IS_SCOPED_PROXY]?: unknown })[IS_SCOPED_PROXY] !== true
 
 /** Only a class's `prototype` cannot be assigned. */
 const isClass = (fn: Callable): boolean =>
@@ -37,17 +42,16 @@ export function memberOf(
   wrap?: (method: Callable) => Callable,
   member = (holder as Record<string | symbol, unknown>)[property],
 ): unknown {
-  if (typeof member !== 'function' || scopedProxies.has(member)) return member
+  if (!isMethod(member)) return member
   if (property === 'constructor' || belongsToEveryFunction(property, member)) return member
-  const method = member as Callable
-  const call = wrap ? wrap(method) : method.bind(holder)
-  if (isBare(method)) return call
-  if (isClass(method)) return method
+  const call = wrap ? wrap(member) : member.bind(holder)
+  if (isBare(member)) return call
+  if (isClass(member)) return member
   return forwardingProxy({
     isCallable: true,
-    inspect: () => method,
-    used: () => method,
-    get: (_, inner) => memberOf(method, inner),
+    inspect: () => member,
+    used: () => member,
+    get: (_, inner) => memberOf(member, inner),
     apply: (_, args) => call(...args),
   })
 }

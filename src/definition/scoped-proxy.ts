@@ -7,7 +7,8 @@ import {
   isBare,
   isProbe,
   memberOf,
-  scopedProxies,
+  IS_SCOPED_PROXY,
+  isMethod,
   type Callable,
 } from './proxy.js'
 import type { DefinitionRecord, Injection } from './record.js'
@@ -20,12 +21,18 @@ const admitsFunctions = (type: RuntimeType | undefined): boolean =>
 const mayBeFunction = ({ form, create, type }: DefinitionRecord): boolean =>
   form === 'value' ? typeof (create as () => unknown)() === 'function' : admitsFunctions(type)
 
-/** Inherited methods that only need binding. Finding that out anew would double a call's time. */
-const bareMethods = /* @__PURE__ */ new WeakSet<Callable>()
+/** The quick part of `isBare`: it is no class, and nothing has been assigned to it. */
+function seemsBare(member: unknown): member is Callable {
+  if (!isMethod(member) || member.prototype) return false
+  for (const _ in member) return false
+  return true
+}
 
 function proxyTo(name: string, isCallable: boolean, current: () => object): object {
   const label = (): string => `[scoped proxy of '${name}']`
   const placeholder = { toString: label }
+  /** The methods that only need binding. Looking for hidden properties each time would triple a call's time. */
+  const bareNames = new Set<string | symbol>()
   /** Reflection and probes work outside a scope too. */
   const targetFor = (property?: string | symbol): object => {
     try {
@@ -38,13 +45,14 @@ function proxyTo(name: string, isCallable: boolean, current: () => object): obje
     }
   }
   const get = (_: object, property: string | symbol): unknown => {
+    if (property === IS_SCOPED_PROXY) return true
     const target = targetFor(property)
-    const member = (target as Record<string | symbol, Callable>)[property] as Callable
-    if (bareMethods.has(member) && typeof target === 'object') return member.bind(target)
+    const member = (target as Record<string | symbol, unknown>)[property]
+    if (bareNames.has(property) && seemsBare(member)) return member.bind(target)
     // JSON leaves a function out, even one that stands for an object.
     if (isCallable && property === 'toJSON' && !(property in target)) return () => target
-    const isInherited = typeof member === 'function' && !Object.hasOwn(target, property)
-    if (isInherited && !scopedProxies.has(member) && isBare(member)) bareMethods.add(member)
+    const isOfObject = typeof target === 'object' && property !== 'constructor'
+    if (isOfObject && seemsBare(member) && isBare(member)) bareNames.add(property)
     return memberOf(target, property, undefined, member)
   }
   return forwardingProxy({
@@ -62,7 +70,5 @@ export const scopedProxy = <N extends string, T extends object>(
 ): Injection<T, GetsLater<N, T>> =>
   deferred('scopedProxy', key, (site, target) => {
     const isCallable = admitsFunctions(key.type) && mayBeFunction(target.definition)
-    const proxy = proxyTo(key.name, isCallable, () => site.get(target) as object)
-    if (isCallable) scopedProxies.add(proxy)
-    return proxy
+    return proxyTo(key.name, isCallable, () => site.get(target) as object)
   })
