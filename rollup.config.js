@@ -11,8 +11,13 @@ const { dependencies, peerDependencies } = JSON.parse(readFileSync('package.json
 const INSTALLED = Object.keys({ ...dependencies, ...peerDependencies })
 const FOLDERS = ['fp', 'config', 'messages', 'node', 'http', 'xml', 'inspect']
 const ENTRIES = ['index', 'locations', ...FOLDERS.map((name) => `${name}/index`)]
-const CORE =
-  /[\\/]js[\\/](errors|definition|registry|processors|modules|plan|container|events)[\\/]/
+/** The files that each shared chunk takes. Only the codecs load io-ts, so they stay out. */
+const CHUNKS = {
+  core: /\/js\/(errors|definition|registry|processors|modules|plan|container|events)\//,
+  settings: /\/js\/config\/(?!codecs|index)/,
+}
+const chunkOf = (id) =>
+  Object.keys(CHUNKS).find((name) => CHUNKS[name].test(id.replaceAll('\\', '/')))
 
 const shared = (entries) => ({
   input: Object.fromEntries(entries.map((name) => [name, `build/js/${name}.js`])),
@@ -25,7 +30,7 @@ const shared = (entries) => ({
 
 const output = {
   chunkFileNames: 'chunks/[name].js',
-  manualChunks: (id) => (CORE.test(id) ? 'core' : undefined),
+  manualChunks: chunkOf,
   minifyInternalExports: false,
   hoistTransitiveImports: false,
 }

@@ -1,9 +1,8 @@
 // Resources that are files: by path, by pattern, on the classpath or in a package.
-import { createReadStream, existsSync } from 'node:fs'
-import { stat } from 'node:fs/promises'
+import { existsSync } from 'node:fs'
+import { open, stat } from 'node:fs/promises'
 import { createRequire } from 'node:module'
 import { dirname, isAbsolute, join, posix, relative, resolve, sep } from 'node:path'
-import { glob } from 'tinyglobby'
 import { refuse } from '../../errors/error.js'
 import { defineResource, type Resource, type ResourceBasics } from './resource.js'
 
@@ -26,13 +25,28 @@ export async function matchFiles(folder: string, pattern: string): Promise<strin
     .slice(fixed)
     .join('/')
     .replace(/[()[\]!]/g, '\\$&')
+  const { glob } = await import('./glob.js')
   const found = await glob(rest, { cwd, expandDirectories: false })
   return found.sort().map((each) => join(cwd, each))
 }
 
+/** Without a stream, whose code takes longer to load than a settings file takes to read. */
+async function* chunksOf(path: string): AsyncGenerator<Uint8Array> {
+  const file = await open(path)
+  try {
+    for (;;) {
+      const { buffer, bytesRead } = await file.read(Buffer.alloc(2 ** 16))
+      if (bytesRead === 0) return
+      yield buffer.subarray(0, bytesRead)
+    }
+  } finally {
+    await file.close()
+  }
+}
+
 const basicsOf = (path: string): ResourceBasics => ({
   description: describe(path),
-  chunks: () => createReadStream(path),
+  chunks: () => chunksOf(path),
   async stat() {
     try {
       const { size, mtime } = await stat(path)

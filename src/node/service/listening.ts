@@ -1,7 +1,6 @@
 // A bean that makes a server listen when the container starts, and drains it when that stops.
 import { once } from 'node:events'
 import type { AddressInfo, ListenOptions, Server as NetServer } from 'node:net'
-import { Server as TlsServer } from 'node:tls'
 import { injection } from '../../definition/dependency.js'
 import { isKey, nameOf } from '../../definition/key.js'
 import type { Mark } from '../../definition/marks.js'
@@ -69,7 +68,8 @@ class Listener implements Listening {
     if (typeof bound === 'string') return
     const isEverywhere = bound.address === '::' || bound.address === '0.0.0.0'
     const name = bound.family === 'IPv6' ? `[${bound.address}]` : bound.address
-    const scheme = inner instanceof TlsServer ? 'https' : 'http'
+    // Loading node:tls to ask would take a tenth of a small service's start.
+    const scheme = 'setSecureContext' in inner ? 'https' : 'http'
     this.port = bound.port
     this.url = `${scheme}://${isEverywhere ? 'localhost' : name}:${bound.port}`
   }
