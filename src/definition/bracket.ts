@@ -1,8 +1,9 @@
 // A bean that is what a callback is given, such as a transaction, and lasts for as long as that callback.
-import { refuse } from '../errors/error.js'
+import { HaricotError, refuse } from '../errors/error.js'
+import { invalid } from '../errors/problem.js'
 import { injection } from './dependency.js'
 import type { DefinitionRecord, Hook, Site } from './record.js'
-import { unbox } from './runtime-type.js'
+import { promiseOf, unbox } from './runtime-type.js'
 
 type Open = (...values: unknown[]) => unknown
 
@@ -25,34 +26,36 @@ class Bracket {
   open(open: Open, values: unknown[], name: string): Promise<unknown> {
     return new Promise((give, fail) => {
       let isUsed = false
-      const use = async (value: unknown): Promise<void> => {
-        if (isUsed)
-          refuse(name, 'Its bracket called use again. Retry the whole job, around its scope.')
-        isUsed = true
-        give(unbox(name, { value }))
-        await new Promise<void>((resolve, reject) => (this.#settleUse = { resolve, reject }))
+      const use = (value: unknown): Promise<void> =>
+        new Promise((resolve, reject) => {
+          if (isUsed)
+            refuse(name, 'Its bracket called use again. Retry the whole job, around its scope.')
+          isUsed = true
+          give(unbox(name, { value }))
+          this.#settleUse = { resolve, reject }
+        })
+      const ended = (): void => {
+        const reason = "Its bracket ended without calling use. Return its caller's promise."
+        if (!this.#settleUse) fail(new HaricotError([invalid(undefined, reason)]))
       }
-      this.#call = new Promise((resolve) => resolve(open(...values, use)))
-      this.#call
-        .then(() =>
-          refuse(undefined, "Its bracket ended without calling use. Return its caller's promise."),
-        )
-        .catch(fail)
+      this.#call = promiseOf(() => open(...values, use))
+      this.#call.then(ended, fail)
     })
   }
 
-  /** Lets the callback end as the scope did, and waits for its caller. */
-  async close(): Promise<void> {
+  /** Lets the callback end as the scope did, and gives its caller's promise. */
+  close(): Promise<unknown> | undefined {
     const site = this.#site
     const outcome = site.outcome()
     // A container's close has no outcome, and is a singleton's normal end.
-    const isSingleton = site.scopeFor([]) === site.container
-    const hasSucceeded =
-      outcome.status === 'succeeded' || (isSingleton && outcome.status === 'interrupted')
+    const isNormalEnd = outcome.status === 'interrupted' && site.scopeFor([]) === site.container
+    if (outcome.status === 'succeeded' || isNormalEnd) {
+      this.#settleUse?.resolve()
+      return this.#call
+    }
     const reason = 'error' in outcome ? outcome.error : new Error('The work was interrupted.')
-    if (hasSucceeded) this.#settleUse?.resolve()
-    else this.#settleUse?.reject(reason)
-    await this.#call?.catch((error: Error | undefined) => {
+    this.#settleUse?.reject(reason)
+    return this.#call?.catch((error: Error | undefined) => {
       const cameBack = error === reason || (reason !== undefined && error?.cause === reason)
       if (!cameBack) throw error
     })

@@ -28,3 +28,12 @@ export function unbox(name: string, { value }: { readonly value: unknown }): unk
     refuse(name, 'A promise cannot carry a bean that has a then method. Use get() or acquire().')
   return value
 }
+
+/** What the function gives or throws. An async function would add three promises, each costly while a scope is current. */
+export function promiseOf<T>(call: () => T): Promise<Awaited<T>> {
+  try {
+    return Promise.resolve(call())
+  } catch (error) {
+    return Promise.reject(error as Error)
+  }
+}

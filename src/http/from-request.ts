@@ -3,7 +3,7 @@ import { checkDependencies, injection, type FactsOf } from '../definition/depend
 import type { Mark } from '../definition/marks.js'
 import type { Later } from '../definition/provider.js'
 import type { Dependency, Injection, Link, Linker } from '../definition/record.js'
-import { unbox } from '../definition/runtime-type.js'
+import { promiseOf, unbox } from '../definition/runtime-type.js'
 import { checkReach, getIn } from '../node/service/unit-of-work.js'
 import { scopeServing } from './request.js'
 
@@ -15,13 +15,12 @@ function link(linker: Linker, need: Dependency): Link {
   const target = linker.shareIn('request', linked)
   const deliver = (box: { readonly value: unknown }): unknown => unbox(linked.name, box)
   linker.afterwards(() => checkReach(linker, target, 'request', 'Ask for inScope() of it.'))
-  return linker.defer('fromRequest', [target], (site) => (request: object) => {
-    try {
-      return getIn(site, scopeServing(site.container, request), target, deliver)
-    } catch (error) {
-      return Promise.reject(error as Error)
-    }
-  })
+  return linker.defer(
+    'fromRequest',
+    [target],
+    (site) => (request: object) =>
+      promiseOf(() => getIn(site, scopeServing(site.container, request), target, deliver)),
+  )
 }
 
 /**

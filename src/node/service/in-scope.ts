@@ -7,6 +7,7 @@ import { isKey, key, refuseArgument, type Key } from '../../definition/key.js'
 import type { Later } from '../../definition/provider.js'
 import type { Dependency, Injection, Link, Linker, Site } from '../../definition/record.js'
 import type { Gives, Mark } from '../../definition/marks.js'
+import { promiseOf } from '../../definition/runtime-type.js'
 import type { Literal, Needs } from '../../definition/wiring.js'
 import { refuse } from '../../errors/error.js'
 import type { BeanFactory } from '../../index.js'
@@ -87,31 +88,27 @@ function link(linker: Linker, scope: string, [need, ...keys]: readonly Dependenc
     outer = linker.scopedBelow(target).filter(({ definition }) => definition.scope !== scope)
   })
 
+  const run = (site: Site, args: readonly unknown[]): Promise<unknown> => {
+    if (args.length !== supplied.length + 1)
+      refuse(
+        undefined,
+        `Expected ${supplied.length} supplied values and then a function, for ${label}.`,
+      )
+    const use = checkFunction(args.at(-1) as (value: unknown) => unknown, 'inScope')
+    const supplies = supplied.map((link, at): LinkedSupply => ({
+      key: keys[at] as Key,
+      value: args[at],
+      link,
+    }))
+    const work = (opened: unknown): unknown =>
+      getIn(site, opened, target, ({ value }) => use(value))
+    const parent = site.scopeFor(outer) as BeanFactory
+    return runJob(parent, scope, supplies, work, label, throwUnwrapped)
+  }
   const runAt =
     (site: Site) =>
-    async (...args: unknown[]) => {
-      if (args.length !== supplied.length + 1)
-        refuse(
-          undefined,
-          `Expected ${supplied.length} supplied values and then a function, for ${label}.`,
-        )
-      const use = checkFunction(args.at(-1) as (value: unknown) => unknown, 'inScope')
-      const supplies = supplied.map((link, at): LinkedSupply => ({
-        key: keys[at] as Key,
-        value: args[at],
-        link,
-      }))
-      const work = (opened: unknown): unknown =>
-        getIn(site, opened, target, ({ value }) => use(value))
-      return runJob(
-        site.scopeFor(outer) as BeanFactory,
-        scope,
-        supplies,
-        work,
-        label,
-        throwUnwrapped,
-      )
-    }
+    (...args: unknown[]) =>
+      promiseOf(() => run(site, args))
   return linker.defer('inScope', [target, ...supplied], runAt)
 }
 
