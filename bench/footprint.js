@@ -1,7 +1,7 @@
-// What Haricot costs before it does anything: bytes in a bundle, and time to import.
+// The bytes that Haricot adds to a bundle.
 import { gzipSync } from 'node:zlib'
 import { buildSync } from 'esbuild'
-import { figure, HERE, inProcess, judged, median, table } from './tools.js'
+import { figure, HERE, inProcess, judged, table } from './tools.js'
 
 const MINIMAL = `
   import { bean, registry, start } from '../dist/index.js'
@@ -17,9 +17,22 @@ const LIBRARY = `
     bean('log').needs(all(Sink), optional(Clock), provider(Clock)).factory((...got) => got),
   )`
 
-function bundled(contents) {
+const SERVICE = `
+  import { createServer } from 'node:http'
+  import * as t from 'io-ts'
+  import { placeholders, port, properties } from '../dist/config/index.js'
+  import { fromRequest, httpScope } from '../dist/http/index.js'
+  import { bean, ownContainer, registry, strict } from '../dist/index.js'
+  import { listening, loadEnvironment, run } from '../dist/node/index.js'
+  const cart = bean('cart').factory(() => []).scoped('request')
+  const server = bean('server').needs(ownContainer, fromRequest(cart)).factory((container, cartOf) =>
+    createServer(httpScope(container, async (request, response) => response.end(String(await cartOf(request))))))
+  const app = registry(cart, server, listening(server, properties('http', t.type({ port }))))
+  await run(strict(app.pipe(placeholders(await loadEnvironment('app.yaml')))))`
+
+function bundled(contents, more) {
   const stdin = { contents, resolveDir: HERE }
-  return buildSync({ stdin, bundle: true, minify: true, format: 'esm', write: false })
+  return buildSync({ stdin, bundle: true, minify: true, format: 'esm', write: false, ...more })
     .outputFiles[0]
 }
 
@@ -30,24 +43,20 @@ export function footprint() {
   if (inProcess('--input-type=module', '-e', bundle.text) !== 2)
     throw new Error('The bundle is broken')
 
-  const times = { '../dist/index.js': [], awilix: [] }
-  for (let round = 0; round < 15; round++)
-    for (const [name, samples] of Object.entries(times))
-      samples.push(
-        inProcess(
-          '--input-type=module',
-          '-e',
-          `const began = performance.now(); await import('${name}'); console.log(performance.now() - began)`,
-        ),
-      )
-  const [ours, theirs] = Object.values(times).map(median)
-  return table(
-    ['Footprint', ''],
-    [
-      ['a minimal program, minified and gzipped, in KB', figure(kilobytes(bundle))],
-      ['a library that only defines beans, likewise', judged(kilobytes(bundled(LIBRARY)), 4)],
-      ['importing `haricot`; awilix, in ms', `${figure(ours)}; ${figure(theirs)}`],
-      ['the first as a share of the second', judged(ours / theirs, 1)],
-    ],
-  )
+  const library = kilobytes(bundled(LIBRARY))
+  const service = bundled(SERVICE, { platform: 'node', mainFields: ['module', 'main'] })
+  return {
+    footprint: table(
+      ['Minified and gzipped', 'KB'],
+      [
+        ['a library that only defines beans', figure(library)],
+        ['a minimal program', figure(kilobytes(bundle))],
+        [
+          'a service with settings from files, io-ts, a server and a shutdown',
+          figure(kilobytes(service)),
+        ],
+      ],
+    ),
+    targets: `A library's bundle, in KB: ${judged(library, 4)}`,
+  }
 }

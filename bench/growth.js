@@ -21,8 +21,9 @@ export function growth({ rounds }) {
       Array.from({ length: 3 * rounds }, () => inProcess('growth-job.js', 'close a child', count)),
     ),
   )
-  return [
+  const targets = [
     table(['10,000; 100,000', 'ms', 'ratio', 'MB kept', 'ratio'], rows),
     `Closing a small child container takes ${figure(small)} µs under a parent of 300 beans, and ${figure(large)} under one of 3,000: a ratio of ${judged(large / small, 1.5)}.`,
   ].join('\n\n')
+  return { targets }
 }

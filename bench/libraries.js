@@ -9,9 +9,13 @@ import { importReleased } from '../spec/support/released.js'
 const list = (items) => items.join(', ')
 const lines = (beans, write) => beans.map(write).join(';\n')
 const quote = (name) => `'${name}'`
+const creation = ({ name, isLiteral }, values) =>
+  `${isLiteral ? '' : 'new '}${name}_(${list(values)})`
 const isScoped = (bean) => bean.scope === 'request'
 const isPlain = ({ beans }) =>
-  beans.every((bean) => !bean.hooks && !bean.async && !bean.intercepted)
+  beans.every(
+    (bean) => !bean.hooks && !bean.async && !bean.intercepted && !bean.isLiteral && !bean.isGiven,
+  )
 
 /** Whether a peer has the bean as a promise. Only a request's beans are ever async. */
 function isPromised(name, beans) {
@@ -30,7 +34,7 @@ function modulesOf(beans) {
       .flatMap(({ needs }) => needs)
       .filter((need) => moduleOf.get(need) !== module)
   const modules = [...new Set(moduleOf.values())]
-  const shared = new Set(['root', ...modules.flatMap(needsOf)])
+  const shared = new Set(['root', 'message', ...modules.flatMap(needsOf)])
   return modules.map((module) => {
     const own = beans.filter((bean) => bean.module === module).map(({ name }) => name)
     const face = `{ needs: [${[...new Set(needsOf(module))]}], exports: [${own.filter((name) => shared.has(name))}] }`
@@ -40,9 +44,13 @@ function modulesOf(beans) {
 
 /** The expression that makes a bean. Peers have no async beans, so their promises are awaited here. */
 function make(bean, beans, need) {
+  if (bean.isGiven) return `given.${bean.name}`
   const values = bean.needs.map(need)
   const awaits = bean.needs.map((name) => isPromised(name, beans))
-  const built = `new ${bean.name}_(${list(values.map((value, at) => (awaits[at] ? `await ${value}` : value)))})`
+  const built = creation(
+    bean,
+    values.map((value, at) => (awaits[at] ? `await ${value}` : value)),
+  )
   if (bean.async || awaits.includes(true)) return `(async () => ${built})()`
   return bean.hooks ? `${built}.init()` : bean.intercepted ? `touch(${built})` : built
 }
@@ -58,25 +66,33 @@ function family(beans, create, child, add) {
 }
 
 const haricot = (options, form) => ({
-  load: async () => ({
+  load: async ({ countsImport }) => ({
     ...(await import('../dist/index.js')),
-    ...(await import('../dist/node/index.js')),
+    ...(!countsImport && (await import('../dist/node/index.js'))),
   }),
   supports: () => true,
   wire(beans, { kind }) {
-    const define = ({ name, scope, needs, hooks, async }) =>
+    const howMade = (bean) => {
+      const { name, needs, async, isLiteral, isGiven } = bean
+      if (isGiven) return name === 'message' ? ".supplied('request')" : '.bracket(transact)'
+      if (!async && !isLiteral && form === 'class') return `.construct(${name}_)`
+      return `.${async ? 'asyncFactory(async ' : 'factory('}(${list(needs)}) => ${creation(bean, needs)})`
+    }
+    const define = ({ name, scope, needs, hooks }, at) =>
       `const ${name} = lib.bean('${name}')` +
       (needs.length ? `.needs(${list(needs)})` : '') +
-      (async || form === 'factory'
-        ? `.${async ? 'asyncFactory(async ' : 'factory('}(${list(needs)}) => new ${name}_(${list(needs)}))`
-        : `.construct(${name}_)`) +
+      howMade(beans[at]) +
       (scope === 'singleton' ? '' : `.scoped('${scope}')`) +
       (hooks ? '.init((it) => void it.init()).destroy((it) => it.dispose())' : '')
     const named = (test) => list(beans.filter(test).map((bean) => bean.name))
     const names = (inParent) => named((bean) => !!bean.inParent === inParent)
     const items = beans[0].module ? modulesOf(beans) : names(false)
-    const via = { provider: 'provider', proxy: 'scopedProxy' }[kind]
-    const holder = via ? `, lib.bean('holder').needs(lib.${via}(root)).factory((it) => it)` : ''
+    const need = {
+      provider: 'provider(root)',
+      proxy: 'scopedProxy(root)',
+      job: "inScope('request', root, message)",
+    }[kind]
+    const holder = need ? `, lib.bean('holder').needs(lib.${need}).factory((it) => it)` : ''
     const pipe = beans.some((bean) => bean.intercepted)
       ? ".pipe(lib.intercept({ where: (it) => it.scope === 'prototype', afterInit: touch }))"
       : ''
@@ -91,6 +107,7 @@ const haricot = (options, form) => ({
   open: () => "const s = c.openScope('request')",
   close: 's.close()',
   provider: "c.get('holder')",
+  inJob: "c.get('holder')",
   proxy: {
     value: "c.get('holder')",
     within: (body) => `lib.runInScope(c.openScope('request'), ${body})`,
@@ -109,14 +126,18 @@ const withoutModules = (library) => ({
 /** The first release has no modules, so it gets the same beans in one registry. */
 const released = (options, form) => ({
   ...withoutModules(haricot(options, form)),
-  load: async () => ({ ...(await importReleased()), ...(await importReleased('node')) }),
+  load: async ({ countsImport }) => ({
+    ...(await importReleased()),
+    ...(!countsImport && (await importReleased('node'))),
+  }),
+  supports: ({ kind }) => kind !== 'job',
 })
 
 /** Prototype graphs, read from XML. */
 const fromXml = {
   ...haricot('{}', 'class'),
   load: async () => ({
-    ...(await haricot('{}').load()),
+    ...(await haricot('{}').load({})),
     ...(await import('../dist/xml/index.js')),
   }),
   supports: (scenario) =>
@@ -147,6 +168,20 @@ const byHand = {
       isShared ? (isScoped(byName.get(name)) ? '0' : name) : `() => ${value(name)}`
     this.get = (from, key) =>
       from === 's' ? 'root' : isShared ? key : roots.length > 1 ? `${key}()` : value('root')
+    const [before, within] = [0, 1].map((isWithin) =>
+      lines(
+        beans.filter(
+          (bean) =>
+            isScoped(bean) &&
+            !bean.isGiven &&
+            isWithin === +!['log', 'connection'].includes(bean.name),
+        ),
+        declare,
+      ),
+    )
+    this.inJob = `async (message, use) => { ${before}
+      try { return await transact(connection, (transaction) => { ${within}; return use(root) }) }
+      finally { connection.dispose(); log.dispose() } }`
     this.open = () => lines(beans.filter(isScoped), declare)
     this.close = lines(
       beans.filter((bean) => bean.hooks).reverse(),
@@ -159,7 +194,7 @@ const byHand = {
   },
   proxy: {
     value: '{ touch: () => current.getStore().touch() }',
-    within: (body) => `current.run(new root_(), ${body})`,
+    within: (body, [root]) => `current.run(${creation(root, [])}, ${body})`,
   },
 }
 

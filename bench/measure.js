@@ -5,12 +5,24 @@ import { SCENARIOS } from './scenarios.js'
 
 const [libraryName, scenarioName] = process.argv.slice(2)
 const library = LIBRARIES[libraryName]
-const lib = await library.load()
+const scenario = SCENARIOS[scenarioName]
+const lib = {}
+const load = async () => Object.assign(lib, await library.load(scenario))
+if (!scenario.countsImport) await load()
 
-const classOf = ({ name, needs, hooks }) => `class ${name}_ {
-  constructor(${needs.map((_, at) => `d${at}`)}) { this.calls = 0; ${needs.map((_, at) => `this.d${at} = d${at};`).join('')} }
-  ${hooks ? 'init() { this.calls++; return this } dispose() { this.calls++ }' : 'touch() { this.calls++; return this }'}
-}`
+/** A class, or for a literal, a factory of the same name. */
+function classOf({ name, needs, hooks, isLiteral }) {
+  const parameters = needs.map((_, at) => `d${at}`)
+  const methods = hooks
+    ? ['init() { this.calls++; return this }', 'dispose() { this.calls++ }']
+    : ['touch() { this.calls++; return this }']
+  if (isLiteral)
+    return `const ${name}_ = (${parameters}) => ({ ${[`kind: '${name}_'`, 'calls: 0', ...parameters, ...methods]} });`
+  return `class ${name}_ {
+    constructor(${parameters}) { this.calls = 0; ${parameters.map((each) => `this.${each} = ${each};`).join('')} }
+    ${methods.join(' ')}
+  }`
+}
 
 /** A function that wires the scenario and gives `run(count)`, which returns its last result. */
 function prepare(title, scenario) {
@@ -27,7 +39,7 @@ function prepare(title, scenario) {
     provider: () =>
       `((provide) => (count) => { ${loop('sink = provide()')} return sink })(${library.provider ?? `() => ${library.get('c', library.key('root'))}`})`,
     proxy: () =>
-      `((proxy) => (count) => ${library.proxy.within(`() => { ${loop('sink = proxy.touch()')} return sink }`)})(${library.proxy.value})`,
+      `((proxy) => (count) => ${library.proxy.within(`() => { ${loop('sink = proxy.touch()')} return sink }`, beans)})(${library.proxy.value})`,
     // Some libraries close asynchronously, so every 100 requests the promises may catch up.
     request: () => `async (total) => {
       for (let left = total; left > 0; left -= 100) {
@@ -37,12 +49,31 @@ function prepare(title, scenario) {
       }
       return sink
     }`,
+    // A peer does by hand what `inScope` and `bracket` do. Its factories find the given beans in `given`.
+    job: () =>
+      `((inJob) => async (count) => { ${loop('await inJob(new message_(), use)')} return sink })(${
+        library.inJob ??
+        `async (value, use) => {
+        given.message = value
+        ${library.open(beans)}
+        try {
+          return await transact(${library.get('s', library.key('connection'))}, (begun) => {
+            given.message = value
+            given.transaction = begun
+            return use(${library.get('s', library.key('root'))})
+          })
+        } finally { await ${typeof library.close === 'function' ? library.close(true) : close} }
+      }`
+      })`,
   }[kind]()
   return new Function(
     'lib',
     `// ${title}
     ${beans.map(classOf).join('\n')}
     const touch = (it) => it.touch()
+    const transact = async (connection, use) => await use(new transaction_(connection))
+    const use = async (root) => { sink = root }
+    const given = {}
     let sink
     ${scenario.runsClassesFirst ? beans.map(({ name }) => `sink = new ${name}_()`).join(';') : ''}
     // In parentheses, so that it is compiled before any clock starts.
@@ -53,7 +84,7 @@ function prepare(title, scenario) {
 /** Two results must have the right classes, and share exactly their singletons. */
 function check({ beans }, name, one, two) {
   const bean = beans.find((each) => each.name === name)
-  assert.equal(one.constructor.name, `${name}_`)
+  assert.equal(one.kind ?? one.constructor.name, `${name}_`)
   assert.equal(one === two, bean.scope === 'singleton', `sharing of ${name}`)
   if (bean.hooks || bean.intercepted)
     assert.equal(one.calls, bean.hooks ? 2 : 1, `hooks of ${name}`)
@@ -79,14 +110,13 @@ async function warm(run, milliseconds) {
   return count
 }
 
-const scenario = SCENARIOS[scenarioName]
 // The others run first, so that the library's call sites have seen many shapes. Those that need
 // AsyncLocalStorage do not: once it is on, it slows every promise in the process.
 for (const [title, other] of Object.entries(SCENARIOS)) {
   if (
     scenario.isFirst ||
     other === scenario ||
-    ['start', 'proxy'].includes(other.kind) ||
+    ['start', 'proxy', 'job'].includes(other.kind) ||
     !canRun(library, other)
   )
     continue
@@ -106,7 +136,11 @@ if (scenario.kind !== 'start') {
 async function sample() {
   if (count) return (await time(() => run(count))) / count
   globalThis.gc()
-  return time(() => (run = wire())(scenario.roots.length))
+  return time(async () => {
+    if (scenario.countsImport) await load()
+    run = wire()
+    run(scenario.roots.length)
+  })
 }
 
 process.on('message', async () => {

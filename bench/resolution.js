@@ -3,7 +3,7 @@ import { fork } from 'node:child_process'
 import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
 import { canRun, LIBRARIES } from './libraries.js'
-import { SCENARIOS } from './scenarios.js'
+import { SCENARIOS, WITH_IMPORT } from './scenarios.js'
 import { BUN, figure, HERE, judged, median, NODE_24, table, versionOf } from './tools.js'
 
 const columnOf = (name) => name.split(':')[0]
@@ -93,13 +93,14 @@ export async function runtimes({ scenario }) {
     'of the fastest peer',
     'of the first release',
   ]
-  return table(
+  const targets = table(
     ['', ...heads(`Node ${versionOf(NODE_24)}`), ...heads(`Bun ${versionOf(BUN)}`)],
     [...measured[0].keys()].map((title) => [
       title,
       ...measured.flatMap((rows) => cells(rows.get(title), title)),
     ]),
   )
+  return { targets }
 }
 
 export async function resolution(options) {
@@ -117,11 +118,26 @@ export async function resolution(options) {
       ),
       judged(row.Haricot / row['Haricot 0.1'], released),
     ]
-    return { title, times, ratios, share: row.Haricot / best }
+    const peerName = columns.find((column) => isPeer(column) && row[column] === best) ?? ''
+    const share = row.Haricot / best
+    const time = kind === 'start' ? `${figure(row.Haricot / 1e6)} ms` : `${figure(row.Haricot)} ns`
+    const cells = [time, peerName, judged(share), judged(row.Haricot / row['by hand'])]
+    return { title, times, ratios, share, cells }
   })
+  const imports = Object.entries(rows.get(WITH_IMPORT) ?? {}).filter(
+    ([name]) => name === 'Haricot' || isPeer(name),
+  )
   return {
+    resolution: table(
+      ['', 'Haricot', 'the fastest peer', 'share of its time', 'share of hand-written code’s'],
+      results.map(({ title, cells }) => [title, ...cells]),
+    ),
+    imports: table(
+      ['Import, and first start of 300', 'ms'],
+      imports.sort(([, a], [, b]) => a - b).map(([name, time]) => [name, figure(time / 1e6)]),
+    ),
     shares: results.filter(({ share }) => share > 0),
-    text: [
+    targets: [
       table(
         [
           'Haricot’s time as a share of',

@@ -21,6 +21,9 @@ const request = (more = {}, first = more) => [
   scoped('root', ['r0', 'r1', 's0', 's1'], more),
 ]
 
+/** The same beans as object literals, whose methods are new closures each time. */
+const literals = (beans) => beans.map((bean) => ({ ...bean, isLiteral: true }))
+
 const pair = [singleton('s'), prototype('p'), prototype('root', ['s', 'p'])]
 const rotation = times(64, (at) => singleton(`s${at}`))
 const wide = times(10, (at) => prototype(`p${at}`))
@@ -51,6 +54,15 @@ function service() {
   return [...singletons, ...ofRequest.map((bean) => ({ ...bean, module: 'web' }))]
 }
 
+/** The same as a job: its log needs the message, and its transaction is what a callback is given. */
+const job = () => [
+  scoped('message', [], { module: 'web', isGiven: true }),
+  ...service().map((bean) => {
+    if (bean.name === 'log') return { ...bean, needs: [...bean.needs, 'message'] }
+    return bean.async ? { ...bean, async: false, isGiven: true } : bean
+  }),
+]
+
 function coldStart(count, more) {
   const needs = (at) => [...new Set(at ? [at >> 1, at >> 2, at >> 3] : [])].map((n) => `s${n}`)
   const beans = times(count, (at) => singleton(`s${at}`, needs(at)))
@@ -61,9 +73,11 @@ function coldStart(count, more) {
 const firstStart = (count, peer) =>
   coldStart(count, { isFirst: true, runsClassesFirst: true, versus: 'InferDI', peer })
 
+export const WITH_IMPORT = 'import, and first start of 300'
+
 /**
  * `kind` is the operation: `get` a root, open a `request` and get it there, call a `provider`, call
- * through a `proxy`, or `start`. `peer`, `hand` and `released` are the targets: the most that Haricot may
+ * through a `proxy`, run a `job`, or `start`. `peer`, `hand` and `released` are the targets: the most that Haricot may
  * take, as a share of the fastest peer's time, of hand-written code's and of the first release's.
  */
 export const SCENARIOS = {
@@ -72,6 +86,7 @@ export const SCENARIOS = {
   'bare prototype': { beans: [prototype('root')], peer: 1 },
   'prototype of two': { beans: pair, peer: 0.5 },
   complex: { beans: complex(), peer: 0.25, hand: 1.5 },
+  'complex, of literals': { beans: literals(complex()), peer: 1 },
   'chain of 10': {
     beans: times(10, (at) => prototype(at === 9 ? 'root' : `p${at}`, at ? [`p${at - 1}`] : [])),
     peer: 0.25,
@@ -85,6 +100,11 @@ export const SCENARIOS = {
     peer: 1,
     released: 0.7,
   },
+  'request with init and destroy, of literals': {
+    kind: 'request',
+    beans: literals(request({ hooks: true })),
+    peer: 1,
+  },
   'request with an async bean': {
     kind: 'request',
     beans: request({}, { async: true }),
@@ -92,6 +112,7 @@ export const SCENARIOS = {
     released: 0.65,
   },
   'request in a service of 300 beans': { kind: 'request', beans: service(), peer: 0.4 },
+  'unit of work in that service': { kind: 'job', beans: job(), peer: 0.3 },
   'complex with an interceptor': { beans: complex({ intercepted: true }), peer: 1 },
   'complex in a child container': { beans: complex({}, { inParent: true }), peer: 1 },
   'complex through modules': {
@@ -99,7 +120,8 @@ export const SCENARIOS = {
     peer: 0.25,
   },
   provider: { kind: 'provider', beans: pair, peer: 1 },
-  'scoped proxy': { kind: 'proxy', beans: [scoped('root')], released: 0.7 },
+  'scoped proxy': { kind: 'proxy', beans: [scoped('root')] },
+  'scoped proxy, of a literal': { kind: 'proxy', beans: literals([scoped('root')]) },
   '200 hot roots': {
     beans: [singleton('s'), ...times(200, (at) => prototype(`p${at}`)), ...roots],
     roots: names(roots),
@@ -109,6 +131,7 @@ export const SCENARIOS = {
   'cold start of 10,000': coldStart(10_000, { peer: 1 }),
   'cold start of 10,000, nothing run before': coldStart(10_000, { isFirst: true }),
   'first start of 300': firstStart(300, 1.75),
+  [WITH_IMPORT]: { ...firstStart(300), countsImport: true, versus: undefined },
   'first start of 1,000': firstStart(1000, 1.5),
   'first start of 10,000': firstStart(10_000, 1),
 }

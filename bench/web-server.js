@@ -2,7 +2,7 @@
 import { fastifyAwilixPlugin } from '@fastify/awilix'
 import { asFunction, createContainer } from 'awilix'
 import Fastify from 'fastify'
-import { fastifyScope } from '../dist/http/index.js'
+import { fastifyScope, fromRequest } from '../dist/http/index.js'
 import { bean, registry, startSync } from '../dist/index.js'
 
 class Db {}
@@ -18,6 +18,8 @@ class Handler {
   }
 }
 
+const route = (handlerFor) => async (request) => handlerFor(request).handle()
+
 const haricot = (options) => async (app) => {
   const needs = [
     bean('db').construct(Db),
@@ -29,14 +31,19 @@ const haricot = (options) => async (app) => {
     .needs(...needs)
     .construct(Handler)
     .scoped('request')
-  await app.register(fastifyScope(startSync(registry(needs, handler)), options))
-  return (request) => request.scope.get(handler)
+  const routes = bean('routes')
+    .needs(fromRequest(handler))
+    .factory((handlerOf) => handlerOf)
+  const container = startSync(registry(needs, handler, routes))
+  await app.register(fastifyScope(container, options))
+  const handlerOf = container.get(routes)
+  return async (request) => (await handlerOf(request)).handle()
 }
 
 const WIRINGS = {
   bare() {
     const [db, log] = [new Db(), new Log()]
-    return () => new Handler(db, log, new Cart(), new User())
+    return route(() => new Handler(db, log, new Cart(), new User()))
   },
   haricot: haricot({}),
   'haricot without current': haricot({ current: false }),
@@ -49,13 +56,12 @@ const WIRINGS = {
       handler: asFunction((d) => new Handler(d.db, d.log, d.cart, d.user)).scoped(),
     })
     await app.register(fastifyAwilixPlugin, { container, disposeOnResponse: true })
-    return (request) => request.diScope.resolve('handler')
+    return route((request) => request.diScope.resolve('handler'))
   },
 }
 
 const app = Fastify()
-const handlerFor = await WIRINGS[process.argv[2]](app)
-app.get('/', async (request) => handlerFor(request).handle())
+app.get('/', await WIRINGS[process.argv[2]](app))
 await app.listen({ host: '127.0.0.1', port: 0 })
 process.on('message', () => process.send((globalThis.gc(), process.memoryUsage().heapUsed)))
 process.on('disconnect', () => process.exit())

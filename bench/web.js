@@ -36,8 +36,16 @@ async function serve(name, execPath) {
   }
 }
 
-export const web = async ({ rounds }) =>
-  `${await webOn(process.execPath, rounds)}\n\n${await webOn(NODE_24, rounds)}`
+export async function web({ rounds }) {
+  const runs = [await webOn(process.execPath, rounds), await webOn(NODE_24, rounds)]
+  return {
+    web: table(
+      ['', ...runs.flatMap(({ runtime }) => [`${runtime}: requests a second`, 'share of bare'])],
+      Object.values(SERVERS).map((title, at) => [title, ...runs.flatMap(({ rows }) => rows[at])]),
+    ),
+    targets: runs.map(({ targets }) => targets).join('\n\n'),
+  }
+}
 
 async function webOn(execPath, rounds) {
   const servers = []
@@ -55,25 +63,20 @@ async function webOn(execPath, rounds) {
     const before = await servers[1].heap()
     await servers[1].load(200_000)
     const after = await servers[1].heap()
-    const rows = Object.values(SERVERS).map((title, at) => [
-      title,
-      figure(rate(at)),
-      ...[
-        [0, 0.9],
-        [3, 1],
-      ].map(([of, least]) =>
-        title.startsWith('Haricot')
-          ? judged(share(at, of), Infinity, least)
-          : figure(share(at, of)),
+    const runtime = `Node ${versionOf(execPath)}`
+    return {
+      runtime,
+      rows: servers.map((_, at) => [figure(rate(at)), figure(share(at, 0))]),
+      targets: table(
+        [runtime, ''],
+        [
+          ['share of bare Fastify', judged(share(1, 0), Infinity, 0.9)],
+          ['the same with `current: false`', judged(share(2, 0), Infinity, 0.95)],
+          ['share of awilix', judged(share(1, 3), Infinity, 1)],
+          ['growth of the heap over 200,000 further requests', judged(after / before, 1.05)],
+        ],
       ),
-    ])
-    return [
-      table(
-        [`Node ${versionOf(execPath)}`, 'requests a second', 'share of bare', 'share of awilix'],
-        rows,
-      ),
-      `AsyncLocalStorage costs ${figure(100 * (1 - share(1, 2)))}% of the throughput. Over 200,000 further requests the heap goes from ${figure(before)} to ${figure(after)} MB: a ratio of ${judged(after / before, 1.05)}.`,
-    ].join('\n\n')
+    }
   } finally {
     for (const server of servers) server.stop()
   }
