@@ -65,7 +65,12 @@ const samplesOf = (all, parent) =>
 
 const appOf = (codec) => registry(bean('it').needs(properties('a', codec)).value({}))
 const arbitraries = [members(2), fc.constantFrom(...Object.values(LIBRARIES))]
-const ajv = new Ajv({ strict: false, meta: false, validateSchema: false })
+const ajv = new Ajv({
+  strict: false,
+  meta: false,
+  validateSchema: false,
+  code: { optimize: false },
+})
 
 law('the schema takes a file exactly if the binder does', arbitraries, async (all, library) => {
   const [codec, data] = [codecOf(all, library), { a: dataOf(all) }]

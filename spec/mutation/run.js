@@ -14,6 +14,8 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 const CORE = ['definition', 'registry', 'processors', 'modules', 'plan', 'container', 'events']
 /** The quick ones come first, since a run ends at its first failure. */
 const SPECS = ['definition', 'processors', 'events', 'modules', 'plan', 'container', 'xml']
+/** Those of other folders that try the core, and start no process or compiler. */
+const OTHERS = ['fp', 'strict/warnings', 'node/in-scope', 'config/binding', 'config/listing']
 
 const { values } = parseArgs({
   options: {
@@ -72,6 +74,7 @@ function sandbox() {
   const isSlow = (name) => /laws|random|scopes|lifecycle|reader|plan\/wiring/.test(name)
   const specs = filesIn('spec', SPECS, '.spec.js')
     .filter((name) => !/skeleton/.test(name))
+    .concat(OTHERS.map((name) => `${name}.spec.js`))
     .sort((a, b) => isSlow(a) - isSlow(b))
   writeFileSync(join(folder, 'all.js'), specs.map((name) => `import './spec/${name}'`).join('\n'))
   return folder

@@ -11,11 +11,19 @@ export const OPTIONS = ts.getParsedCommandLineOfConfigFile(
   },
 ).options
 
+/** The libraries' and the package's declarations, which all runs of one spec share. */
+const parsed = new Map()
+
 /** Checks sources that are given by path, as if they were files. */
 export function compile(sources, options = {}) {
   const settings = { ...OPTIONS, ...options }
   const host = ts.createCompilerHost(settings)
-  const { readFile, fileExists } = host
+  const { readFile, fileExists, getSourceFile } = host
+  host.getSourceFile = (path, ...rest) => {
+    if (sources.has(path)) return getSourceFile(path, ...rest)
+    if (!parsed.has(path)) parsed.set(path, getSourceFile(path, ...rest))
+    return parsed.get(path)
+  }
   host.readFile = (path) => sources.get(path) ?? readFile(path)
   host.fileExists = (path) => sources.has(path) || fileExists(path)
   const program = ts.createProgram([...sources.keys()], settings, host)
