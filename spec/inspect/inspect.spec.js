@@ -160,6 +160,9 @@ t.test('the command', async (t) => {
       export const app = registry(db, bean('web').needs(db).value(1), bean('spare').value(1), bean('x').needs(key('no').of<number>()).value(1).when(profile('broken')))`,
     'two.js':
       "import { bean, registry } from 'haricot'\nexport const a = registry(), b = registry(bean('bad').factory(() => JSON.parse('')))",
+    'runs.js': `import { bean, registry, started } from 'haricot'
+      export default registry(bean('worker').factory(() => (console.log('built'), {})).lazy()
+        .onStart(() => console.log('works')).on(started, () => console.log('heard')))`,
     'bad.js': 'throw new Error("boom")',
   })
   symlinkSync(ROOT, join(cwd, 'node_modules/haricot'), 'junction')
@@ -174,6 +177,8 @@ t.test('the command', async (t) => {
     ['why db app.ts', 0, /^web → db\n$/],
     ['report app.ts', 0, 'haricot-report.html', /^noise\n$/],
     ['report app.ts --start --out timed.html', 0, 'timed.html', 'built'],
+    ['report runs.js --build', 0, 'haricot-report.html', /^built\n$/],
+    ['report runs.js --start', 0, 'haricot-report.html', /^built\nworks\nheard\n$/],
     ['report two.js --export b --start', 1, "Creating 'bad' failed", /^$/],
     ['check two.js', 2, /^$/, 'Choose one with --export: a, b.'],
     ['check bad.js --json', 2, '{"error":"bad.js: It cannot be imported: boom"}', 'boom'],

@@ -9,6 +9,7 @@ import { messageOf, renderProblems } from '../errors/render.js'
 import {
   start as startContainer,
   type BeanDefinitionRegistry,
+  type Wiring,
   type WiringProblem,
 } from '../index.js'
 import {
@@ -22,6 +23,7 @@ import {
   type Graph,
   type Timeline,
 } from '../inspect/index.js'
+import { atRest, mapEach } from '../registry/traverse.js'
 
 export interface Request {
   readonly file: string
@@ -33,6 +35,7 @@ export interface Request {
   readonly format?: string
   readonly out?: string
   readonly start?: boolean
+  readonly build?: boolean
   readonly strict?: boolean
   readonly 'env-prefix'?: string
 }
@@ -167,9 +170,13 @@ export const COMMANDS: Readonly<Record<string, Command>> = {
     return { text: out === undefined ? text : `Wrote ${out}.`, json: { settings } }
   },
 
-  async report({ file, registry, parent, graph, out = 'haricot-report.html', start }) {
+  async report({ file, registry, parent, graph, out = 'haricot-report.html', start, build }) {
+    const prepared = (given: BeanDefinitionRegistry): BeanDefinitionRegistry =>
+      start ? given : mapEach<Wiring>(given, atRest)
     const { timeline, error } =
-      start && graph.problems.length === 0 ? await startOnce(registry, parent) : {}
+      (start || build) && graph.problems.length === 0
+        ? await startOnce(prepared(registry), parent && prepared(parent))
+        : {}
     await write(out, htmlReport(graph, { title: basename(file), timeline }))
     return {
       text: `${error ? `${error}\n\n` : ''}Wrote ${out}.`,

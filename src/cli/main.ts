@@ -13,7 +13,7 @@ import { loadParent, loadRegistry, ModuleFailure } from './load-registry.js'
 const HELP = `Usage: haricot <command> <module> [options]
 
 The module, JavaScript or TypeScript, exports a registry or a function that gives one.
-No bean is built without --start.
+No bean is built without --build or --start.
 
 Commands:
   check <module>        Report every wiring problem, and warn of likely slips
@@ -34,7 +34,8 @@ Options:
   --env-prefix <text>   settings: what the variables begin with
   --out <file>          settings, xml-classes, report: where to write; for a report, haricot-report.html by default
   --classpath <folder>  xml-classes: a root for classpath: locations; may be repeated
-  --start               report: start and close the beans, and add the timeline
+  --build               report: build and destroy the beans, and add the timeline
+  --start               report: the same with their start hooks, which open ports and take real jobs
   --strict              check: fail on warnings too
   --json                Print JSON
   -h, --help            Print this
@@ -51,6 +52,7 @@ const OPTIONS = {
   'env-prefix': { type: 'string' },
   classpath: { type: 'string', multiple: true },
   out: { type: 'string' },
+  build: { type: 'boolean' },
   start: { type: 'boolean' },
   strict: { type: 'boolean' },
   json: { type: 'boolean' },
@@ -63,6 +65,7 @@ const ONLY_FOR = {
   'env-prefix': ['settings'],
   out: ['report', 'settings', 'xml-classes'],
   classpath: ['xml-classes'],
+  build: ['report'],
   start: ['report'],
   strict: ['check'],
 }

@@ -1,16 +1,17 @@
 // A fake for one contract keeps the original as a spare, for the users of the bean's other contracts.
 import { injection } from '../definition/dependency.js'
 import { isObject } from '../definition/proxy.js'
-import { NONE, type DefinitionRecord, type Hook, type Injection } from '../definition/record.js'
+import type { DefinitionRecord, Hook, Injection } from '../definition/record.js'
 import { refuse } from '../errors/error.js'
 import { messageOf } from '../errors/render.js'
+import { atRest } from '../registry/traverse.js'
 import { memberNames, overlay, replacing, servesAll } from './overlay.js'
 
 /** Gives a function that builds the bean when it is first called. */
 const spare = (definition: DefinitionRecord): Injection =>
   injection({
     kind: 'spare',
-    definition: definition.with({ listeners: NONE, runHooks: undefined, isLazy: true }),
+    definition: atRest(definition).with({ isLazy: true }),
     link(linker, self) {
       const target = linker.spare(self.definition ?? definition)
       return linker.defer('spare', [target], (site) => {

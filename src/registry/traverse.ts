@@ -8,6 +8,7 @@ import type {
   Dependency,
   Injection,
 } from '../definition/record.js'
+import { NONE } from '../definition/record.js'
 import { assemble, type BeanDefinitionRegistry, type Declaration } from './registry.js'
 
 /** The same list if no element changes, so that an untouched definition keeps its identity. */
@@ -15,6 +16,14 @@ function mapList<T>(list: readonly T[], change: (each: T) => T): readonly T[] {
   const changed = list.map(change)
   return changed.every((each, at) => each === list[at]) ? list : changed
 }
+
+/** The bean without its listeners and its start, stop and background hooks. It is built when it was before. */
+export const atRest = (definition: DefinitionRecord): DefinitionRecord =>
+  definition.with({
+    listeners: NONE,
+    runHooks: undefined,
+    isLazy: definition.isLazy && !definition.runHooks,
+  })
 
 export interface Rewrite {
   /** Gets each definition, inner beans and factory objects too, after those within it. */

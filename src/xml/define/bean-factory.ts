@@ -5,7 +5,7 @@ import { didYouMean, messageOf } from '../../errors/render.js'
 import { suggest } from '../../errors/suggest.js'
 import { key, prune, start } from '../../index.js'
 import type { BeanDefinitionRegistry, Key, Wiring } from '../../index.js'
-import { mapEach } from '../../registry/traverse.js'
+import { atRest, mapEach } from '../../registry/traverse.js'
 import { prototypeOf } from '../catalogue.js'
 import type { Documents } from '../documents.js'
 import type { BeanModel, Value } from '../parse/model.js'
@@ -128,9 +128,7 @@ export async function postProcessDefinitions(
   try {
     const roots = found.map(({ name }) => key(name).of())
     // Only their hooks of creation run, and not those of a running application.
-    const quiet = mapEach<Wiring>(draft(), (each) =>
-      each.with({ listeners: [], runHooks: undefined }),
-    )
+    const quiet = mapEach<Wiring>(draft(), atRest)
     const container = await start(quiet.pipe(prune(...(roots as [Key]))))
     try {
       const built = []
