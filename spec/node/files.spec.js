@@ -230,3 +230,20 @@ t.test('an option that takes a list refuses a single value', async (t) => {
     for (const name of names)
       t.match((await rejection(call({ [name]: 'prod' }))).message, `option ${name} takes a list`)
 })
+
+t.test("a profile's file is never looked for on another host", async (t) => {
+  const asked = []
+  t.capture(globalThis, 'fetch', async (url) => (asked.push(new URL(url).host), Response.json({})))
+  for (const rest of ['', '?as=a.json'])
+    await loadEnvironment(`https://config.example.test${rest}`, { format: 'json', env: {} })
+  t.same(new Set(asked), new Set(['config.example.test']))
+})
+
+t.test('a pattern may lack a wildcard, or have a slash within braces', async (t) => {
+  const cwd = folderWith(t, { 'conf/a.properties': 'a', 'conf/b.properties': 'b' })
+  const texts = (found) => Promise.all(found.map((each) => each.text()))
+  const found = await findResources('{conf/a,conf/b}.properties', { cwd })
+  t.same(await texts(found), ['a', 'b'])
+  t.same(await texts(await found[0].glob('b.properties')), ['b'])
+  t.same(await found[0].glob('c.properties'), [])
+})

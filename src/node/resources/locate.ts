@@ -8,14 +8,8 @@ import { refuse } from '../../errors/error.js'
 import { checkLists } from '../../errors/options.js'
 import { didYouMean } from '../../errors/render.js'
 import { suggest } from '../../errors/suggest.js'
-import {
-  Classpath,
-  fileResource,
-  isPattern,
-  matchFiles,
-  packagePath,
-  slashed,
-} from './file-resource.js'
+import { Classpath, packagePath } from './classpath.js'
+import { fileResource, isPattern, matchFiles, slashed } from './file-resource.js'
 import { httpResource } from './http-resource.js'
 import type { Resource } from './resource.js'
 

@@ -30,14 +30,15 @@ export interface SettingsFile {
   readonly documents: readonly Source[]
 }
 
-/** `app.yaml` has `app-prod.yaml`, and `.env` has `.env.prod`. */
-const forProfile = (path: string, profile: string): string =>
-  /(?:^|[/\\:])\.env$/.test(path)
-    ? `${path}.${profile}`
-    : path.replace(
-        /(\.[^./\\?]+)(\?[^/]*=.*)?$/,
-        (_, extension: string, query: string = '') => `-${profile}${extension}${query}`,
-      )
+/** `app.yaml` has `app-prod.yaml`, and `.env` has `.env.prod`. A host's name is no file's, so it stays as it is. */
+function forProfile(path: string, profile: string): string {
+  if (/^(?:optional:)?https?:[/\\]*[^/\\?#]*(?:[?#].*)?$/is.test(path)) return path
+  if (/(?:^|[/\\:])\.env$/.test(path)) return `${path}.${profile}`
+  return path.replace(
+    /(\.[^./\\?]+)(\?[^/]*=.*)?$/,
+    (_, extension: string, query: string = '') => `-${profile}${extension}${query}`,
+  )
+}
 
 /** Spring Boot looks for a profile's file in each of its formats. The one that wins comes last. */
 function inSpringsFormats(location: Location): Location[] {
