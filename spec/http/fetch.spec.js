@@ -154,3 +154,9 @@ t.test('two calls with one Request have a scope each', async (t) => {
   for (const reply of await Promise.all([serve(shared, 1), serve(shared, 30)]))
     t.equal(await reply.json(), 'open')
 })
+
+t.test("a status that supply throws is the reply's", async (t) => {
+  const supply = () => Promise.reject(Object.assign(new Error('Who?'), { statusCode: 401 }))
+  const serve = fetchScope(shop().container, () => new Response(), { supply })
+  t.equal((await serve(request())).status, 401)
+})

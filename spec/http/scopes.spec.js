@@ -298,3 +298,13 @@ t.test(
     t.same(ended.map(({ status }) => status).sort(), ['failed', 'succeeded'])
   },
 )
+
+t.test('a keyed scope that its user has closed is opened anew', async (t) => {
+  const container = startSync(registry())
+  t.teardown(() => container.close())
+  const sessions = web.keyedScopes(container, 'session')
+  const first = sessions.enter('a')
+  await first.scope.close()
+  first.leave()
+  t.not(sessions.enter('a').scope, first.scope)
+})

@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import * as h from 'haricot'
 import { bean, registry } from 'haricot'
 import { environmentOf, placeholders, property } from 'haricot/config'
+import { fetchScope, httpRequest, scopeOf } from 'haricot/http'
 import {
   graphOf,
   htmlReport,
@@ -196,4 +197,18 @@ t.test('the command', async (t) => {
     existsSync(join(cwd, 'haricot-report.html')) &&
       readFileSync(join(cwd, 'timed.html'), 'utf8').includes('<h2>Start:'),
   )
+})
+
+t.test('a timed start supplies a renamed request, as a plain one does', async (t) => {
+  const part = h.defineModule('part', { exports: [httpRequest()] }, registry(httpRequest()))
+  const renamed = ref('req')
+  const { container } = await timedStart(
+    h.mount(part, 'copy', { rename: [[httpRequest(), renamed]] }),
+  )
+  const reply = fetchScope(
+    container,
+    (request) => new Response(scopeOf(container, request).get(renamed).method),
+  )
+  t.equal(await (await reply(new Request('http://localhost/'))).text(), 'GET')
+  await container.close()
 })

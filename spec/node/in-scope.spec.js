@@ -170,6 +170,17 @@ t.test('the plan refuses a job that could never run', async (t) => {
   t.match(reasonsOf(db, tx, listing('consumer', inScope('transaction', tx))), [
     "would not end the bracket 'tx'",
   ])
+  t.match(reasonsOf(db, tx, listing('consumer', inScope('transaction', h.struct({ tx })))), [
+    "would not end the bracket 'tx'",
+  ])
+  const inner = bean('inner')
+    .needs(tx)
+    .bracket((_, use) => use(1))
+    .scoped('transaction')
+  t.equal(
+    reasonsOf(db, tx, inner, listing('consumer', inScope('transaction', h.struct({ tx, inner })))),
+    undefined,
+  )
   t.match(refused(inScope('request', ref('echo'))), 'takes arguments')
   t.same(problemsOf(registry(listing('consumer', inScope('request', ref('a'), ref('b'))))), [
     ['Missing', 'consumer', 'a'],
@@ -277,4 +288,24 @@ t.test('current gives undefined where there is no such bean to get', async (t) =
     seen.push(current())
   })
   t.same(seen, [undefined, undefined, ['a'], undefined])
+})
+
+t.test("a failed start rolls a singleton's bracket back", async (t) => {
+  const log = []
+  const tx = bean('tx').bracket((use) =>
+    use({}).then(
+      () => log.push('commit'),
+      () => log.push('rollback'),
+    ),
+  )
+  await rejection(start(registry(tx, bean('migration').needs(tx).factory(boom()))))
+  t.same(log, ['rollback'])
+})
+
+t.test('a use that comes after its bracket has ended is refused, and so releases', async (t) => {
+  for (const end of [() => Promise.reject(new Error('pool timeout')), () => undefined]) {
+    let late
+    await rejection(start(registry(bean('tx').bracket((use) => ((late = use), end())))))
+    t.match((await rejection(late({}))).message, 'after it had ended')
+  }
 })

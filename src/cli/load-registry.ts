@@ -31,7 +31,7 @@ const failing =
       : new ModuleFailure(file, what, error)
   }
 
-/** The named export, or the default one, or the only registry. A function that is named or the default is called. */
+/** The named or default export if it is a registry, or else the only registry, or else what that export gives when it is called. */
 export async function loadRegistry(
   file: string,
   name: string | undefined,

@@ -25,7 +25,7 @@ Commands:
   xml-classes <file>... Write the classes that Spring's XML files use, as TypeScript
 
 Options:
-  --export <name>       The export to use; by default, the default or the only registry
+  --export <name>       The export to use; without it, the default registry, the only one, or the default function
   --parent <module>     The registry of the parent container; module#name chooses an export
   --profile <names>     Active profiles; also sets PROFILES_ACTIVE for the module
   --root <name>         unused, why: a bean that the program gets itself; may be repeated

@@ -3,7 +3,7 @@ import type * as t from 'io-ts'
 import { settle } from '../definition/condition.js'
 import { isKey } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
-import type { BeanDefinitionRegistry } from '../registry/registry.js'
+import { leftOutOf, type BeanDefinitionRegistry } from '../registry/registry.js'
 import { dependenciesWithin } from '../registry/traverse.js'
 import type { EnvironmentOptions } from './environment.js'
 import { mayBeAbsent } from './input/unions.js'
@@ -66,14 +66,11 @@ function usesOf(definition: DefinitionRecord): Use[] {
 }
 
 /** Those of beans that a condition has left out count too, since other settings would bring them in. */
-export const usesIn = ({ definitions, declarations }: BeanDefinitionRegistry<unknown>): Use[] =>
-  [
-    ...definitions,
-    ...declarations.flatMap((each) => (each.kind === 'leftOut' ? each.definition : [])),
-  ]
+export const usesIn = (registry: BeanDefinitionRegistry<unknown>): Use[] =>
+  [...registry.definitions, ...leftOutOf(registry)]
     .flatMap(usesOf)
     .concat(
-      declarations.flatMap((each) =>
+      registry.declarations.flatMap((each) =>
         each.kind === 'asked' ? { bean: each.bean, name: each.setting, shape: CONDITION } : [],
       ),
     )

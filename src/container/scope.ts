@@ -1,7 +1,7 @@
 // An owner with its public face, from `get` to `close`. types.ts has the types of that.
 import type { CloseOptions, Handle } from '../definition/handle.js'
 import { isKey, refuseArgument } from '../definition/key.js'
-import { unbox } from '../definition/runtime-type.js'
+import { unbox } from '../definition/promises.js'
 import type { Supply } from '../definition/supply.js'
 import { raise, refuse } from '../errors/error.js'
 import { unknownScope } from '../plan/lifetimes.js'

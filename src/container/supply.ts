@@ -1,6 +1,6 @@
 // The values that are given to `openScope`.
 import { refuseArgument } from '../definition/key.js'
-import type { LinkedSupply, Supply } from '../definition/supply.js'
+import { asDeclared, type LinkedSupply, type Supply } from '../definition/supply.js'
 import { raise, refuse } from '../errors/error.js'
 import { lookUp } from '../plan/look-up.js'
 import { EMPTY, type Node } from '../plan/node.js'
@@ -20,7 +20,7 @@ function place(scope: Owner, given: Supply | LinkedSupply): NodeState | undefine
   const found = 'link' in given ? (given.link as Node) : lookUp(container.plan, given.key)
   // A link may lead to a view of the bean.
   const node = found.kind ? (found.needs[0] as Node) : found
-  const original = node.definition.overrides ?? node.definition
+  const original = asDeclared(node.definition)
   if (original.form !== 'supplied' || original.scope !== name)
     refuse(node.name, `It is not defined with .supplied('${name}').`)
   // An override wins over what is supplied.

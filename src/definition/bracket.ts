@@ -3,7 +3,7 @@ import { HaricotError, refuse } from '../errors/error.js'
 import { invalid } from '../errors/problem.js'
 import { injection } from './dependency.js'
 import type { DefinitionRecord, Hook, Site } from './record.js'
-import { promiseOf, unbox } from './runtime-type.js'
+import { promiseOf, unbox } from './promises.js'
 
 type Open = (...values: unknown[]) => unknown
 
@@ -25,21 +25,25 @@ class Bracket {
   /** Gives what `use` is called with. */
   open(open: Open, values: unknown[], name: string): Promise<unknown> {
     return new Promise((give, fail) => {
-      let isUsed = false
+      /** Why `use` may not be called any more. Nobody would settle its promise. */
+      let refusal: string | undefined
       const use = (value: unknown): Promise<void> =>
         new Promise((resolve, reject) => {
-          if (isUsed)
-            refuse(name, 'Its bracket called use again. Retry the whole job, around its scope.')
-          isUsed = true
+          if (refusal) refuse(name, refusal)
+          refusal = 'Its bracket called use again. Retry the whole job, around its scope.'
           give(unbox(name, { value }))
           this.#settleUse = { resolve, reject }
         })
+      const failed = (error: unknown): void => {
+        refusal ??= 'Its bracket called use after it had ended.'
+        fail(error)
+      }
       const ended = (): void => {
         const reason = "Its bracket ended without calling use. Return its caller's promise."
-        if (!this.#settleUse) fail(new HaricotError([invalid(undefined, reason)]))
+        if (!this.#settleUse) failed(new HaricotError([invalid(undefined, reason)]))
       }
       this.#call = promiseOf(() => open(...values, use))
-      this.#call.then(ended, fail)
+      this.#call.then(ended, failed)
     })
   }
 

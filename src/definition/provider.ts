@@ -5,7 +5,7 @@ import { injection } from './dependency.js'
 import type { Dependency, Injection, Link, Site } from './record.js'
 import { isKey, key as untyped, nameOf, typeToCheck, type Key } from './key.js'
 import type { Mark } from './marks.js'
-import { unbox } from './runtime-type.js'
+import { unbox } from './promises.js'
 import type { ArgumentsOf, Needs } from './wiring.js'
 
 /** The key's run-time check, where the bean's declaration does not settle it. */

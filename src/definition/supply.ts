@@ -1,7 +1,7 @@
 // A value for a supplied bean.
 import type { Key } from './key.js'
 import type { Gives, Mark } from './marks.js'
-import type { Link } from './record.js'
+import type { DefinitionRecord, Link } from './record.js'
 
 /** A value for a supplied bean. */
 export interface Supply {
@@ -22,3 +22,7 @@ export const supply = <T, N extends string = string>(
   key: Key<T, N>,
   value: NoInfer<T>,
 ): Giving<N> => ({ key, value })
+
+/** The definition that says whether the bean may be supplied. An override with a value leaves that as it was. */
+export const asDeclared = (definition: DefinitionRecord): DefinitionRecord =>
+  definition.form === 'supplied' ? definition : (definition.overrides ?? definition)

@@ -93,10 +93,11 @@ export function fetchScope(
   checkFunction(handler, 'fetchScope')
   return async (request: Request & Scoped, ...rest) => {
     request[LEASE] = enclosingLeaseOf(request)
-    const opened = open({ request, message: request })
-    const { lease, isNew } = opened instanceof Promise ? await opened : opened
-    const exchange = isNew ? new Exchange(lease, request, rest) : undefined
+    let exchange: Exchange<Request> | undefined
     try {
+      const opened = open({ request, message: request })
+      const { lease, isNew } = opened instanceof Promise ? await opened : opened
+      if (isNew) exchange = new Exchange(lease, request, rest)
       const response = await lease.run(() => handler(request, ...rest))
       return exchange ? await exchange.respond(response) : response
     } catch (error) {

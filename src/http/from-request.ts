@@ -3,7 +3,7 @@ import { checkDependencies, injection, type FactsOf } from '../definition/depend
 import type { Mark } from '../definition/marks.js'
 import type { Later } from '../definition/provider.js'
 import type { Dependency, Injection, Link, Linker } from '../definition/record.js'
-import { promiseOf, unbox } from '../definition/runtime-type.js'
+import { promiseOf, unbox } from '../definition/promises.js'
 import { checkReach, getIn } from '../node/service/unit-of-work.js'
 import { scopeServing } from './request.js'
 

@@ -122,8 +122,8 @@ export function keyedScopes(
     holders.set(scope, () => visit(kept))
     live.add(kept)
     unused.add(kept)
-    // It closes with the scope around it.
-    if (outer) scope.signal.addEventListener('abort', () => forget(kept))
+    // It may close with the scope around it, or by a user's call.
+    scope.signal.addEventListener('abort', () => forget(kept))
     return kept
   }
   const leave = (kept: Kept): void => {

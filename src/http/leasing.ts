@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { LinkedSupply } from '../definition/supply.js'
 import type { Link } from '../definition/record.js'
-import { isThenable } from '../definition/runtime-type.js'
+import { isThenable } from '../definition/promises.js'
 import { refuse, type HaricotError } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'
 import { supply, supplyTo, type Container, type Scope, type Supply } from '../index.js'

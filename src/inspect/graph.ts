@@ -40,7 +40,16 @@ export interface Graph {
 
 /** The kinds of edge whose bean is got later, if ever. */
 export const isDeferred = ({ kind }: GraphEdge): boolean =>
-  ['provider', 'scopedProxy', 'current', 'inScope', 'fromRequest', 'event', 'idref'].includes(kind)
+  [
+    'provider',
+    'scopedProxy',
+    'current',
+    'inScope',
+    'fromRequest',
+    'event',
+    'idref',
+    'listening',
+  ].includes(kind)
 
 /** The graph of any registry, broken or not. No factory runs. */
 export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: PlanOptions): Graph {

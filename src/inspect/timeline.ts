@@ -41,6 +41,7 @@ function timed(
   record: (from: number, to: number) => void,
 ): DefinitionRecord {
   const { form, hooks } = definition
+  if (form === 'supplied') return definition
   const create = definition.create as Make
   const begun: number[] = []
   const run = (): void =>

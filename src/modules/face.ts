@@ -5,6 +5,7 @@ import { refuse } from '../errors/error.js'
 import { allNames, indexBy } from '../registry/names.js'
 import { displacersOf } from '../registry/reachable.js'
 import type { BeanDefinitionRegistry, FaceName, ModuleDeclaration } from '../registry/registry.js'
+import { leftOutOf } from '../registry/registry.js'
 import type { DeclaredNeed } from './types.js'
 
 interface Given {
@@ -27,12 +28,10 @@ export function namesIn({
 }
 
 /** Whether conditions may leave the name without a bean, though nothing outside can displace its beans. */
-function keepingToItself({
-  definitions,
-  declarations,
-}: BeanDefinitionRegistry<unknown>): (name: string) => boolean {
-  const leftOut = declarations.flatMap((each) => (each.kind === 'leftOut' ? each.definition : []))
-  const conditional = [...definitions, ...leftOut].filter(({ conditions }) => conditions.length > 0)
+function keepingToItself(registry: BeanDefinitionRegistry<unknown>): (name: string) => boolean {
+  const conditional = [...registry.definitions, ...leftOutOf(registry)].filter(
+    ({ conditions }) => conditions.length > 0,
+  )
   const named = indexBy<DefinitionRecord>(conditional, allNames)
   return (name) =>
     named(name).length > 0 && named(name).every((each) => displacersOf(each).length === 0)

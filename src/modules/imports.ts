@@ -6,7 +6,7 @@ import { refuseArgument } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { invalid } from '../errors/problem.js'
 import { indexBy } from '../registry/names.js'
-import { assemble, outermostModules } from '../registry/registry.js'
+import { assemble, leftOutOf, outermostModules } from '../registry/registry.js'
 import type {
   BeanDefinitionRegistry,
   Declaration,
@@ -65,12 +65,17 @@ function joinCopies(whole: Registry): Registry {
   )
   const reason =
     'Its module is shared, but two importers have each changed it. Apply post-processors to the whole application.'
+  const leftOut = new Set(leftOutOf(whole))
+  const isReplaced = (each: DefinitionRecord): boolean =>
+    originals.has(each) && (leftOut.has(each) || changedAs(each.name).length > 0)
+  const isReported = whole.declarations.some(
+    (each) => each.kind === 'problem' && 'reason' in each.problem && each.problem.reason === reason,
+  )
+  const problems: Declaration[] =
+    twice && !isReported ? [{ kind: 'problem', problem: invalid(twice.name, reason) }] : []
   return assemble(
-    whole.definitions.filter((each) => !originals.has(each) || changedAs(each.name).length === 0),
-    [
-      ...whole.declarations,
-      ...(twice ? [{ kind: 'problem', problem: invalid(twice.name, reason) } as const] : []),
-    ],
+    whole.definitions.filter((each) => !isReplaced(each)),
+    [...whole.declarations, ...problems],
   )
 }
 

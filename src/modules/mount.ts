@@ -6,6 +6,7 @@ import { invalid } from '../errors/problem.js'
 import { didYouMean } from '../errors/render.js'
 import { suggest } from '../errors/suggest.js'
 import { registry, type BeanDefinitionRegistry, type Declaration } from '../registry/registry.js'
+import { isWithin } from '../registry/resolver.js'
 import type { Unless } from '../registry/table.js'
 import { dependenciesWithin } from '../registry/traverse.js'
 import { checkModuleName } from './define-module.js'
@@ -98,7 +99,7 @@ export function mount(
   }))
 
   const move = (path: string, from: string, to: string): string =>
-    path === from || path.startsWith(`${from}/`) ? to + path.slice(from.length) : path
+    isWithin(path, from) ? to + path.slice(from.length) : path
   const renameBean = (each: string): string =>
     renamed.get(each) ?? (each === declared.name ? each : move(each, declared.name, name))
   const formerNames = new Map([...renamed].map(([from, to]) => [to, from]))

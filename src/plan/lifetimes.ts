@@ -57,7 +57,9 @@ function declare(
     if (!lifetimes.has(name)) lifetimes.set(name, { name, outlivedBy: new Set(), size: 0 })
   for (const { name, inside, around } of scopes) {
     for (const outer of inside) lifetimes.get(name)?.outlivedBy.add(outer)
-    for (const inner of around) lifetimes.get(inner)?.outlivedBy.add(name)
+    // Nothing outlives a singleton, whatever a scope says.
+    for (const inner of around)
+      if (inner !== 'singleton') lifetimes.get(inner)?.outlivedBy.add(name)
   }
   // A set's iteration takes in what is added meanwhile, so this follows chains of any length.
   for (const { outlivedBy } of lifetimes.values())

@@ -128,6 +128,8 @@ export class NodeLinker implements Linker {
   }
 
   inner(definition: DefinitionRecord): Node {
+    if (definition.form === 'supplied')
+      return this.refuse('An inner bean cannot be supplied. Register it, and need its key.')
     return this.addInner(`${this.holder.name}#${definition.name || 'inner'}`, definition)
   }
 

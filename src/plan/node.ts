@@ -56,7 +56,7 @@ export interface Node {
   readonly needs: readonly Node[]
   readonly from: number
   readonly to: number
-  /** `EMPTY` itself only where there is no hook of any kind. */
+  /** `EMPTY` itself only where there is no hook of any kind, or a setter cycle runs them in its place. */
   readonly steps: readonly Step[]
   readonly destroySteps: readonly Step[]
   /** Its factory gets all its needs, and nothing else. */

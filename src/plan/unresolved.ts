@@ -44,7 +44,8 @@ export function unresolved(
     return { ...missing, isLeftOut: true }
   const owner = !module && privateTo(plan, name, place.module)
   if (owner) return { ...missing, privateTo: owner }
-  const isNear = (each: string): boolean => resolver.moduleOf(each) === module
+  const isNear = (each: string): boolean =>
+    resolver.moduleOf(each) === module && (each !== fullName || resolver.canonical(each) === each)
   const suggestion = suggest(name, [...knownNames(plan)].filter(isNear).map(local))
   return module ? { ...missing, suggestion, unknownTo: module } : { ...missing, suggestion }
 }

@@ -1,6 +1,7 @@
 // The post-processor that adds hooks to many beans.
 import { checkFunction } from '../definition/bean.js'
 import { checkDependencies, type FactsOf, type ValuesOf } from '../definition/dependency.js'
+import { isObject } from '../definition/proxy.js'
 import type { DefinitionRecord, Dependency, Hook } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import { refuse } from '../errors/error.js'
@@ -45,9 +46,9 @@ export interface Extension<A> {
 
 /** Refuses a primitive in place of an object: that is the stray result of an arrow function. */
 function checkReplacement(instance: unknown, result: unknown): unknown {
-  if (Object(instance) !== instance) return result
+  if (!isObject(instance)) return result
   if (result instanceof Promise) return result.then((given) => replacement(instance, given))
-  return Object(result) === result
+  return isObject(result)
     ? result
     : refuse(
         undefined,
@@ -63,14 +64,15 @@ const replacement = (instance: unknown, result: unknown): unknown =>
 export function intercept<const D extends readonly Dependency[] = []>(
   interceptor: Interceptor<D>,
 ): Extension<Requiring<'intercept', FactsOf<D[number]>>> {
-  const { where, order, needs = [], async: isAsync } = interceptor
+  const { order, needs = [], async: isAsync } = interceptor
   const dependencies = checkDependencies([...needs], 'intercept')
   const hooksFor = (['beforeInit', 'afterInit', 'beforeDestroy'] as const).flatMap((phase) => {
     if (!interceptor[phase]) return []
     const instead = isAsync || phase === 'beforeDestroy' ? undefined : 'the option async: true'
-    const hook = checkFunction(interceptor[phase], 'intercept', instead) as InterceptorHook<
+    const method = checkFunction(interceptor[phase], 'intercept', instead) as InterceptorHook<
       unknown[]
     >
+    const hook = method.bind(interceptor)
     const result = phase === 'beforeDestroy' ? (_: unknown, given: unknown) => given : replacement
     return (definition: DefinitionRecord): Hook => ({
       phase,
@@ -84,7 +86,7 @@ export function intercept<const D extends readonly Dependency[] = []>(
     })
   })
   const definition = (each: DefinitionRecord): DefinitionRecord =>
-    (where?.(each) ?? true)
+    (interceptor.where?.(each) ?? true)
       ? each.with({ hooks: [...each.hooks, ...hooksFor.map((hookFor) => hookFor(each))] })
       : each
 

@@ -27,10 +27,11 @@ const inPlaceOf = (
       refusesSingletons: original.refusesSingletons,
     }),
     name: original.name,
-    overrides: replacement.form === 'supplied' ? undefined : (original.overrides ?? original),
+    overrides: original.overrides ?? original,
     aliases: [...new Set([...original.aliases, ...replacement.aliases])],
     contracts: [...new Set([...original.contracts, ...replacement.contracts])],
-    conditions: original.conditions,
+    // They are about the original's contracts, and not those that the replacement adds.
+    conditions: original.conditions.map(({ test }) => ({ test: (known) => test(known, original) })),
     hooks: [...replacement.hooks, ...spareHooks(original, replacement, contract)],
     hasKey: original.hasKey,
     module: original.module,

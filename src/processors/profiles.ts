@@ -1,6 +1,7 @@
 // The post-processor that chooses the active profiles.
 import { checkProfile } from '../definition/condition.js'
 import type { Literal } from '../definition/wiring.js'
+import { refuse } from '../errors/error.js'
 import type { InProfiles } from '../registry/checks.js'
 import { assemble, type BeanDefinitionRegistry } from '../registry/registry.js'
 import { sift } from '../registry/traverse.js'
@@ -33,6 +34,12 @@ export function profiles<const P extends readonly string[]>(
   ...active: P
 ): ProfileChoice<Active<P>> {
   const known = { profiles: active.map(checkProfile) }
+  const negated = active.find((each) => each.startsWith('!'))
+  if (negated)
+    refuse(
+      undefined,
+      `'${negated}' is a condition, and no profile. List only those that are active.`,
+    )
   return (registry) => {
     const declarations = registry.declarations.filter(
       (each) => each.kind !== 'problem' || !each.lacksProfiles,

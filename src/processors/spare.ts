@@ -15,6 +15,8 @@ const spare = (definition: DefinitionRecord): Injection =>
     link(linker, self) {
       const target = linker.spare(self.definition ?? definition)
       return linker.defer('spare', [target], (site) => {
+        // A shared one is its scope's to keep, and each scope has its own.
+        if (definition.scope !== 'prototype') return () => site.get(target)
         let original: unknown
         return () => (original ??= site.get(target))
       })

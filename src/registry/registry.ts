@@ -269,3 +269,7 @@ export const outermostModules = ({
   declarations,
 }: BeanDefinitionRegistry<unknown>): ModuleDeclaration[] =>
   declarations.filter((each) => each.kind === 'module').filter(({ name }) => !name.includes('/'))
+
+/** The definitions that a condition has left out. */
+export const leftOutOf = ({ declarations }: BeanDefinitionRegistry<unknown>): DefinitionRecord[] =>
+  declarations.flatMap((each) => (each.kind === 'leftOut' ? each.definition : []))

@@ -3,7 +3,7 @@ import { isKey, type Key } from '../definition/key.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
 import { indexBy } from './names.js'
-import type { BeanDefinitionRegistry } from './registry.js'
+import { leftOutOf, type BeanDefinitionRegistry } from './registry.js'
 import { dependenciesWithin } from './traverse.js'
 
 /** Whether the registry's definition is the one that was asked for, or was made from it. */
@@ -16,11 +16,11 @@ const isDefinition = (key: Key | undefined): key is DefinitionRecord => key?.kin
 
 /** Unfinished definitions, and needs for a definition whose name another one has. */
 export function slipsIn(
-  { definitions, declarations }: BeanDefinitionRegistry<unknown>,
+  registry: BeanDefinitionRegistry<unknown>,
   exceptNames?: ReadonlySet<string>,
 ): WiringProblem[] {
-  const leftOut = declarations.flatMap((each) => (each.kind === 'leftOut' ? each.definition : []))
-  const finished = [...definitions, ...leftOut].filter(({ form }) => form)
+  const { definitions } = registry
+  const finished = [...definitions, ...leftOutOf(registry)].filter(({ form }) => form)
   const named = indexBy(finished, ({ name }) => [name])
 
   const mixUps = (holder: DefinitionRecord): WiringProblem[] =>

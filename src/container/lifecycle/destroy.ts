@@ -1,5 +1,5 @@
 // Runs destroy hooks, for a close and for the rollback of a build that failed.
-import { isThenable } from '../../definition/runtime-type.js'
+import { isThenable } from '../../definition/promises.js'
 import type { Problem } from '../../errors/problem.js'
 import type { Node, Step } from '../../plan/node.js'
 import { callStep } from '../build/steps.js'

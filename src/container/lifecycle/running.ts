@@ -2,7 +2,7 @@
 // dependencies first, and stop dependents first.
 import type { Callable } from '../../definition/proxy.js'
 import type { RunHook } from '../../definition/record.js'
-import { isThenable } from '../../definition/runtime-type.js'
+import { isThenable } from '../../definition/promises.js'
 import { isAbortError } from '../../errors/abort.js'
 import { HaricotError } from '../../errors/error.js'
 import { components } from '../../plan/graph.js'

@@ -23,7 +23,10 @@ import { runStartHooks } from './running.js'
 /** Only the first cause counts. Gives what the caller gets. */
 function failStart(container: Root, thrown: unknown): unknown {
   const error = toError(thrown)
-  if (container.stage < RUNNING) closingOf(container).cause = error
+  if (container.stage < RUNNING) {
+    closingOf(container).cause = error
+    container.outcome = { status: 'failed', error }
+  }
   void container.advance(DRAINING)
   return error
 }

@@ -1,4 +1,5 @@
 // How the process ends: after its last shutdown, with all its output, and with a code that says how it went.
+import { promiseOf } from '../../definition/promises.js'
 import { HaricotError } from '../../errors/error.js'
 import { renderProblems } from '../../errors/render.js'
 import { DEFAULT_TIMEOUT } from './drain.js'
@@ -28,7 +29,7 @@ export function print(error: unknown): void {
 export function fail(error: unknown, onError: OnError): void {
   hasFailed = true
   process.exitCode ||= 1
-  reports.push(new Promise((resolve) => resolve(onError(error))).catch(console.error))
+  reports.push(promiseOf(() => onError(error)).catch(console.error))
 }
 
 /** Without this, the process is left to end by itself after a shutdown that went well. */

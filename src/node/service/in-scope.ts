@@ -1,5 +1,5 @@
 // The dependency that runs each piece of work in a scope of its own.
-import type { LinkedSupply } from '../../definition/supply.js'
+import { asDeclared, type LinkedSupply } from '../../definition/supply.js'
 import { checkFunction } from '../../definition/bean.js'
 import { checkDependencies, injection } from '../../definition/dependency.js'
 import type { FactsOf, ValuesOf } from '../../definition/dependency.js'
@@ -7,7 +7,7 @@ import { isKey, key, refuseArgument, type Key } from '../../definition/key.js'
 import type { Later } from '../../definition/provider.js'
 import type { Dependency, Injection, Link, Linker, Site } from '../../definition/record.js'
 import type { Gives, Mark } from '../../definition/marks.js'
-import { promiseOf } from '../../definition/runtime-type.js'
+import { promiseOf } from '../../definition/promises.js'
 import type { Literal, Needs } from '../../definition/wiring.js'
 import { refuse } from '../../errors/error.js'
 import type { BeanFactory } from '../../index.js'
@@ -27,7 +27,7 @@ export type NeedsScope<S extends string> = S extends 'request' | 'session'
 function checkSupplies(linker: Linker, scope: string, target: Link, supplied: Link[]): void {
   const names = supplied.map(({ name }) => name)
   supplied.forEach((link, at) => {
-    const { form, scope: own } = link.definition.overrides ?? link.definition
+    const { form, scope: own } = asDeclared(link.definition)
     if (!link.definition.name) return
     if (form !== 'supplied' || own !== scope)
       refuseHolder(
@@ -58,15 +58,21 @@ function checkScope(linker: Linker, scope: string): void {
     )
 }
 
+const isBracket = ({ definition }: Link): boolean => definition.hooks.some((it) => it.getsNeeds)
+
 /** A transaction that outlasts the job would commit though the job has failed. */
-function checkBracket(linker: Linker, scope: string, { name, definition }: Link): void {
-  const isBracket = definition.hooks.some(({ getsNeeds }) => getsNeeds)
-  if (
-    isBracket &&
-    definition.scope !== scope &&
-    definition.scope !== 'prototype' &&
-    !name.includes('#')
-  )
+function checkBracket(linker: Linker, scope: string, need: Link): void {
+  const beans = [need, ...linker.scopedBelow(need)]
+  const endsWithJob = ({ name, definition }: Link): boolean =>
+    definition.scope === scope || definition.scope === 'prototype' || name.includes('#')
+  const brackets = beans.filter(isBracket)
+  if (brackets.some(endsWithJob)) return
+  // One that a scoped bean holds is that bean's affair, such as a request's connection.
+  const isHeld = (bracket: Link): boolean =>
+    linker
+      .scopedBelow(need)
+      .some((it) => it !== bracket && linker.scopedBelow(it).includes(bracket))
+  for (const { name, definition } of brackets.filter((each) => !isHeld(each)))
     refuseHolder(
       linker,
       `Its job would not end the bracket '${name}', which has ${definition.scope} scope. Make that .scoped('${scope}').`,

@@ -95,7 +95,8 @@ class Listener implements Listening {
   }
 }
 
-const isListener = ({ create }: DefinitionRecord): boolean => create === Listener
+const isListener = ({ prerequisites }: DefinitionRecord): boolean =>
+  prerequisites.some((each) => !isKey(each) && each.kind === 'listening')
 
 /** A handler may get any bean, so its server depends on all that start and stop. */
 const allThatRun = /* @__PURE__ */ injection({
