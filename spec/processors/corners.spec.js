@@ -101,3 +101,37 @@ t.test('what cannot mean anything is refused, and turns no check off', async (t)
   const dangling = registry(h.alias(ref('database'), 'store'), listing('a', ref('store')))
   t.notMatch(thrown(() => startSync(dangling)).message, 'has no factory')
 })
+
+t.test("a wrapped function's call, apply and bind go through the advice", async (t) => {
+  const add = bean('add').value((a, b) => a + b)
+  const wrapped = startSync(
+    registry(add).pipe(h.aroundMethods(add, ({ args, proceed }) => `${args}: ${proceed()}`)),
+  ).get(add)
+  t.same(
+    [wrapped.call(null, 1, 2), wrapped.apply(null, [1, 2]), wrapped.bind(null, 1)(2)],
+    Array(3).fill('1,2: 3'),
+  )
+})
+
+t.test('a scoped proxy of a function follows the scope through bind', async (t) => {
+  let made = 0
+  const id = bean('id')
+    .factory(() =>
+      (
+        (own) => () =>
+          own
+      )(++made),
+    )
+    .scoped('request')
+  const container = startSync(registry(id, listing('holder', h.scopedProxy(id))))
+  const inRequest = (fn) => runInScope(container.openScope('request'), fn)
+  const [, bound] = [1, 2].map(() => inRequest(() => container.get('holder')[0].bind(null)))
+  t.equal(inRequest(bound), 3)
+})
+
+t.test('a pinned bean may be changed in all but its scope', async (t) => {
+  const app = registry(listing('a').scoped('prototype').pinScope())
+  const changed = (fields) => plan(app.pipe(h.mapDefinitions((each) => each.with(fields)))).left
+  t.equal(changed({ isPrimary: true }), undefined)
+  t.equal(changed({ scope: 'singleton' }).length, 1)
+})

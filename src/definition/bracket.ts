@@ -34,7 +34,7 @@ class Bracket {
           give(unbox(name, { value }))
           this.#settleUse = { resolve, reject }
         })
-      const failed = (error: unknown): void => {
+      const failed = (error: Error): void => {
         refusal ??= 'Its bracket called use after it had ended.'
         fail(error)
       }
