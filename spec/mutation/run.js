@@ -112,7 +112,9 @@ try {
         if (!(await run(folder, ['--check', path], 0))) throw new Error(`Broken: ${mutant.title}`)
         if (await run(folder, ['all.js'], timeout)) {
           survivors++
-          console.log(`survived ${mutant.title}`)
+          console.log(
+            `survived (${survivors} of ${sample.length - waiting.length}) ${mutant.title}`,
+          )
         }
         writeFileSync(path, mutant.content)
       }

@@ -131,7 +131,6 @@ t.test('a scoped proxy of a function follows the scope through bind', async (t) 
 
 t.test('a pinned bean may be changed in all but its scope', async (t) => {
   const app = registry(listing('a').scoped('prototype').pinScope())
-  const changed = (fields) => plan(app.pipe(h.mapDefinitions((each) => each.with(fields)))).left
-  t.equal(changed({ isPrimary: true }), undefined)
-  t.equal(changed({ scope: 'singleton' }).length, 1)
+  const change = h.mapDefinitions((each) => each.with({ scope: 'singleton', isPrimary: true }))
+  t.match(app.pipe(change).definitions, [{ scope: 'prototype', isPrimary: true }])
 })
