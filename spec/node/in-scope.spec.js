@@ -173,6 +173,11 @@ t.test('the plan refuses a job that could never run', async (t) => {
   t.match(reasonsOf(db, tx, listing('consumer', inScope('transaction', h.struct({ tx })))), [
     "would not end the bracket 'tx'",
   ])
+  t.equal(
+    reasonsOf(db, tx, step, listing('consumer', inScope('transaction', h.struct({ tx, step })))),
+    undefined,
+    'a job with a bean of its own may use the bracket of a longer scope',
+  )
   const inner = bean('inner')
     .needs(tx)
     .bracket((_, use) => use(1))

@@ -168,6 +168,7 @@ export function bind(
   const shape = fallback.length > 0 ? { structure: optional(own) } : own
   const place = reading.at(name)
   const { input, value, complaints } = decode(shape, own.check, place)
+  // Only a Standard Schema has no label, and only one of those may have parts that its shape does not tell.
   if (own.label === undefined && complaints.some((each) => isOfUnknownPart(input, each))) {
     const guessed = guess(own.check, place)
     if (!guessed.refusals) return own.check(guessed.value).value

@@ -60,19 +60,18 @@ function checkScope(linker: Linker, scope: string): void {
 
 const isBracket = ({ definition }: Link): boolean => definition.hooks.some((it) => it.getsNeeds)
 
-/** A transaction that outlasts the job would commit though the job has failed. */
+/** A job that has only a longer scope's transaction was meant to end it, and would commit though it has failed. */
 function checkBracket(linker: Linker, scope: string, need: Link): void {
-  const beans = [need, ...linker.scopedBelow(need)]
-  const endsWithJob = ({ name, definition }: Link): boolean =>
-    definition.scope === scope || definition.scope === 'prototype' || name.includes('#')
-  const brackets = beans.filter(isBracket)
-  if (brackets.some(endsWithJob)) return
+  const scoped = linker.scopedBelow(need)
+  const beans = new Set([need, ...scoped])
+  const endsWithJob = (link: Link): boolean =>
+    link.definition.scope === scope ||
+    (isBracket(link) && (link.definition.scope === 'prototype' || link.name.includes('#')))
+  if ([...beans].some(endsWithJob)) return
   // One that a scoped bean holds is that bean's affair, such as a request's connection.
   const isHeld = (bracket: Link): boolean =>
-    linker
-      .scopedBelow(need)
-      .some((it) => it !== bracket && linker.scopedBelow(it).includes(bracket))
-  for (const { name, definition } of brackets.filter((each) => !isHeld(each)))
+    scoped.some((it) => it !== bracket && linker.scopedBelow(it).includes(bracket))
+  for (const { name, definition } of [...beans].filter((it) => isBracket(it) && !isHeld(it)))
     refuseHolder(
       linker,
       `Its job would not end the bracket '${name}', which has ${definition.scope} scope. Make that .scoped('${scope}').`,
