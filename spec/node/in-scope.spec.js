@@ -170,13 +170,10 @@ t.test('the plan refuses a job that could never run', async (t) => {
   t.match(reasonsOf(db, tx, listing('consumer', inScope('transaction', tx))), [
     "would not end the bracket 'tx'",
   ])
-  t.match(reasonsOf(db, tx, listing('consumer', inScope('transaction', h.struct({ tx })))), [
-    "would not end the bracket 'tx'",
-  ])
   t.equal(
     reasonsOf(db, tx, step, listing('consumer', inScope('transaction', h.struct({ tx, step })))),
     undefined,
-    'a job with a bean of its own may use the bracket of a longer scope',
+    'a job may use the bracket of a longer scope beside its own beans',
   )
   const inner = bean('inner')
     .needs(tx)

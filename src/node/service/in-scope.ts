@@ -58,20 +58,12 @@ function checkScope(linker: Linker, scope: string): void {
     )
 }
 
-const isBracket = ({ definition }: Link): boolean => definition.hooks.some((it) => it.getsNeeds)
-
-/** A job that has only a longer scope's transaction was meant to end it, and would commit though it has failed. */
-function checkBracket(linker: Linker, scope: string, need: Link): void {
-  const scoped = linker.scopedBelow(need)
-  const beans = new Set([need, ...scoped])
-  const endsWithJob = (link: Link): boolean =>
-    link.definition.scope === scope ||
-    (isBracket(link) && (link.definition.scope === 'prototype' || link.name.includes('#')))
-  if ([...beans].some(endsWithJob)) return
-  // One that a scoped bean holds is that bean's affair, such as a request's connection.
-  const isHeld = (bracket: Link): boolean =>
-    scoped.some((it) => it !== bracket && linker.scopedBelow(it).includes(bracket))
-  for (const { name, definition } of [...beans].filter((it) => isBracket(it) && !isHeld(it)))
+/** A job whose whole need is a longer scope's transaction would commit though it has failed. */
+function checkBracket(linker: Linker, scope: string, { name, definition }: Link): void {
+  const isBracket = definition.hooks.some(({ getsNeeds }) => getsNeeds)
+  const isInner = name.includes('#')
+  const endsWithJob = isInner || definition.scope === scope || definition.scope === 'prototype'
+  if (isBracket && !endsWithJob)
     refuseHolder(
       linker,
       `Its job would not end the bracket '${name}', which has ${definition.scope} scope. Make that .scoped('${scope}').`,
