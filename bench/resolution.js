@@ -118,7 +118,7 @@ export async function resolution(options) {
       ),
       judged(row.Haricot / row['Haricot 0.1'], released),
     ]
-    const peerName = columns.find((column) => isPeer(column) && row[column] === best) ?? ''
+    const peerName = best ? columns.find((column) => isPeer(column) && row[column] === best) : ''
     const share = row.Haricot / best
     const time = kind === 'start' ? `${figure(row.Haricot / 1e6)} ms` : `${figure(row.Haricot)} ns`
     const cells = [time, peerName, judged(share), judged(row.Haricot / row['by hand'])]
