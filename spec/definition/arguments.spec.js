@@ -81,6 +81,16 @@ const WRONG = [
     () => h.mount(module, 'n', { rename: [a, a] }),
     "'n': Expected a pair of keys to rename, but got object.",
   ],
+  [
+    () => h.defineModule('m', { imports: module }, registry()),
+    'The option imports takes a list. Put it in [ ].',
+  ],
+  [() => h.inModule(module, null), "'m': Expected a definition, but got null."],
+  [() => h.strict(null), "'strict': Expected a registry, but got null."],
+  [
+    () => request().get('a', null),
+    "'a': It takes no arguments. Define it with .takes(), or pass a class or a codec.",
+  ],
   [() => h.fake(1), 'Expected a name or a key, but got number.'],
   [() => startSync(null), 'Expected a registry, but got null.'],
   [() => startSync(registry(), registry()), 'Expected options. Compose with registry(a, b).'],

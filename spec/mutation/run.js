@@ -14,8 +14,17 @@ const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 const CORE = ['definition', 'registry', 'processors', 'modules', 'plan', 'container', 'events']
 /** The quick ones come first, since a run ends at its first failure. */
 const SPECS = ['definition', 'processors', 'events', 'modules', 'plan', 'container', 'xml']
-/** Those of other folders that try the core, and start no process or compiler. */
-const OTHERS = ['fp', 'strict/warnings', 'node/in-scope', 'config/binding', 'config/listing']
+/** Those of other folders that try the core, and take only a few seconds. */
+const OTHERS = [
+  'fp',
+  'strict/warnings',
+  'node/in-scope',
+  'config/binding',
+  'config/listing',
+  'http/fetch',
+  'http/scopes',
+  'inspect/inspect',
+]
 
 const { values } = parseArgs({
   options: {

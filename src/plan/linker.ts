@@ -113,8 +113,11 @@ export class NodeLinker implements Linker {
   inherited(key: Key): Node {
     const { parent } = this.plan
     const name = this.plan.resolver.outermost(key.name)
-    if (this.plan.resolver.moduleOf(name))
-      return this.refuse(`It cannot inherit '${name}', which is not among its module's needs.`)
+    const module = this.plan.resolver.moduleOf(name)
+    if (module) {
+      const asWritten = name.replace(`${module}/`, '')
+      return this.refuse(`It cannot inherit '${asWritten}', which is not among its module's needs.`)
+    }
     return parent
       ? this.find(name === key.name ? key : { ...key, name }, parent)
       : this.refuse(`There is no parent to inherit '${name}' from.`)

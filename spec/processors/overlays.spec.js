@@ -1,0 +1,120 @@
+// What the users of a bean's other contracts get, where a wrapper or a fake serves only one.
+import * as h from 'haricot'
+import { bean, plan, registry, startSync } from 'haricot'
+import t from 'tap'
+import { boom, listing, problemsOf, ref, thrown } from '../support/helpers.js'
+
+const [Reads, Writes, Counts] = ['reads', 'writes', 'counts'].map(ref)
+const store = (value) => bean('store').value(value).provides(Reads).provides(Writes)
+const wrapped = (original, wrapper) =>
+  startSync(registry(store(original)).pipe(h.decorate(Reads, () => wrapper))).get(Writes)
+const faking = (original, members = { read() {} }) =>
+  startSync(registry(original).pipe(h.override(h.fake(Reads, members))))
+
+t.test('a wrapper that has every member is given as it is', async (t) => {
+  const object = { read() {} }
+  t.equal(wrapped({ read() {} }, object), object)
+  const arrow = () => {}
+  t.equal(
+    wrapped(function () {}, arrow),
+    arrow,
+  )
+  const bare = Object.assign(Object.create(null), { read() {} })
+  t.equal(wrapped({ read() {} }, bare), bare)
+})
+
+t.test("an object's name and its own toJSON are members like any other", async (t) => {
+  t.equal(wrapped({ name: 'main' }, {}).name, 'main')
+  t.equal(JSON.stringify(wrapped({ toJSON: () => 'original' }, {})), '"original"')
+})
+
+t.test('an overlay can be called if the wrapper or the original can', async (t) => {
+  t.equal(typeof wrapped({ write() {} }, {}), 'object')
+  t.equal(wrapped({ write() {} }, () => 'wrapper')(), 'wrapper')
+  t.equal(wrapped(() => 'original', {})(), 'original')
+})
+
+t.test("a prototype's fake falls back on one original for each instance", async (t) => {
+  let made = 0
+  const original = bean('store')
+    .factory(() => ({ id: ++made }))
+    .scoped('prototype')
+    .provides(Reads)
+    .provides(Writes)
+  const fake = bean(Reads).factory(() => ({ read() {} }))
+  const container = startSync(registry(original).pipe(h.override(fake)))
+  const [first, second] = [container.get(Writes), container.get(Writes)]
+  t.same([made, first.id, first.id, second.id], [0, 1, 1, 2])
+})
+
+t.test('a class whose members are all fields still stands behind its fake', async (t) => {
+  class Store {
+    write = () => 'written'
+  }
+  const original = bean('store').construct(Store).provides(Reads).provides(Writes)
+  t.equal(faking(original).get(Writes).write(), 'written')
+})
+
+t.test('an original that cannot stand in is named with the contracts that wanted it', async (t) => {
+  const original = bean('store').factory(boom()).provides(Reads).provides(Writes).provides(Counts)
+  t.match(
+    thrown(() => faking(original).get(Writes).write).message,
+    /lacks 'write', which a user of 'writes' or 'counts' asks for.*'store#original'/,
+  )
+})
+
+t.test('the fake of a supplied bean has no original behind it', async (t) => {
+  const fake = { read() {} }
+  const original = bean('store').supplied('request').provides(Reads).provides(Writes)
+  const app = registry(original).pipe(h.override(bean(Reads).value(fake)))
+  t.equal(startSync(app).get(Writes), fake)
+})
+
+t.test('an override makes no bean primary', async (t) => {
+  const [a, b] = ['a', 'b'].map((name) => bean(name).value(name).provides(Reads))
+  const app = registry(a, b, listing('user', Reads)).pipe(h.override(bean('a').value('fake')))
+  t.same(problemsOf(app), [['Ambiguous', 'user', 'reads']])
+})
+
+t.test('advice runs for methods, and not for what every object has', async (t) => {
+  const advised = []
+  const it = bean('it').value({ work() {}, then() {}, *[Symbol.iterator]() {} })
+  const advice = ({ method, proceed }) => (advised.push(method), proceed())
+  const got = startSync(registry(it).pipe(h.aroundMethods(it, advice))).get(it)
+  for (const method of ['work', 'then', 'toString', Symbol.iterator]) got[method]()
+  t.same([advised, typeof got], [['work'], 'object'])
+})
+
+t.test("a close waits for an interceptor's async beforeDestroy", async (t) => {
+  const log = []
+  const beforeDestroy = async () => void (await new Promise(setImmediate), log.push('flushed'))
+  const it = listing('it').destroy(() => void log.push('destroyed'))
+  await startSync(registry(it).pipe(h.intercept({ beforeDestroy }))).close()
+  t.same(log, ['flushed', 'destroyed'])
+})
+
+t.test('prune keeps a whole group, each delegate of a chain, and a factory object', async (t) => {
+  const kept = (root, ...beans) =>
+    registry(root, beans)
+      .pipe(h.prune(root))
+      .definitions.map(({ name }) => name)
+  const base = bean('base').value(1).provides(Reads)
+  const cache = listing('cache', Reads).provides(Reads).primary()
+  t.same(kept(listing('root', Reads), base, cache), ['root', 'base', 'cache'])
+  t.same(kept(listing('root', h.all(Reads)), base, listing('best').provides(Reads).primary()), [
+    'root',
+    'base',
+    'best',
+  ])
+  t.match(plan(registry().pipe(h.prune(Reads))).left, [{ reason: /keep/ }])
+})
+
+t.test("prune keeps a contract's alias while one of its providers is left", async (t) => {
+  const [a, b] = ['a', 'b'].map((name) => bean(name).value(name).provides(Reads))
+  t.equal(startSync(registry(a, b, h.alias(Reads, 'any')).pipe(h.prune(a))).get('any'), 'a')
+})
+
+t.test('profiles settles no problem but its own', async (t) => {
+  const app = registry().pipe(h.override(bean('absent').value(1)), h.profiles('test'))
+  t.equal(problemsOf(app).length, 1)
+})
