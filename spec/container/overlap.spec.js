@@ -2,8 +2,7 @@
 import * as h from 'haricot'
 import { bean, registry, start, startSync } from 'haricot'
 import { shutDown, withScope } from 'haricot/node'
-import t from 'tap'
-import { inFakeTime, sleep } from '../support/clock.js'
+import { sleep, timed } from '../support/clock.js'
 import {
   boom,
   gate,
@@ -16,7 +15,6 @@ import {
 } from '../support/helpers.js'
 
 const never = () => new Promise(() => {})
-const timed = (title, body) => t.test(title, (t) => inFakeTime(() => body(t)))
 
 timed('the signal has not fired in onStop, though a child is closing', async (t) => {
   const seen = []

@@ -212,3 +212,22 @@ t.test('a timed start supplies a renamed request, as a plain one does', async (t
   t.equal(await (await reply(new Request('http://localhost/'))).text(), 'GET')
   await container.close()
 })
+
+t.test('an edge has the kind that was written, whatever lies between', async (t) => {
+  const one = bean('one').value(new Date()).provides(ref('some'))
+  const typed = h.key('one').of(Date)
+  const kindsOf = (need, ...steps) =>
+    graphOf(registry(one, needing('user', need)).pipe(...steps)).edges.map(({ kind }) => kind)
+  t.same(kindsOf(typed), ['needs'])
+  t.same(kindsOf(h.struct({ one })), ['needs'])
+  t.same(
+    kindsOf(
+      ref('some'),
+      h.decorate(ref('some'), (it) => it),
+    ),
+    ['needs'],
+  )
+  t.same(kindsOf(h.asyncProvider(one)), ['provider'])
+  t.same(kindsOf(h.provider(h.all(ref('some')))), ['provider'])
+  t.same(kindsOf(h.allByName(ref('some'))), ['all'])
+})

@@ -89,3 +89,11 @@ t.test('each strict module, and a strict application, answers for its own', asyn
     ['Invalid', 'b/b2'],
   ])
 })
+
+t.test('neither a scoped proxy nor current can await', async (t) => {
+  const slow = bean('slow')
+    .asyncFactory(async () => ({}))
+    .scoped('request')
+  for (const kind of ['scopedProxy', 'current'])
+    t.match(reasons(slow, listing('holder', h[kind](slow))), [`Its ${kind}() cannot await 'slow'`])
+})

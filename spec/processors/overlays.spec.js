@@ -118,3 +118,54 @@ t.test('profiles settles no problem but its own', async (t) => {
   const app = registry().pipe(h.override(bean('absent').value(1)), h.profiles('test'))
   t.equal(problemsOf(app).length, 1)
 })
+
+t.test('an original that stands in neither starts nor listens', async (t) => {
+  const log = []
+  const original = bean('store')
+    .factory(() => ({ write: () => 'written' }))
+    .provides(Reads)
+    .provides(Writes)
+    .onStart(() => void log.push('onStart'))
+    .on(h.closing, () => void log.push('closing'))
+  const container = faking(original)
+  t.equal(container.get(Writes).write(), 'written')
+  await container.close()
+  t.same(log, [])
+})
+
+t.test('a post-processor keeps the very definitions that it does not change', async (t) => {
+  const it = listing('it', h.struct({ Reads }), h.inner(listing('part'))).inject(Writes, () => {})
+  t.equal(registry(it).pipe(h.mapDefinitions((each) => each)).definitions[0], it)
+})
+
+t.test('a later override finds a name that an earlier one has added', async (t) => {
+  const first = bean('store').value(2).alias('other')
+  const app = registry(bean('store').value(1)).pipe(h.override(first, bean('other').value(3)))
+  t.equal(startSync(app).get('store'), 3)
+})
+
+t.test('an override reaches both a bean under a profile and what stands behind it', async (t) => {
+  const named = bean('reads').value('named').when(h.profile('cloud'))
+  const app = registry(named, bean('local').value('local').provides(Reads)).pipe(
+    h.override(bean(Reads).value('fake')),
+  )
+  for (const active of ['cloud', 'laptop'])
+    t.equal(startSync(app.pipe(h.profiles(active))).get(Reads), 'fake')
+})
+
+t.test("a decorator reaches a factory object under its product's profile", async (t) => {
+  const product = (value, name) =>
+    h.factoryBean(
+      bean('it')
+        .value({ getObject: () => value })
+        .when(h.profile(name)),
+    )
+  const doubling = h.decorate(h.factoryOf(ref('it')), (maker) => ({
+    getObject: () => 2 * maker.getObject(),
+  }))
+  const app = registry(product(1, 'a'), product(2, 'b')).pipe(doubling)
+  t.same(
+    ['a', 'b'].map((name) => startSync(app.pipe(h.profiles(name))).get('it')),
+    [2, 4],
+  )
+})

@@ -1,5 +1,6 @@
 // Fake timers, so that a spec never races two real ones.
 import FakeTimers from '@sinonjs/fake-timers'
+import t from 'tap'
 
 /** Runs the function until it has ended and no timer is left, with time passing only on a fake clock. */
 export async function inFakeTime(body) {
@@ -18,6 +19,9 @@ export async function inFakeTime(body) {
     clock.uninstall()
   }
 }
+
+/** A test in fake time. */
+export const timed = (title, body) => t.test(title, (t) => inFakeTime(() => body(t)))
 
 /** Unlike that of node:timers/promises, it follows the fake clock. */
 export const sleep = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value))
