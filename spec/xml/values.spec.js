@@ -138,6 +138,31 @@ t.test("Java's collections and constants need no entry, but sorted ones do", asy
   )
 })
 
+t.test('a Long loses no digit', async (t) => {
+  const limit = (name) => `<util:constant static-field="java.lang.Long.${name}_VALUE"/>`
+  const long = (text) => `<bean class="java.lang.Long" c:_0="${text}"/>`
+  const byCodec = { class: Plain, properties: { x: io.bigint } }
+  class ByField {
+    x = 0n
+  }
+  for (const entry of [byCodec, ByField]) {
+    t.equal(await property(limit('MAX'), entry), 9223372036854775807n)
+    t.equal(await property(limit('MIN'), entry), -9223372036854775808n)
+    t.equal(await property(long('9007199254740993'), entry), 9007199254740993n)
+    t.equal(await property(long('5'), entry), 5n)
+  }
+  t.equal(await property(long('9007199254740993'), Plain), '9007199254740993')
+  t.equal(await property(limit('MAX'), Plain), 2 ** 63)
+  t.equal(
+    await property('<value>#{T(Long).MIN_VALUE}..#{T(Long).MAX_VALUE}</value>', Plain),
+    '-9223372036854775808..9223372036854775807',
+  )
+  await t.rejects(
+    property(long('9007199254740993'), { class: Plain, properties: { x: io.number } }),
+    /is text, and no number/,
+  )
+})
+
 t.test('an argument goes to the place that its type or key says', async (t) => {
   const [store, mailer] = [key('Store').of(), key('Mailer').of()]
   class Disk {}

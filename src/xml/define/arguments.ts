@@ -7,7 +7,7 @@ import type { Signature, Slot } from '../options.js'
 import type { Argument, BeanModel } from '../parse/model.js'
 import type { Read } from '../read.js'
 import type { Beans } from './beans.js'
-import { javaType, wantedByShape } from './convert.js'
+import { isTooLong, javaType, wantedByShape } from './convert.js'
 import { placeArguments } from './places.js'
 import { converting, type Values } from './values.js'
 
@@ -18,10 +18,6 @@ export interface Context {
   readonly values: Values
   twinOf(bean: string): string | undefined
 }
-
-/** A whole number that no `number` can hold. It stays text. */
-const isTooLong = (text: string): boolean =>
-  /^\s*-?\d+\s*$/.test(text) && !Number.isSafeInteger(Number(text))
 
 /** A codec says what the argument becomes, and else its `type` does. */
 function dependencyFor(

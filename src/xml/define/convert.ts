@@ -102,6 +102,18 @@ export function wantedByField(held: unknown): Wanted {
       : ANY
 }
 
+/** A whole number that no `number` can hold. It stays text, unless a bigint is wanted. */
+export const isTooLong = (text: string): boolean =>
+  /^\s*[+-]?\d+\s*$/.test(text) && !Number.isSafeInteger(Number(text))
+
+/** The value as text. `Long`'s limits are held as the nearest numbers, and get their true digits back. */
+export const exactText = (value: unknown): string =>
+  value === 2 ** 63
+    ? String(2n ** 63n - 1n)
+    : value === -(2 ** 63)
+      ? String(-(2n ** 63n))
+      : String(value)
+
 /** Text such as `a=1`, as Spring reads it for a map. Undefined if it is no such lines. */
 export const entriesIn = (text: string): [string, string][] | undefined =>
   /=|^\s*$/.test(text)
@@ -143,6 +155,7 @@ export function convert(value: unknown, wanted: Wanted): unknown {
   if (value === null || value === undefined || kind === 'any' || kind === 'text') return value
   if (kind === 'list' || kind === 'set') return asSequence(value, wanted)
   if (kind === 'map' || kind === 'record') return asKeyed(value, wanted)
+  if (typeof value === 'number' && kind === 'bigint') return bigintOf(exactText(value)) ?? value
   if (typeof value !== 'string') return value
   const read = { number: numberOf, bigint: bigintOf, boolean: booleanOf }[kind](value)
   return isWhole && !Number.isInteger(read) ? undefined : read

@@ -1,25 +1,26 @@
 // Java's own classes, which need no entry. A bean of one is what its `valueOf` gives.
 import type { ClassEntry } from '../options.js'
-import { convert, javaType, type Wanted } from './convert.js'
+import { convert, exactText, isTooLong, javaType, type Wanted } from './convert.js'
 
 const limits = (bits: number): object => ({
   MIN_VALUE: -(2 ** (bits - 1)),
   MAX_VALUE: 2 ** (bits - 1) - 1,
 })
+const wholeOf = (value: unknown): unknown => (isTooLong(String(value)) ? value : Number(value))
 const REAL = { NaN, POSITIVE_INFINITY: Infinity, NEGATIVE_INFINITY: -Infinity }
 
 const CLASSES: Readonly<Record<string, object>> = {
-  'java.lang.String': { valueOf: (value: unknown = '') => String(value) },
+  'java.lang.String': { valueOf: (value: unknown = '') => exactText(value) },
   'java.lang.Character': { valueOf: String },
   'java.lang.Boolean': {
     valueOf: (value: unknown) => String(value).toLowerCase() === 'true',
     TRUE: true,
     FALSE: false,
   },
-  'java.lang.Byte': { valueOf: Number, ...limits(8) },
-  'java.lang.Short': { valueOf: Number, ...limits(16) },
-  'java.lang.Integer': { valueOf: Number, ...limits(32) },
-  'java.lang.Long': { valueOf: Number, ...limits(64) },
+  'java.lang.Byte': { valueOf: wholeOf, ...limits(8) },
+  'java.lang.Short': { valueOf: wholeOf, ...limits(16) },
+  'java.lang.Integer': { valueOf: wholeOf, ...limits(32) },
+  'java.lang.Long': { valueOf: wholeOf, ...limits(64) },
   'java.lang.Double': { valueOf: Number, ...REAL, MIN_VALUE: 5e-324, MAX_VALUE: Number.MAX_VALUE },
   'java.lang.Float': { valueOf: Number, ...REAL, MIN_VALUE: 1.4e-45, MAX_VALUE: 3.4028235e38 },
   'java.lang.Math': { PI: Math.PI, E: Math.E },

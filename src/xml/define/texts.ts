@@ -2,6 +2,7 @@
 import { UNRESOLVED, type Text, type Value } from '../parse/model.js'
 import type { Read } from '../read.js'
 import type { Filled, Placeholders } from '../settings/placeholders.js'
+import { exactText } from './convert.js'
 
 /** The one expression besides `#{null}` that is understood: the class, and its field. */
 const CONSTANT = /#\{\s*T\(\s*([\w$.]+)\s*\)\s*\.\s*([\w$]+)\s*\}/
@@ -69,7 +70,8 @@ export class Texts {
       origin,
     }))
     if (parts.length === 1 && between.join('').trim() === '') return parts[0] as Value
-    const compute = (...values: unknown[]): string => String.raw({ raw: between }, ...values)
+    const compute = (...values: unknown[]): string =>
+      String.raw({ raw: between }, ...values.map(exactText))
     return { kind: 'computed', parts, compute, origin }
   }
 
