@@ -290,3 +290,13 @@ t.test('fake takes any instance', async (t) => {
   for (const it of [new Map(), [1], new Date()]) t.equal(faked(it), it)
   t.equal(faked(new URLSearchParams('a=b')).get('a'), 'b')
 })
+
+t.test('two changed copies are reported once, also beside another problem', async (t) => {
+  const faking = h.override(value(Db, 'fake'))
+  const slip = registry(value('other')).pipe(h.override(value('nobody')))
+  const faulty = registry(slip, orders.pipe(faking), users.pipe(faking))
+  for (const app of [faulty, registry(faulty, value(Url))]) {
+    t.match(messageOf(app), 'nobody')
+    t.equal(messageOf(app).split('two importers have each changed it').length, 2)
+  }
+})

@@ -128,3 +128,9 @@ t.test('a class finds its bean, and not one that has its name', async (t) => {
   const container = startSync(registry(one('Clock'), bean('real').construct(Clock)))
   t.type(container.get(Clock), Clock)
 })
+
+t.test("a contract's only provider that needs that contract is a cycle", async (t) => {
+  const cache = listing('cache', ref('store')).provides(ref('store'))
+  t.same(problemsOf(registry(cache)), [['Cycle', 'cache', 'cache']])
+  t.same(problemsOf(registry(cache, one('disk').provides(ref('store')))), [])
+})
