@@ -22,11 +22,8 @@ const mayBeFunction = ({ form, create, type }: DefinitionRecord): boolean =>
   form === 'value' ? typeof (create as () => unknown)() === 'function' : admitsFunctions(type)
 
 /** The quick part of `isBare`: it is no class, and nothing has been assigned to it. */
-function seemsBare(member: unknown): member is Callable {
-  if (!isMethod(member) || member.prototype) return false
-  for (const _ in member) return false
-  return true
-}
+const seemsBare = (member: unknown): member is Callable =>
+  isMethod(member) && !member.prototype && Object.keys(member).length === 0
 
 function proxyTo(name: string, isCallable: boolean, current: () => object): object {
   const label = (): string => `[scoped proxy of '${name}']`
