@@ -46,6 +46,10 @@ export const startingSync = <W>(beans: Checked<W>): Container<W> => startSync(be
 export const adding = <W>(beans: Registry<W>): Container<W | (typeof db)['~wiring']> => startSync(registry(beans, db))
 export const lazily = <W>(beans: Registry<W>) => start(beans.pipe(h.lazyByDefault))
 export const fromAny = <R extends Registry>(beans: R) => startSync(beans).get(Db).size
+export const fromThis = <R extends typeof app>(beans: R) => startSync(beans).get(Db).size
+export const runningThis = async <R extends typeof app>(beans: R) => withScope(await run(beans), 'request', (it) => it.get('db').size)
+export const returningThis = <R extends typeof app>(beans: R) => start(beans)
+export const namingThis = <R extends typeof app>(beans: R): Promise<typeof container> => start(beans)
 export const opening = <W>(parent: Container<W>): Scope<W> => parent.openScope('request', ...given)
 export const working = <W>(parent: Container<W>) => withScope(parent, 'request', (it): Scope<W> => it, ...given)
 export const widening = <W>(it: Container<W>): Container => it

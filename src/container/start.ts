@@ -4,7 +4,7 @@ import { HaricotError, raise, refuse } from '../errors/error.js'
 import { withHint } from '../errors/hint.js'
 import { buildPlan } from '../plan/build-plan.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
-import type { Checked, Contents, Given } from '../strict/checked.js'
+import type { Checked, Given } from '../strict/checked.js'
 import { RunningContainer } from './container.js'
 import { closeAfter, limitClose, noteCloseCall } from './lifecycle/close.js'
 import { beginsWork } from './lifecycle/stages.js'
@@ -15,7 +15,7 @@ import { withParents, type Root } from './state/owner.js'
 import { DESTROYING, DRAINING, STARTING } from './state/stage.js'
 import { GRACE_MS, settlesWithin } from './state/wait.js'
 import { giveUpAfter, waitForStart } from './state/work.js'
-import type { Container, StartOptions, StartSyncOptions } from './types.js'
+import type { StartedFrom, StartOptions, StartSyncOptions } from './types.js'
 
 /** A browser reports even a caught attempt to generate code as a violation of its policy. */
 const isServer = (): boolean =>
@@ -40,7 +40,7 @@ export function createContainer(registry: unknown, options: StartSyncOptions<unk
 export function startSync<W, P = never, R extends Given = never>(
   registry: Checked<W, P, R, true>,
   options?: StartSyncOptions<P>,
-): Container<Contents<W, P, R>>
+): StartedFrom<W, P, R>
 export function startSync(registry: unknown, options?: StartSyncOptions<unknown>): unknown {
   const container = createContainer(registry, options)
   try {
@@ -71,7 +71,7 @@ async function undoStart(container: Root, error: unknown, grace: number): Promis
 export function start<W, P = never, R extends Given = never>(
   registry: Checked<W, P, R>,
   options?: StartOptions<P>,
-): Promise<Container<Contents<W, P, R>>>
+): Promise<StartedFrom<W, P, R>>
 export async function start(registry: unknown, options: StartOptions = {}): Promise<unknown> {
   const timeout = checkTimeout(options.timeout)
   const container = createContainer(registry, options)

@@ -17,10 +17,12 @@ import type {
 import type { Wired } from '../registry/registry.js'
 import type { DeclaredScopes, Names, Table } from '../registry/table.js'
 import type { Lacking } from '../strict/calls.js'
-import type { RulesOf } from '../strict/checked.js'
+import type { Given, RulesOf } from '../strict/checked.js'
 import type { ByStrictness, Told } from '../strict/gate.js'
 import type { StrictMethods } from '../strict/methods.js'
+import type { Visible } from '../strict/parent.js'
 import type { NotOpen } from '../strict/rules.js'
+import type { At } from '../strict/sets.js'
 
 /** What containers and scopes have in common: beans come from it, and end with it. */
 export interface BeanFactory<W = Wiring>
@@ -146,6 +148,20 @@ export interface Container<W = Wiring> extends CheckedFactory<W>, Lacking<NotOpe
 
 /** The container that a registry starts: `ContainerOf<typeof app>`. Any that has those beans fits. */
 export type ContainerOf<R extends Wired> = Container<R['~wiring']>
+
+/** The container of the wirings `W` alone, and of all the union `R`. */
+export interface ContainerChoice<in out W, in out P, in out R extends Given> {
+  readonly alone: Container<Visible<W, P>>
+  readonly all: Container<Visible<W | R['~wiring'], P>>
+}
+
+// Where `R` is a type parameter, the compiler goes by `W` alone, as it is lenient in `ByStrictness`.
+/** The container that is started from the wirings `W`, or from any registry of the union `R`. */
+export type StartedFrom<W, P, R extends Given> = (
+  string extends R['~wiring']['name'] ? false : true
+) extends infer IsKnown
+  ? At<ContainerChoice<W, P, R>, IsKnown extends true ? 'all' : 'alone'>
+  : never
 
 /** How to start. `P` is what the compiler knows of the parent. */
 export interface StartSyncOptions<P = never> {

@@ -17,12 +17,13 @@ import type {
   Key,
   Scope,
   ScopeOutcome,
+  StartedFrom,
   StartOptions,
   Supply,
   Wiring,
 } from '../index.js'
 import type { Lacking, Opened, ScopeToOpen } from '../strict/calls.js'
-import type { Contents, Given } from '../strict/checked.js'
+import type { Given } from '../strict/checked.js'
 import type { ScopeNames } from '../registry/table.js'
 import { LeftError } from './factories.js'
 
@@ -45,7 +46,7 @@ function toFailure<L>(thrown: unknown): Failure<L> {
 export const start = <W, P = never, R extends Given = never>(
   registry: Checked<W, P, R>,
   options?: StartOptions<P>,
-): TaskEither<Failure<LeftsOf<W | P>>, Container<Contents<W, P, R>>> =>
+): TaskEither<Failure<LeftsOf<W | P>>, StartedFrom<W, P, R>> =>
   TE.tryCatch(() => haricot.start<W, P, R>(registry, options), toFailure<LeftsOf<W | P>>)
 
 /** The bean, or `none` if the container has none for the key. */
@@ -80,7 +81,7 @@ const bracket =
 /** Starts a container, uses it, and closes it whatever happens. */
 export const withContainer = <W, L, A, P = never, R extends Given = never>(
   registry: Checked<W, P, R>,
-  use: (container: Container<Contents<W, P, R>>) => TaskEither<L, A>,
+  use: (container: StartedFrom<W, P, R>) => TaskEither<L, A>,
   options?: StartOptions<P>,
 ): TaskEither<Failure<LeftsOf<W | P>> | L, A> => bracket(start<W, P, R>(registry, options), use)
 

@@ -4,13 +4,13 @@ import {
   start,
   type BeanDefinitionRegistry,
   type Checked,
-  type Container,
   type DefinitionRecord,
   type Hook,
+  type StartedFrom,
   type StartOptions,
 } from '../index.js'
 import { components } from '../plan/graph.js'
-import type { Contents, Given } from '../strict/checked.js'
+import type { Given } from '../strict/checked.js'
 import { mapEach, rewrite } from '../registry/traverse.js'
 import { edgesBy, graphOf, isDeferred, type Graph } from './graph.js'
 
@@ -90,7 +90,7 @@ function criticalPath(graph: Graph, timings: ReadonlyMap<string, Timing>): strin
 export async function timedStart<W, P = never, R extends Given = never>(
   registry: Checked<W, P, R>,
   options?: StartOptions<P>,
-): Promise<{ readonly container: Container<Contents<W, P, R>>; readonly timeline: Timeline }> {
+): Promise<{ readonly container: StartedFrom<W, P, R>; readonly timeline: Timeline }> {
   const app = registry as BeanDefinitionRegistry<W>
   const timings = new Map<string, Timing>()
   let isOn = true

@@ -86,12 +86,6 @@ export interface Given {
   readonly '~wiring': Wiring<string, unknown, string, object>
 }
 
-/** What the container has that is started from `W`, or from any of the union `R`. */
-export type Contents<W, P, R extends Given> = Visible<
-  W | (string extends R['~wiring']['name'] ? never : R['~wiring']),
-  P
->
-
 /** The rules of a container of the wirings. Only a strict one has any. */
 export interface RuleChoice<in out W> {
   readonly lenient: never

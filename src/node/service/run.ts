@@ -1,8 +1,8 @@
 // A whole `main`: start, run until told to stop, shut down, exit.
 import { HaricotError } from '../../errors/error.js'
 import { invalid } from '../../errors/problem.js'
-import type { Checked, Container, StartSyncOptions } from '../../index.js'
-import type { Contents, Given } from '../../strict/checked.js'
+import type { Checked, Container, StartedFrom, StartSyncOptions } from '../../index.js'
+import type { Given } from '../../strict/checked.js'
 import { exitOnDisconnect } from './cluster.js'
 import { exitAfter, fail, print } from './exit.js'
 import {
@@ -67,7 +67,7 @@ async function supervise(
 export function run<W, P = never, R extends Given = never>(
   registry: Checked<W, P, R>,
   options?: RunOptions<P>,
-): Promise<Container<Contents<W, P, R>>>
+): Promise<StartedFrom<W, P, R>>
 export async function run(registry: unknown, options: RunOptions = {}): Promise<unknown> {
   checkSignalOptions(options)
   const onError = options.onError ?? print
