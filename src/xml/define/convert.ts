@@ -104,15 +104,15 @@ export function wantedByField(held: unknown): Wanted {
 
 /** A whole number that no `number` can hold. It stays text, unless a bigint is wanted. */
 export const isTooLong = (text: string): boolean =>
-  /^\s*[+-]?\d+\s*$/.test(text) && !Number.isSafeInteger(Number(text))
+  numberOf(text) === undefined && bigintOf(text) !== undefined
 
-/** The value as text. `Long`'s limits are held as the nearest numbers, and get their true digits back. */
-export const exactText = (value: unknown): string =>
-  value === 2 ** 63
-    ? String(2n ** 63n - 1n)
-    : value === -(2 ** 63)
-      ? String(-(2n ** 63n))
-      : String(value)
+/** `Long`'s limits are held as the nearest numbers. These are their true digits. */
+const LONG_LIMITS = new Map<unknown, string>([
+  [2 ** 63, '9223372036854775807'],
+  [-(2 ** 63), '-9223372036854775808'],
+])
+
+export const exactText = (value: unknown): string => LONG_LIMITS.get(value) ?? String(value)
 
 /** Text such as `a=1`, as Spring reads it for a map. Undefined if it is no such lines. */
 export const entriesIn = (text: string): [string, string][] | undefined =>
