@@ -13,6 +13,7 @@ import {
 } from '../definition/record.js'
 import { HaricotError } from '../errors/error.js'
 import { invalid, type WiringProblem } from '../errors/problem.js'
+import { asWrittenIn } from '../registry/names.js'
 import { reach } from './graph.js'
 import { ONLY_SINGLETONS_RUN } from './index-beans.js'
 import { EMPTY, viewOf, type LinkedPlan, type Node, type Step } from './node.js'
@@ -115,7 +116,7 @@ export class NodeLinker implements Linker {
     const name = this.plan.resolver.outermost(key.name)
     const module = this.plan.resolver.moduleOf(name)
     if (module) {
-      const asWritten = name.replace(`${module}/`, '')
+      const asWritten = asWrittenIn(module, name)
       return this.refuse(`It cannot inherit '${asWritten}', which is not among its module's needs.`)
     }
     return parent

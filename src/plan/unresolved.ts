@@ -1,7 +1,7 @@
 // The problem of a name that leads to no bean, or to several.
 import { placeOf, type Place, type WiringProblem } from '../errors/problem.js'
 import { MAX_SUGGESTIONS, suggest } from '../errors/suggest.js'
-import { allNames } from '../registry/names.js'
+import { allNames, asWrittenIn } from '../registry/names.js'
 import type { LinkedPlan, Node } from './node.js'
 
 function* knownNames({ resolver, templates, parent }: LinkedPlan): Iterable<string> {
@@ -32,7 +32,7 @@ export function unresolved(
   const fullName = isHidden ? question : resolver.outermost(question)
   // A name that stays within a module is shown as it was written there.
   const module = isHidden ? undefined : resolver.moduleOf(fullName)
-  const local = (name: string): string => (module ? name.replace(`${module}/`, '') : name)
+  const local = (name: string): string => asWrittenIn(module, name)
   const name = local(fullName)
   const about = { path: [...asked.slice(0, -1), name], ...placeOf(place) }
   if (candidates.length > 0)

@@ -26,6 +26,10 @@ export const allNames = (bean: {
   readonly contracts: readonly string[]
 }): string[] => [bean.name, ...bean.aliases, ...bean.contracts]
 
+/** The name as it is written within the module: `pool` for `mail/pool`, and `&pool` for `&mail/pool`. */
+export const asWrittenIn = (module: string | undefined, name: string): string =>
+  module ? name.replace(`${module}/`, '') : name
+
 /** Adds the item to the list under that name, unless it was the last one added. */
 export function addTo<K, T>(lists: Map<K, T[]>, name: K, item: T): void {
   const list = lists.get(name)
