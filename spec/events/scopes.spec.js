@@ -9,10 +9,7 @@ const shop = bean('shop')
   .needs(publisher(Ping))
   .factory((publish) => publish)
   .scoped('request')
-const holder = (scope) =>
-  bean(scope)
-    .factory(() => ({ scope }))
-    .scoped(scope)
+const holder = (scope) => listing(scope).scoped(scope)
 
 function requestOf(listener) {
   const container = startSync(registry(shop, holder('request'), holder('session'), listener))

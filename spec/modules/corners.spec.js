@@ -6,9 +6,8 @@ import { environmentOf, placeholders, property, propertyIs } from 'haricot/confi
 import { warningsOf } from 'haricot/inspect'
 import * as io from 'io-ts'
 import t from 'tap'
-import { listing, problemsOf, ref, thrown } from '../support/helpers.js'
+import { listing, one, problemsOf, ref, thrown } from '../support/helpers.js'
 
-const one = (name) => bean(name).value(1)
 const reasonsOf = (app) => (plan(app).left ?? []).map(({ reason }) => reason)
 const faked = (...args) => startSync(registry(h.fake(...args))).get('it')
 

@@ -2,10 +2,9 @@
 import * as h from 'haricot'
 import { bean, defineModule, plan, registry, startSync } from 'haricot'
 import t from 'tap'
-import { listing, problemsOf, ref, thrown } from '../support/helpers.js'
+import { listing, one, problemsOf, ref, thrown } from '../support/helpers.js'
 
 const problems = (items, options) => plan(registry(items), options).left ?? []
-const one = (name) => bean(name).value(1)
 
 t.test('inherited needs a parent, and in a module a place among its needs', async (t) => {
   const heir = listing('heir', h.inherited(ref('a')))

@@ -2,7 +2,7 @@
 import * as h from 'haricot'
 import { bean, plan, registry, startSync } from 'haricot'
 import t from 'tap'
-import { boom, listing, problemsOf, ref, thrown } from '../support/helpers.js'
+import { boom, listing, problemsOf, ref, thrown, tick } from '../support/helpers.js'
 
 const [Reads, Writes, Counts] = ['reads', 'writes', 'counts'].map(ref)
 const store = (value) => bean('store').value(value).provides(Reads).provides(Writes)
@@ -87,7 +87,7 @@ t.test('advice runs for methods, and not for what every object has', async (t) =
 
 t.test("a close waits for an interceptor's async beforeDestroy", async (t) => {
   const log = []
-  const beforeDestroy = async () => void (await new Promise(setImmediate), log.push('flushed'))
+  const beforeDestroy = async () => void (await tick(), log.push('flushed'))
   const it = listing('it').destroy(() => void log.push('destroyed'))
   await startSync(registry(it).pipe(h.intercept({ beforeDestroy }))).close()
   t.same(log, ['flushed', 'destroyed'])

@@ -109,6 +109,9 @@ export async function until(isMet) {
 /** A key for a bean that the test defines elsewhere. */
 export const ref = (name) => key(name).of()
 
+/** A bean whose value does not matter. */
+export const one = (name) => bean(name).value(1)
+
 /** A bean that is the list of its dependencies. */
 export const listing = (name, ...needs) =>
   bean(name)
