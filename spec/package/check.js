@@ -5,6 +5,8 @@ import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build } from 'esbuild'
 import express4 from 'express-4'
+import fastify50 from 'fastify-5.0'
+import fastify511 from 'fastify-5.11'
 import t from 'tap'
 import { folderWith, listen, ROOT } from '../support/helpers.js'
 import { importReleased } from '../support/released.js'
@@ -161,8 +163,9 @@ test('on Node and Bun, a shutdown sends a reply whole or says that it cut it', a
     )
 })
 
-test("Express 4: a handler is in its own scope after another request's callback", async (t) => {
-  const [h, { expressScope }, { bindScope, runInScope }] = await Promise.all(
+/** The installed package's adapters, and a function that calls back in the scope of Bob's request. */
+async function withBobsRequest() {
+  const [h, adapters, { bindScope, runInScope }] = await Promise.all(
     ['index', 'http/index', 'node/index'].map(
       (name) => import(pathToFileURL(join(project, `node_modules/haricot/dist/${name}.js`))),
     ),
@@ -172,6 +175,31 @@ test("Express 4: a handler is in its own scope after another request's callback"
   const asBob = runInScope(container.openScope('request', as('bob')), () =>
     bindScope((callback) => callback()),
   )
+  return { ...adapters, container, as, asBob }
+}
+
+test("older Fastify 5: each hook is in its own scope after another request's callback", async (t) => {
+  const { fastifyScope, container, as, asBob } = await withBobsRequest()
+  const hooks = ['onRequest', 'preParsing', 'preValidation', 'preHandler', 'onSend']
+  for (const Fastify of [fastify50, fastify511]) {
+    const seen = []
+    const app = Fastify().register(fastifyScope(container, { supply: () => [as('ann')] }))
+    for (const name of hooks)
+      app.addHook(name, (...args) => {
+        seen.push(`${name} ${container.get('user')}`)
+        asBob(args.at(-1))
+      })
+    app.get('/', async () => container.get('user'))
+    t.equal((await app.inject('/')).body, 'ann', app.version)
+    t.strictSame(
+      seen,
+      hooks.map((name) => `${name} ann`),
+    )
+  }
+})
+
+test("Express 4: a handler is in its own scope after another request's callback", async (t) => {
+  const { expressScope, container, as, asBob } = await withBobsRequest()
   const app = express4()
     .use(expressScope(container, { supply: () => [as('ann')] }))
     .use((_, __, next) => asBob(next))

@@ -115,11 +115,7 @@ function scopeRoute(route: Route): void {
 
 /** A function to call for each request. It changes a route at its first. */
 export function routeScoping(app: object): (request: object, reply: object) => void {
-  const routeOf = routesOf(app, [
-    ...BEFORE_THE_REPLY,
-    ...DURING_THE_REPLY,
-    ...Object.keys(AFTER_THE_REPLY),
-  ])
+  const routeOf = routesOf(app)
   return (request, reply) => {
     const route = routeOf(request)
     if (scoped.has(route)) return

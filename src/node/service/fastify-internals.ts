@@ -29,14 +29,15 @@ export const notFoundRouteOf = (route: Route): Route | undefined =>
   (fieldOf(route, '404ContextKey') as Route | null | undefined) ?? undefined
 
 /** Gives a function from a request to its route. It refuses a Fastify that keeps these otherwise. */
-export function routesOf(app: object, hooks: readonly string[]): (request: object) => Route {
+export function routesOf(app: object): (request: object) => Route {
   const Request = fieldOf(app, 'Request')
   const request: unknown = typeof Request === 'function' && Reflect.construct(Request, [])
   const field = symbolOf(Object(request) as object, 'context')
   const route = fieldOf(app, '404ContextKey') as Route | undefined
   const found = {
     "a request's route": field,
-    "a route's handler and hooks": route?.handler && hooks.every((name) => name in route),
+    // Before 5.12.10, a route gets its lists of some other hooks only when the application is ready.
+    "a route's handler and hooks": route?.handler && 'onRequest' in route,
     'its further servers': Array.isArray(fieldOf(app, 'serverBindings')),
   }
   const { version } = app as { version?: string }
@@ -44,7 +45,7 @@ export function routesOf(app: object, hooks: readonly string[]): (request: objec
     if (!isFound)
       refuse(
         undefined,
-        `fastifyScope cannot find ${what} in Fastify ${version}. Use a Fastify 5 that it knows, such as 5.12, or a later Haricot.`,
+        `fastifyScope cannot find ${what} in Fastify ${version}. Use Fastify 5.0 to 5.12, or a later Haricot.`,
       )
   return (each) => (each as Record<symbol, Route>)[field as symbol] as Route
 }
