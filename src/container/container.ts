@@ -4,7 +4,6 @@ import { nameOf, type Key } from '../definition/key.js'
 import type { Injection } from '../definition/record.js'
 import { lookUp, otherNames, publicCandidates } from '../plan/look-up.js'
 import { EMPTY, type LinkedPlan } from '../plan/node.js'
-import type { Job } from './build/jobs.js'
 import { announceStopping } from './lifecycle/announce.js'
 import { advance } from './lifecycle/stages.js'
 import { newCache } from './resolve/cache.js'
@@ -12,7 +11,7 @@ import { HolderSite } from './resolve/site.js'
 import { RunningScope } from './scope.js'
 import { finderFrom } from './state/current-scope.js'
 import { isContainer, NO_CALLER, stateOf, withChildren } from './state/owner.js'
-import type { NodeState, Owner, Root, ScopeFinder } from './state/owner.js'
+import type { NodeState, Owner, Root, ScopeFinder, Waiter } from './state/owner.js'
 import { BUILDING, type Stage } from './state/stage.js'
 import { latch, type Wait } from './state/wait.js'
 import type { Container } from './types.js'
@@ -29,7 +28,7 @@ function addStates(container: Root, states: NodeState[]): void {
       mayAwait: node.mayAwait,
       isSimple: false,
       callerDepth: NO_CALLER,
-      jobs: 0,
+      asyncBuilds: 0,
       timesBuilt: 0,
       build: undefined,
       firstNeeds: undefined,
@@ -90,8 +89,8 @@ export class RunningContainer extends RunningScope implements Root {
     for (const each of withChildren(this).filter(isContainer)) void announceStopping(each)
   }
 
-  makeSite(dependency: NodeState, scope: Owner, job: unknown): HolderSite {
-    return new HolderSite(dependency, scope, job as Job | undefined)
+  makeSite(dependency: NodeState, scope: Owner, asyncBuild: Waiter | undefined): HolderSite {
+    return new HolderSite(dependency, scope, asyncBuild)
   }
 
   private scopeOf(nameOrKey: string | Key): string {

@@ -4,7 +4,7 @@ import { asDeclared, type LinkedSupply, type Supply } from '../definition/supply
 import { raise, refuse } from '../errors/error.js'
 import { lookUp } from '../plan/look-up.js'
 import { EMPTY, type Node } from '../plan/node.js'
-import { findAwaited, getSharedAsync } from './build/jobs.js'
+import { findAwaited, getSharedAsync } from './builders/async-build.js'
 import { getBean } from './resolve/get.js'
 import { toError } from './state/failure.js'
 import { stateOf, type NodeState, type Owner } from './state/owner.js'

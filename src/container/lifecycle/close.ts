@@ -35,7 +35,7 @@ function forgetSingletons(container: Root): void {
     Object.assign(state, { value: undefined, build: undefined, isSimple: false })
 }
 
-/** A destroy hook may open a child, begin a job or build a bean, so each round looks again. */
+/** A destroy hook may open a child, or build a bean, so each round looks again. */
 function destroyUntilWait(owner: Owner, closing: Closing): Wait {
   let wait: Wait
   while (wait === undefined) {

@@ -2,7 +2,7 @@
 import { isThenable } from '../../definition/promises.js'
 import type { Problem } from '../../errors/problem.js'
 import type { Node, Step } from '../../plan/node.js'
-import { callStep } from '../build/steps.js'
+import { callStep } from '../builders/steps.js'
 import { report } from '../state/closing.js'
 import { hookFailed } from '../state/failure.js'
 import type { Keeper, Owned, Owner } from '../state/owner.js'

@@ -2,8 +2,8 @@
 // that was called, or the one that owns the provider's holder.
 import { search } from '../../plan/graph.js'
 import { EMPTY, type Node } from '../../plan/node.js'
-import { findAwaited, isSettled } from '../build/jobs.js'
-import { buildFor, getShared } from '../build/walk.js'
+import { findAwaited, isSettled } from '../builders/async-build.js'
+import { buildFor, getShared } from '../builders/walk.js'
 import { rollBack } from '../lifecycle/destroy.js'
 import { callStack, enterPrototype, leavePrototype } from '../state/call-stack.js'
 import { asOwner, scopeFor, scopeToEnter } from '../state/current-scope.js'

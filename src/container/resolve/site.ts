@@ -2,15 +2,15 @@
 import type { Link, Loan, ScopeOutcome, Site } from '../../definition/record.js'
 import type { Waiting } from '../../errors/timeout.js'
 import type { Node } from '../../plan/node.js'
-import { holdEvent } from '../build/held-events.js'
-import { findAwaited, type Box, type Job } from '../build/jobs.js'
+import { holdEvent } from '../builders/held-events.js'
+import { findAwaited, type Box } from '../builders/async-build.js'
 import { closeFor } from '../lifecycle/close.js'
 import { openHandle } from '../scope.js'
 import { callStack } from '../state/call-stack.js'
 import { isCloseAskedFor } from '../state/closing.js'
 import { asOwner, scopeFor } from '../state/current-scope.js'
 import { isContainer, stateOf, withChildren } from '../state/owner.js'
-import type { Arguments, Creation, NodeState, Owner, Root } from '../state/owner.js'
+import type { Arguments, Creation, NodeState, Owner, Root, Waiter } from '../state/owner.js'
 import { BUILT, findOwner, statusOf } from '../state/slots.js'
 import { CLOSED, CLOSING, DESTROYING } from '../state/stage.js'
 import { ignore } from '../state/wait.js'
@@ -37,17 +37,17 @@ export class HolderSite implements Site {
   /** A provider's one target. Looking it up at each call would add a sixth to the time. */
   private readonly firstTarget: NodeState | undefined
   /** What was creating the holder. */
-  private readonly job: Job | undefined
+  private readonly asyncBuild: Waiter | undefined
   private readonly creation: Creation | undefined
 
-  constructor(dependency: NodeState, owner: Owner, job?: Job) {
+  constructor(dependency: NodeState, owner: Owner, asyncBuild?: Waiter) {
     const target = dependency.node.deferred[0]
     this.container = dependency.container
     this.firstTarget = target && stateOf(this.container, target)
     this.dependency = dependency
     this.owner = owner
-    this.job = job
-    this.creation = callStack.creation ?? job?.creation
+    this.asyncBuild = asyncBuild
+    this.creation = callStack.creation ?? asyncBuild?.creation
   }
 
   signal(): AbortSignal {
@@ -59,7 +59,7 @@ export class HolderSite implements Site {
   }
 
   getAsync(target: Link, args?: Arguments): Promise<Box> {
-    return awaitBean(this.stateOf(target), this.owner, args, (box) => box, this.job)
+    return awaitBean(this.stateOf(target), this.owner, args, (box) => box, this.asyncBuild)
   }
 
   awaits(target: Link): boolean {
@@ -142,7 +142,7 @@ export class HolderSite implements Site {
   }
 
   in(owner: Owner): HolderSite {
-    return owner === this.owner ? this : new HolderSite(this.dependency, owner, this.job)
+    return owner === this.owner ? this : new HolderSite(this.dependency, owner, this.asyncBuild)
   }
 
   private stateOf(target: Link): NodeState {

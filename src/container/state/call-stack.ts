@@ -1,15 +1,15 @@
 // What the builds on the call stack are doing, for the calls that their factories make back.
 import { MAX_DEPTH } from '../../plan/analyse.js'
 import { circular, CreationFailure } from './failure.js'
-import type { Creation, NodeState } from './owner.js'
+import type { Creation, NodeState, Waiter } from './owner.js'
 
 export const callStack: {
-  /** The asynchronous job whose factory or hook is running. */
-  job: unknown
+  /** The asynchronous build whose factory or hook is running. */
+  asyncBuild: Waiter | undefined
   creation: Creation | undefined
   /** How many prototypes that take arguments are being built within one another. */
   depth: number
-} = { job: undefined, creation: undefined, depth: 0 }
+} = { asyncBuild: undefined, creation: undefined, depth: 0 }
 
 /**
  * Notes that a caller is getting the prototype, and gives what `leavePrototype` restores. Getting it

@@ -4,10 +4,13 @@
 import type { Node } from '../../plan/node.js'
 import { oldestFirst } from './chain.js'
 import { closed } from './failure.js'
-import type { CreatedInstances, Keeper, Owned } from './owner.js'
+import type { CreatedInstances, Keeper, Owned, Waiter } from './owner.js'
 import { CLOSED } from './stage.js'
 
-export const newCreated = (job?: unknown): CreatedInstances => ({ owned: undefined, job })
+export const newCreated = (asyncBuild?: Waiter): CreatedInstances => ({
+  owned: undefined,
+  asyncBuild,
+})
 
 /** An instance is kept from its construction on, so that a failing init does not leak it. */
 export function noteCreated(

@@ -32,7 +32,7 @@ export interface NodeState {
   /** The depth of recursion at which a caller is getting it right now, or else `NO_CALLER`. */
   callerDepth: number
   /** How many asynchronous builds of it are under way. */
-  jobs: number
+  asyncBuilds: number
   timesBuilt: number
   /** How it is built, once that is settled: generated code, or the walker. */
   build: Build | undefined
@@ -58,9 +58,21 @@ export interface Keeper {
   readonly stage?: Stage
 }
 
-/** What has been created so far for one bean, and the asynchronous job that is creating it, if any. */
+/** An `AsyncBuild`, as far as the builds that it waits for must know it to detect a deadlock. */
+export interface Waiter extends Pick<Work, 'end'> {
+  readonly state: NodeState
+  readonly creation: Creation | undefined
+  /** The depth of recursion at which it began. See call-stack.ts. */
+  readonly depth: number
+  /** The builds that cannot finish before this one. */
+  readonly waiters: readonly Waiter[]
+  /** The factories and hooks that are being awaited. */
+  readonly awaited: readonly Waiting[]
+}
+
+/** What has been created so far for one bean, and the asynchronous build that is creating it, if any. */
 export interface CreatedInstances extends Keeper {
-  readonly job: unknown
+  readonly asyncBuild: Waiter | undefined
 }
 
 /** Something under way that an owner's close waits for, such as a build or a hook. See work.ts. */
@@ -167,7 +179,7 @@ export interface Root extends Owner {
   /** Goes on to the end of that stage. */
   advance(stage: Stage): Wait
   /** Makes what a provider holds. The builders reach it here, since it calls back into them. */
-  makeSite(state: NodeState, scope: Owner, job: unknown): unknown
+  makeSite(state: NodeState, scope: Owner, asyncBuild: Waiter | undefined): unknown
 }
 
 export const isContainer = (owner: Owner): owner is Root => owner === owner.container

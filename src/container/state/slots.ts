@@ -1,7 +1,7 @@
 // How a shared bean is stored in its owner, and how that is undone. All three builders come here.
 //
 // A bean has two places in its owner's slots: its instance, and then its status. The status is
-// undefined at first, and may also be the asynchronous job that is building it.
+// undefined at first, and may also be the `AsyncBuild` that is creating it.
 import { search } from '../../plan/graph.js'
 import { beanOf, type Node } from '../../plan/node.js'
 import { closed, scopeNotActive } from './failure.js'

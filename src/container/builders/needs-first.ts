@@ -1,14 +1,14 @@
 // A request usually has one async bean, such as a transaction, below many that only wait for it. With
-// a job for each of those, a request of 15 beans takes five times as long. So while a scope has only
+// an `AsyncBuild` for each of those, a request of 15 beans takes five times as long. So while a scope has only
 // one caller, the needs are begun first, in their usual order, and the rest is then built synchronously.
-// When a second caller comes, the jobs are made after all, so that the two share each creation.
+// When a second caller comes, those builds are made after all, so that the two share each creation.
 import { EMPTY, isAsync, type Node } from '../../plan/node.js'
 import { addToPath, closed } from '../state/failure.js'
 import type { NodeState, Owner } from '../state/owner.js'
 import { statusIn } from '../state/slots.js'
 import { DESTROYING } from '../state/stage.js'
 import { ignore, withoutUnhandledRejection } from '../state/wait.js'
-import { getSharedAsync, type Box } from './jobs.js'
+import { getSharedAsync, type Box } from './async-build.js'
 import { getShared } from './walk.js'
 
 type FirstNeeds = NonNullable<NodeState['firstNeeds']>
@@ -59,7 +59,7 @@ function beginNeeds(needs: FirstNeeds, owner: Owner): Awaited | undefined {
 }
 
 /**
- * Gets a scoped bean for a caller that is not itself creating one, unless it must have a job. The bean
+ * Gets a scoped bean for a caller that is not itself creating one, unless it needs an `AsyncBuild`. The bean
  * goes through `deliver` and a failure through `fail`, since one more promise would add a quarter.
  */
 export function getNeedsFirst<T>(
@@ -72,11 +72,11 @@ export function getNeedsFirst<T>(
   const isFirst = isQuiet(owner) && statusIn(owner.slots, state.node.slot) === undefined
   if (!isFirst || state.firstNeeds === EMPTY) return undefined
   const awaited = beginNeeds(state.firstNeeds, owner)
-  let withJobs: Promise<Box> | undefined
+  let sharedBuild: Promise<Box> | undefined
 
   const buildTheRest = (): T | Promise<T> => {
     try {
-      if (withJobs) return withJobs.then(deliver, fail)
+      if (sharedBuild) return sharedBuild.then(deliver, fail)
       owner.onSecondCaller = undefined
       if (owner.stage >= DESTROYING) throw closed(state.node)
       if (isQuiet(owner)) return deliver({ value: getShared(state, owner) })
@@ -87,13 +87,15 @@ export function getNeedsFirst<T>(
   }
   if (!awaited) return Promise.resolve(buildTheRest())
   // A literal that is assigned to a property goes to the old heap, which makes a request 40% slower.
-  const beginJobs = (): void => {
+  const beginSharedBuild = (): void => {
     owner.onSecondCaller = undefined
-    withJobs = withoutUnhandledRejection(new Promise((give) => give(getSharedAsync(state, owner))))
+    sharedBuild = withoutUnhandledRejection(
+      new Promise((give) => give(getSharedAsync(state, owner))),
+    )
   }
-  owner.onSecondCaller = beginJobs
+  owner.onSecondCaller = beginSharedBuild
   return awaited.done.then(buildTheRest, (failure) => {
-    if (!withJobs) owner.onSecondCaller = undefined
+    if (!sharedBuild) owner.onSecondCaller = undefined
     return fail(addToPath(awaited.path, failure))
   })
 }

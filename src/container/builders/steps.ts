@@ -1,4 +1,4 @@
-// The steps of one instance's creation, as the walker, generated code and async jobs all take them.
+// The steps of one instance's creation, as the walker, generated code and async builds all take them.
 import { refuse } from '../../errors/error.js'
 import type { Step } from '../../plan/node.js'
 import type { Arguments, CreatedInstances, NodeState, Owner } from '../state/owner.js'
@@ -13,7 +13,7 @@ export function construct(
   args: Arguments,
 ): unknown {
   const { create, form, from, to } = state.node
-  if (form === 'site') return create(scope.container.makeSite(state, scope, created?.job))
+  if (form === 'site') return create(scope.container.makeSite(state, scope, created?.asyncBuild))
   const own = to - from === values.length ? values : values.slice(from, to)
   const all = args ? [...own, ...args] : own
   return form === 'class' ? new create(...all) : create(...all)

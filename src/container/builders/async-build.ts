@@ -9,7 +9,7 @@ import { asOwner, isCurrent } from '../state/current-scope.js'
 import { addToPath, circular, closed, notSupplied, type CreationFailure } from '../state/failure.js'
 import { handToOwner, newCreated, noteCreated } from '../state/owned.js'
 import { withParents } from '../state/owner.js'
-import type { Arguments, CreatedInstances, NodeState, Owner, Work } from '../state/owner.js'
+import type { Arguments, CreatedInstances, NodeState, Owner, Waiter, Work } from '../state/owner.js'
 import {
   BUILT,
   ownerOf,
@@ -34,17 +34,15 @@ export interface Box {
 }
 
 /** The creation of one shared bean, or of one prototype that a caller asked for. */
-export class Job implements Work {
+export class AsyncBuild implements Work, Waiter {
   readonly state: NodeState
   readonly scope: Owner
   readonly created: CreatedInstances = newCreated(this)
   readonly creation = callStack.creation
   readonly depth = callStack.depth
-  /** The jobs that cannot finish before this one. */
-  waiters: Job[]
-  /** The ends of its prototypes' builds. A provider keeps its job, so these hold no value. */
+  waiters: Waiter[]
+  /** The ends of its prototypes' builds. A provider keeps its build, so these hold no value. */
   readonly parts: Promise<unknown>[] = []
-  /** The factories and hooks that are being awaited. */
   awaited: readonly Waiting[] = EMPTY
   awaitedIn = DESTROYING
   end: Work['end'] = undefined
@@ -55,7 +53,7 @@ export class Job implements Work {
   private readonly result: Promise<Box> | undefined = undefined
 
   /** Begins the work. */
-  constructor(state: NodeState, scope: Owner, owner?: Owner, waiter?: Job, args?: Arguments) {
+  constructor(state: NodeState, scope: Owner, owner?: Owner, waiter?: Waiter, args?: Arguments) {
     take(state.node, scope, this)
     this.state = state
     this.scope = scope
@@ -63,7 +61,7 @@ export class Job implements Work {
     this.firstStage = scope.stage
     this.waiters = waiter ? [waiter] : []
     scope.work = append<Work>(scope.work, this)
-    state.jobs++
+    state.asyncBuilds++
     this.result = buildAsync(state, this, args)
   }
 
@@ -79,10 +77,10 @@ export class Job implements Work {
     return stage !== this.firstStage && (stage >= DESTROYING || this.awaitedIn === STARTING)
   }
 
-  /** It may be waiting for the job of a parent's bean, or of a longer scope's. */
+  /** It may be waiting for the build of a parent's bean, or of a longer scope's. */
   waitsIn(): Waiting[] {
-    const isAwaited = (work: Work): work is Job =>
-      work instanceof Job && !!search([work], waitersOf, (job) => job === this)
+    const isAwaited = (work: Work): work is AsyncBuild =>
+      work instanceof AsyncBuild && !!search<Waiter>([work], waitersOf, (build) => build === this)
     const outer = withParents(this.scope.parent).flatMap((owner) => workOf(owner).filter(isAwaited))
     return [this, ...outer].flatMap(({ awaited }) => awaited)
   }
@@ -113,24 +111,29 @@ export class Job implements Work {
 
   private finish(): void {
     this.waiters = []
-    this.state.jobs--
+    this.state.asyncBuilds--
     markSynchronous(this.state)
   }
 }
 
-const waitersOf = ({ waiters }: Job): Job[] => waiters
+const waitersOf = ({ waiters }: Waiter): readonly Waiter[] => waiters
 
-/** Throws if the waiter is needed by a job that it is about to wait for. */
-function checkDeadlock(node: Node, waiter: Job, isTarget: (job: Job) => boolean): void {
+/** Throws if the waiter is needed by a build that it is about to wait for. */
+function checkDeadlock(node: Node, waiter: Waiter, isTarget: (build: Waiter) => boolean): void {
   const ring = search([waiter], waitersOf, isTarget)
   if (!ring) return
-  const between = ring.slice(1).map((job) => job.state.node)
+  const between = ring.slice(1).map((build) => build.state.node)
   throw addToPath(between.reverse(), circular(ring.length > 1 ? waiter.state.node : node))
 }
 
-/** Begins the job of a shared bean, with its owner current. */
-function beginShared(state: NodeState, owner: Owner, waiter?: Job, args?: Arguments): Job {
-  const begin = (): Job => new Job(state, owner, owner, waiter, args)
+/** Begins the build of a shared bean, with its owner current. */
+function beginShared(
+  state: NodeState,
+  owner: Owner,
+  waiter?: Waiter,
+  args?: Arguments,
+): AsyncBuild {
+  const begin = (): AsyncBuild => new AsyncBuild(state, owner, owner, waiter, args)
   return isCurrent(owner) ? begin() : asOwner(owner, begin)
 }
 
@@ -138,7 +141,7 @@ const beginOrBuild = (state: NodeState, container: Owner): unknown =>
   state.mayAwait ? beginShared(state, container) : buildShared(state, container)
 
 /** Joins the creation of a shared bean, or begins it. */
-export function getSharedAsync(state: NodeState, from: Owner, waiter?: Job): Box | Promise<Box> {
+export function getSharedAsync(state: NodeState, from: Owner, waiter?: Waiter): Box | Promise<Box> {
   const { node } = state
   const owner = ownerOf(state, from)
   owner.onSecondCaller?.()
@@ -158,36 +161,36 @@ export function getSharedAsync(state: NodeState, from: Owner, waiter?: Job): Box
   )
 }
 
-function join(node: Node, { slots }: Owner, waiter: Job | undefined): Box | Promise<Box> {
+function join(node: Node, { slots }: Owner, waiter: Waiter | undefined): Box | Promise<Box> {
   const status = statusIn(slots, node.slot)
   if (status === BUILT) return { value: slots[node.slot] }
-  if (!(status instanceof Job)) throw circular(node)
+  if (!(status instanceof AsyncBuild)) throw circular(node)
   if (waiter) {
-    checkDeadlock(node, waiter, (job) => job === status)
+    checkDeadlock(node, waiter, (build) => build === status)
     status.waiters.push(waiter)
   }
   return status.done
 }
 
-/** Begins the job of a prototype that a caller asked for. */
+/** Begins the build of a prototype that a caller asked for. */
 export function beginPrototype(
   state: NodeState,
   scope: Owner,
   owner: Owner | undefined,
-  waiter: Job | undefined,
+  waiter: Waiter | undefined,
   args: Arguments,
 ): Promise<Box> {
   const { depth } = callStack
   // After an await, only the waiter knows how deep a recursion has gone.
   if (waiter && waiter.end !== null) callStack.depth = Math.max(depth, waiter.depth)
   try {
-    const isSameCall = (job: Job): boolean =>
-      job.state === state && job.awaited.length > 0 && job.depth === callStack.depth
+    const isSameCall = (build: Waiter): boolean =>
+      build.state === state && build.awaited.length > 0 && build.depth === callStack.depth
     if (waiter && !state.node.definition.takesArguments)
       checkDeadlock(state.node, waiter, isSameCall)
     const before = enterPrototype(state)
     try {
-      return new Job(state, scope, owner, waiter, args).done
+      return new AsyncBuild(state, scope, owner, waiter, args).done
     } finally {
       leavePrototype(state, before)
     }
@@ -197,37 +200,37 @@ export function beginPrototype(
 }
 
 /** Begins a need that may take an `await`. */
-function beginNeed(need: NodeState, job: Job): Box | Promise<Box> {
-  if (need.node.lifetime) return getSharedAsync(need, job.scope, job)
-  const part = buildAsync(need, job)
-  job.parts.push(part.then(ignore, ignore))
+function beginNeed(need: NodeState, build: AsyncBuild): Box | Promise<Box> {
+  if (need.node.lifetime) return getSharedAsync(need, build.scope, build)
+  const part = buildAsync(need, build)
+  build.parts.push(part.then(ignore, ignore))
   return part
 }
 
-/** Calls a hook, or without one the factory. What that asks for is asked by the job. */
-function callInJob(
-  job: Job,
+/** Calls a hook, or without one the factory. What that asks for is asked by the build. */
+function callInBuild(
+  build: AsyncBuild,
   state: NodeState,
   step: Step | undefined,
   instance: unknown,
   values: unknown[],
   args: Arguments,
 ): unknown {
-  const { job: outerJob, creation } = callStack
-  callStack.job = job
-  callStack.creation = job.creation
+  const { asyncBuild: outerBuild, creation } = callStack
+  callStack.asyncBuild = build
+  callStack.creation = build.creation
   try {
     return step
       ? callStep(step, instance, values)
-      : construct(state, job.scope, job.created, values, args)
+      : construct(state, build.scope, build.created, values, args)
   } finally {
-    callStack.job = outerJob
+    callStack.asyncBuild = outerBuild
     callStack.creation = creation
   }
 }
 
 /** One async function does it all, since each further promise would cost as much as a build. */
-async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise<Box> {
+async function buildAsync(state: NodeState, build: AsyncBuild, args?: Arguments): Promise<Box> {
   const { node, needs } = state
   const { steps } = node
   const values = new Array<unknown>(needs.length)
@@ -239,11 +242,11 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
     for (let at = 0; at < needs.length; at++) {
       const need = needs[at] as NodeState
       if (need.mayAwait) {
-        const outcome = beginNeed(need, job)
+        const outcome = beginNeed(need, build)
         if (outcome instanceof Promise) late.push(at)
         values[at] = outcome instanceof Promise ? outcome : outcome.value
         if (node.form === 'sequence') await outcome
-      } else values[at] = getNeed(need, job.scope, job.created)
+      } else values[at] = getNeed(need, build.scope, build.created)
     }
     // It fails as soon as one of them does.
     if (late.length > 1) await Promise.all(late.map((at) => values[at]))
@@ -254,31 +257,32 @@ async function buildAsync(state: NodeState, job: Job, args?: Arguments): Promise
 
     // The construction is step -1.
     const waiting = { name: node.name, step: 'factory' }
-    job.awaited = job.awaited === EMPTY ? [waiting] : [...job.awaited, waiting]
+    build.awaited = build.awaited === EMPTY ? [waiting] : [...build.awaited, waiting]
     try {
-      for (let at = -1; at < steps.length && !job.isTooLate; at++) {
+      for (let at = -1; at < steps.length && !build.isTooLate; at++) {
         const step = at < 0 ? undefined : steps[at]
         const isAwaited = step ? step.isAsync : node.form === 'asyncFactory'
         if (step) waiting.step = step.phase
-        let result = callInJob(job, state, step, value, values, args)
+        let result = callInBuild(build, state, step, value, values, args)
         if (isAwaited && result !== value) result = await result
         value = step ? afterStep(step, value, result) : result
-        if (!step) noteCreated(node, value, values, job.created)
+        if (!step) noteCreated(node, value, values, build.created)
       }
     } finally {
-      job.awaited = job.awaited.length === 1 ? EMPTY : job.awaited.filter((it) => it !== waiting)
+      build.awaited =
+        build.awaited.length === 1 ? EMPTY : build.awaited.filter((it) => it !== waiting)
     }
-    if (job.isTooLate) failure = closed(node)
+    if (build.isTooLate) failure = closed(node)
   } catch (thrown) {
     for (const at of late) void withoutUnhandledRejection(values[at] as Promise<Box>)
     failure = addToPath([node], thrown)
   }
-  const isWholeJob = state === job.state
+  const isWholeBuild = state === build.state
   if (failure) {
-    if (isWholeJob) await job.fail(failure)
+    if (isWholeBuild) await build.fail(failure)
     throw failure
   }
-  if (isWholeJob) job.succeed(value)
+  if (isWholeBuild) build.succeed(value)
   else markSynchronous(state)
   return { value }
 }
@@ -296,7 +300,8 @@ export function findAwaited(top: NodeState, scope: Owner): Node[] | undefined {
     return state.needs
   }
   const isAwaited = (state: NodeState): boolean =>
-    !isSettled(state, scope) && (isAsync(state.node) || statusOf(state, scope) instanceof Job)
+    !isSettled(state, scope) &&
+    (isAsync(state.node) || statusOf(state, scope) instanceof AsyncBuild)
   const path = search([top], needsOf, isAwaited)
   unsettled.reverse().forEach(markSynchronous)
   return path?.map(({ node }) => node)
@@ -304,6 +309,6 @@ export function findAwaited(top: NodeState, scope: Owner): Node[] | undefined {
 
 /** Once only finished singletons made a node asynchronous, it joins the synchronous path for good. */
 function markSynchronous(state: NodeState): void {
-  if (state.jobs === 0 && !isAsync(state.node) && !state.needs.some((need) => need.mayAwait))
+  if (state.asyncBuilds === 0 && !isAsync(state.node) && !state.needs.some((need) => need.mayAwait))
     state.mayAwait = false
 }
