@@ -1,5 +1,6 @@
 // The stages, from left to right. Each may import only those before it.
 const stages = [
+  'common',
   'errors',
   'definition',
   'registry',
@@ -14,15 +15,20 @@ const core = `^src/(${stages.join('|')})/`
 
 // What each module beside the stages may import from the others.
 const beside = {
-  fp: [],
   config: [],
   messages: [],
-  node: ['config', 'messages'],
-  http: ['node'],
+  jobs: [],
+  servers: ['jobs'],
+  process: ['jobs', 'servers'],
+  http: ['jobs', 'servers'],
+  fp: ['jobs'],
+  node: ['config', 'messages', 'jobs', 'servers', 'process'],
   xml: ['config', 'node'],
   inspect: [],
   cli: ['inspect', 'config', 'node', 'xml'],
 }
+// These drive a container, and reach it only through container/host.ts.
+const hosts = ['jobs', 'servers', 'process', 'http']
 
 const rule = (name, from, to) => ({ name, severity: 'error', from, to })
 
@@ -39,14 +45,14 @@ module.exports = {
     ...Object.entries(beside).map(([name, allowed]) =>
       rule(
         `${name}-stays-beside-the-stages`,
-        // That one file says what the adapters and the shutdown know of a container's insides.
-        { path: `^src/${name}/`, pathNot: '^src/node/service/internals.ts' },
+        { path: `^src/${name}/` },
         {
           path: '^src/',
           pathNot: [
             '^src/(index|locations).ts',
-            '^src/(errors|definition|registry|strict|processors|plan)/',
+            '^src/(common|errors|definition|registry|strict|processors|plan)/',
             `^src/(${[name, ...allowed].join('|')})/`,
+            ...(hosts.includes(name) ? ['^src/container/host.ts'] : []),
           ],
         },
       ),

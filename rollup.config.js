@@ -13,7 +13,7 @@ const FOLDERS = ['fp', 'config', 'messages', 'node', 'http', 'xml', 'inspect']
 const ENTRIES = ['index', 'locations', ...FOLDERS.map((name) => `${name}/index`)]
 /** The files that each shared chunk takes. Only the codecs load io-ts, so they stay out. */
 const CHUNKS = {
-  core: /\/js\/(errors|definition|registry|processors|modules|plan|container|events)\//,
+  core: /\/js\/(common|errors|definition|registry|processors|modules|plan|container|events)\//,
   settings: /\/js\/config\/(?!codecs|index)/,
 }
 const chunkOf = (id) =>

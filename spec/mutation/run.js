@@ -18,7 +18,7 @@ const SPECS = ['definition', 'processors', 'events', 'modules', 'plan', 'contain
 const OTHERS = [
   'fp',
   'strict/warnings',
-  'node/in-scope',
+  'jobs/in-scope',
   'config/binding',
   'config/listing',
   'http/fetch',

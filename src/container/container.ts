@@ -1,4 +1,5 @@
 // The outermost owner: a plan, with the state of each of its nodes. types.ts has its public types.
+import { latch, type Wait } from '../common/wait.js'
 import { injection } from '../definition/dependency.js'
 import { nameOf, type Key } from '../definition/key.js'
 import type { Injection } from '../definition/record.js'
@@ -13,7 +14,6 @@ import { finderFrom } from './state/current-scope.js'
 import { isContainer, NO_CALLER, stateOf, withChildren } from './state/owner.js'
 import type { NodeState, Owner, Root, ScopeFinder, Waiter } from './state/owner.js'
 import { BUILDING, type Stage } from './state/stage.js'
-import { latch, type Wait } from './state/wait.js'
 import type { Container } from './types.js'
 
 /** The plan lists each node after its needs, so their states exist when its own is made. */

@@ -1,4 +1,6 @@
 // An owner with its public face, from `get` to `close`. types.ts has the types of that.
+import { append } from '../common/chain.js'
+import { DONE } from '../common/wait.js'
 import type { CloseOptions, Handle } from '../definition/handle.js'
 import { isKey, refuseArgument } from '../definition/key.js'
 import { unbox } from '../definition/promises.js'
@@ -11,14 +13,12 @@ import { close, closeAfter, detach, markClosed } from './lifecycle/close.js'
 import { entryFor, remember } from './resolve/cache.js'
 import { awaitBean, getBeanAsync } from './resolve/get-async.js'
 import { getBean } from './resolve/get.js'
-import { append } from './state/chain.js'
 import { isCloseAskedFor } from './state/closing.js'
 import { scopeFor } from './state/current-scope.js'
 import { toError } from './state/failure.js'
 import { isContainer, stateOf } from './state/owner.js'
 import type { CacheEntry, NodeState, Owner, Root } from './state/owner.js'
 import { CLOSING, DESTROYING, RUNNING } from './state/stage.js'
-import { DONE } from './state/wait.js'
 import { receive } from './supply.js'
 
 export class RunningScope implements Owner {

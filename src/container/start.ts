@@ -1,4 +1,5 @@
 // `start` and `startSync`: plan a registry, start a container, and undo all if that fails.
+import { GRACE_MS, settlesWithin } from '../common/wait.js'
 import { refuseArgument } from '../definition/key.js'
 import { HaricotError, raise, refuse } from '../errors/error.js'
 import { withHint } from '../errors/hint.js'
@@ -13,7 +14,6 @@ import { checkTimeout } from './scope.js'
 import { closingOf, timeoutOf, untilClosed } from './state/closing.js'
 import { withParents, type Root } from './state/owner.js'
 import { DESTROYING, DRAINING, STARTING } from './state/stage.js'
-import { GRACE_MS, settlesWithin } from './state/wait.js'
 import { giveUpAfter, waitForStart } from './state/work.js'
 import type { StartedFrom, StartOptions, StartSyncOptions } from './types.js'
 

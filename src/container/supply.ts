@@ -1,4 +1,5 @@
 // The values that are given to `openScope`.
+import { ignore } from '../common/wait.js'
 import { refuseArgument } from '../definition/key.js'
 import { asDeclared, type LinkedSupply, type Supply } from '../definition/supply.js'
 import { raise, refuse } from '../errors/error.js'
@@ -10,7 +11,6 @@ import { toError } from './state/failure.js'
 import { stateOf, type NodeState, type Owner } from './state/owner.js'
 import { setStatus, statusIn, store, SUPPLIED } from './state/slots.js'
 import { DESTROYING } from './state/stage.js'
-import { ignore } from './state/wait.js'
 import type { Scope } from './types.js'
 
 /** Puts the value in its slot. Gives the bean, if that has hooks still to run. */

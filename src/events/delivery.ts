@@ -1,9 +1,9 @@
 // Takes an event to its listeners, one after the other.
-import { allOf, inTurn, type Wait } from '../container/state/wait.js'
+import { allOf, inTurn, type Wait } from '../common/wait.js'
 import type { Container } from '../container/types.js'
+import { isThenable } from '../definition/promises.js'
 import { OWN_EVENTS, sortedBy } from '../definition/record.js'
 import type { Delivery, Link, Linker, Listener, Site } from '../definition/record.js'
-import { isThenable } from '../definition/promises.js'
 import { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
 import type { Waiting } from '../errors/timeout.js'

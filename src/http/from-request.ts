@@ -1,10 +1,10 @@
 // The dependency that gives a handler its request's beans.
 import { checkDependencies, injection, type FactsOf } from '../definition/dependency.js'
 import type { Mark } from '../definition/marks.js'
+import { promiseOf, unbox } from '../definition/promises.js'
 import type { Later } from '../definition/provider.js'
 import type { Dependency, Injection, Link, Linker } from '../definition/record.js'
-import { promiseOf, unbox } from '../definition/promises.js'
-import { checkReach, getIn } from '../node/service/unit-of-work.js'
+import { checkReach, getIn } from '../jobs/unit-of-work.js'
 import { scopeServing } from './request.js'
 
 /** Gives a `T` from the scope of the framework's request object, or of Hono's context. */

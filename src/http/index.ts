@@ -1,8 +1,8 @@
 // The entry point `haricot/http`.
-export { fastifyScope } from './fastify.js'
-export { fetchScope } from './fetch.js'
+export { fastifyScope } from './adapters/fastify.js'
+export { fetchScope } from './adapters/fetch.js'
 export { fromRequest, type FromRequest } from './from-request.js'
-export { honoScope, type HonoContext } from './hono.js'
+export { honoScope, type HonoContext } from './adapters/hono.js'
 export {
   keyedScopes,
   sessionScopes,
@@ -11,6 +11,6 @@ export {
   type Sessions,
   type Visit,
 } from './keyed-scopes.js'
-export { expressScope, httpScope } from './node-http.js'
+export { expressScope, httpScope } from './adapters/node-http.js'
 export { httpRequest, type OuterScope, type RequestScopeOptions } from './options.js'
 export { keepScopeOpen, markFailed, scopeOf } from './request.js'

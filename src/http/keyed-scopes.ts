@@ -1,8 +1,8 @@
 // Scopes that outlast a request and are found again by an id, such as sessions and tenants.
+import { hasOpenScopes, usageOf } from '../container/host.js'
 import { refuse } from '../errors/error.js'
 import type { Container, Scope, Supply } from '../index.js'
-import { holders } from '../node/service/activity.js'
-import { hasOpenScopes, usageOf } from '../node/service/internals.js'
+import { holders } from '../jobs/activity.js'
 import type { ScopeNames } from '../registry/table.js'
 import { startTimer, tell } from './unawaited.js'
 

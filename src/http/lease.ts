@@ -1,9 +1,9 @@
 // The one mechanism under all adapters: a request's scope stays open while anything holds it.
+import { hasClosedCleanly } from '../container/host.js'
 import type { Container, Scope, ScopeOutcome } from '../index.js'
-import { activityOf, type Listing, type Task, type Tasks } from '../node/service/activity.js'
-import { isChosenBy, runForRequest } from '../node/service/current-scope.js'
-import { describeRequest } from '../node/service/draining-server.js'
-import { hasClosedCleanly } from '../node/service/internals.js'
+import { activityOf, type Listing, type Task, type Tasks } from '../jobs/activity.js'
+import { isChosenBy, runForRequest } from '../jobs/current-scope.js'
+import { describeRequest } from '../servers/draining-server.js'
 import type { Visit } from './keyed-scopes.js'
 import { report, type RequestScopeOptions } from './options.js'
 import { startTimer } from './unawaited.js'

@@ -3,7 +3,7 @@ import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerResponse } from 'node:http2'
 import type { Socket } from 'node:net'
-import { headOf } from '../node/service/node-internals.js'
+import { headOf } from '../servers/node-internals.js'
 import { LEASE, type Lease, type Scoped } from './lease.js'
 
 type Callback = (...args: unknown[]) => unknown

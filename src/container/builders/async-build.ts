@@ -1,10 +1,17 @@
 // Builds the beans that need awaiting, in the same steps as the walker, to which it leaves the rest.
+import { append } from '../../common/chain.js'
+import {
+  DONE,
+  GRACE_MS,
+  ignore,
+  settlesWithin,
+  withoutUnhandledRejection,
+} from '../../common/wait.js'
 import type { Waiting } from '../../errors/timeout.js'
 import { search } from '../../plan/graph.js'
 import { EMPTY, isAsync, type Node, type Step } from '../../plan/node.js'
 import { rollBack } from '../lifecycle/destroy.js'
 import { callStack, enterPrototype, leavePrototype } from '../state/call-stack.js'
-import { append } from '../state/chain.js'
 import { asOwner, isCurrent } from '../state/current-scope.js'
 import { addToPath, circular, closed, notSupplied, type CreationFailure } from '../state/failure.js'
 import { handToOwner, newCreated, noteCreated } from '../state/owned.js'
@@ -21,7 +28,6 @@ import {
   take,
 } from '../state/slots.js'
 import { DESTROYING, STARTING, type Stage } from '../state/stage.js'
-import { DONE, GRACE_MS, ignore, settlesWithin, withoutUnhandledRejection } from '../state/wait.js'
 import { endWork, workOf } from '../state/work.js'
 import { deliverFor, deliverUnawaited } from './held-events.js'
 import { beginSingleton } from './singletons.js'

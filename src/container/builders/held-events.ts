@@ -1,12 +1,12 @@
 // An event that is published while singletons are made waits in a queue until that creation has ended,
 // since its listeners may need those very singletons.
+import { after, inTurn, type Wait } from '../../common/wait.js'
 import { HaricotError } from '../../errors/error.js'
 import type { Problem } from '../../errors/problem.js'
 import { awaitListeners, reportingTo, type OnFailure } from '../state/listeners.js'
 import { withParents, type Creation, type Root } from '../state/owner.js'
 import { BUILT, statusOf } from '../state/slots.js'
 import { BUILDING, DESTROYING, STARTING } from '../state/stage.js'
-import { after, inTurn, type Wait } from '../state/wait.js'
 
 /** Whether the creation is under way, and a publisher of that container may be part of it. */
 function holdsEvents({ bean, queue }: Creation, container: Root): boolean {

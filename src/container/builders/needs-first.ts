@@ -2,12 +2,12 @@
 // an `AsyncBuild` for each of those, a request of 15 beans takes five times as long. So while a scope has only
 // one caller, the needs are begun first, in their usual order, and the rest is then built synchronously.
 // When a second caller comes, those builds are made after all, so that the two share each creation.
+import { ignore, withoutUnhandledRejection } from '../../common/wait.js'
 import { EMPTY, isAsync, type Node } from '../../plan/node.js'
 import { addToPath, closed } from '../state/failure.js'
 import type { NodeState, Owner } from '../state/owner.js'
 import { statusIn } from '../state/slots.js'
 import { DESTROYING } from '../state/stage.js'
-import { ignore, withoutUnhandledRejection } from '../state/wait.js'
 import { getSharedAsync, type Box } from './async-build.js'
 import { getShared } from './walk.js'
 

@@ -1,8 +1,8 @@
 // The steps of one instance's creation, as the walker, generated code and async builds all take them.
+import { ignore } from '../../common/wait.js'
 import { refuse } from '../../errors/error.js'
 import type { Step } from '../../plan/node.js'
 import type { Arguments, CreatedInstances, NodeState, Owner } from '../state/owner.js'
-import { ignore } from '../state/wait.js'
 
 /** Calls the factory. `values` are those of all the node's needs. */
 export function construct(

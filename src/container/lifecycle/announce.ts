@@ -1,10 +1,10 @@
 // The events that a container publishes about itself.
+import { inTurn, type Wait } from '../../common/wait.js'
 import { OWN_EVENTS } from '../../definition/record.js'
 import { getBean } from '../resolve/get.js'
 import { awaitListeners, reportingTo } from '../state/listeners.js'
 import { stateOf, withParents, type Root } from '../state/owner.js'
 import { BUILDING, CLOSING, DESTROYING, DRAINING, STARTING } from '../state/stage.js'
-import { inTurn, type Wait } from '../state/wait.js'
 
 const STAGES = { started: STARTING, stopping: DRAINING, closing: CLOSING }
 

@@ -1,16 +1,16 @@
 // Closes a container, a scope or a handle. The last stage of each is the same: its children go first,
 // then its running builds, and then its own instances. stages.ts has a container's earlier stages.
+import { remove } from '../../common/chain.js'
+import { allOf, DONE, ignore, type Wait } from '../../common/wait.js'
 import { HaricotError } from '../../errors/error.js'
 import type { Problem } from '../../errors/problem.js'
 import { EMPTY } from '../../plan/node.js'
 import { NO_CACHE } from '../resolve/cache.js'
-import { remove } from '../state/chain.js'
 import { closingOf, report, untilClosed } from '../state/closing.js'
 import { asOwner, isCurrent, scopeToEnter } from '../state/current-scope.js'
 import { childrenOf, isContainer, withChildren } from '../state/owner.js'
 import type { Closing, Owner, Root } from '../state/owner.js'
 import { CLOSED, CLOSING, DESTROYING } from '../state/stage.js'
-import { allOf, DONE, ignore, type Wait } from '../state/wait.js'
 import { giveUpAfter, waitForAll, workOf } from '../state/work.js'
 import { sortDependenciesFirst } from './destroy-order.js'
 import { afterNextHook, runDestroyHook } from './destroy.js'

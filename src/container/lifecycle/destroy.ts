@@ -1,4 +1,5 @@
 // Runs destroy hooks, for a close and for the rollback of a build that failed.
+import type { Wait } from '../../common/wait.js'
 import { isThenable } from '../../definition/promises.js'
 import type { Problem } from '../../errors/problem.js'
 import type { Node, Step } from '../../plan/node.js'
@@ -7,7 +8,6 @@ import { report } from '../state/closing.js'
 import { hookFailed } from '../state/failure.js'
 import type { Keeper, Owned, Owner } from '../state/owner.js'
 import { DESTROYING, RUNNING } from '../state/stage.js'
-import type { Wait } from '../state/wait.js'
 import { waitAsWork } from '../state/work.js'
 import { sortDependenciesFirst } from './destroy-order.js'
 

@@ -1,8 +1,9 @@
 // A singleton's work: its `onStart` hooks, its background tasks and its `onStop` hooks. Beans start
 // dependencies first, and stop dependents first.
+import { after, allOf, inTurn, type Wait } from '../../common/wait.js'
+import { isThenable } from '../../definition/promises.js'
 import type { Callable } from '../../definition/proxy.js'
 import type { RunHook } from '../../definition/record.js'
-import { isThenable } from '../../definition/promises.js'
 import { isAbortError } from '../../errors/abort.js'
 import { HaricotError } from '../../errors/error.js'
 import { components } from '../../plan/graph.js'
@@ -15,7 +16,6 @@ import type { OnFailure } from '../state/listeners.js'
 import { keepInOrder, ownedBy } from '../state/owned.js'
 import type { Owned, Root } from '../state/owner.js'
 import { RUNNING, STARTING, STOPPING } from '../state/stage.js'
-import { after, allOf, inTurn, type Wait } from '../state/wait.js'
 import { beginWork, endWork, waitAsWork } from '../state/work.js'
 import { edgesBelow, inDependencyOrder } from './destroy-order.js'
 import { rollBack } from './destroy.js'

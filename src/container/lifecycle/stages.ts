@@ -1,5 +1,6 @@
 // The stages of a container's end, in order. Each runs once, and whoever asks for it again joins it:
 // a failed start, `close`, a shutdown or a parent.
+import { after, allOf, inSteps, latch, type Wait } from '../../common/wait.js'
 import { OWN_EVENTS } from '../../definition/record.js'
 import { HaricotError } from '../../errors/error.js'
 import type { LinkedPlan } from '../../plan/node.js'
@@ -7,7 +8,6 @@ import { closingOf, isCloseAskedFor, untilClosed } from '../state/closing.js'
 import { childrenOf, isContainer, withChildren, withParents, type Root } from '../state/owner.js'
 import { BUILDING, CLOSING, DRAINING, RUNNING, STARTING, STOPPING } from '../state/stage.js'
 import type { Stage } from '../state/stage.js'
-import { after, allOf, inSteps, latch, type Wait } from '../state/wait.js'
 import { waitAsWork, waitForAll, waitingIn, workOf } from '../state/work.js'
 import { announce, announceStopping } from './announce.js'
 import { closeChild, destroyAll } from './close.js'

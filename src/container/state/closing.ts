@@ -1,9 +1,9 @@
 // What an owner notes on its way to being closed, and who hears of its failures.
+import { latch, type Wait } from '../../common/wait.js'
 import type { Problem } from '../../errors/problem.js'
 import { EMPTY } from '../../plan/node.js'
 import { withParents, type Closing, type Owner } from './owner.js'
 import { CLOSED, RUNNING } from './stage.js'
-import { latch, type Wait } from './wait.js'
 
 export const closingOf = (owner: Owner): Closing =>
   (owner.closing ??= {

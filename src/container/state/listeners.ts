@@ -1,11 +1,11 @@
 // Waits for the listeners of an event that a container delivers itself.
+import { after, type Wait } from '../../common/wait.js'
 import type { Delivery } from '../../definition/record.js'
 import type { HaricotError } from '../../errors/error.js'
 import { report } from './closing.js'
 import { asOwner } from './current-scope.js'
 import { withParents, type Root } from './owner.js'
 import { DESTROYING, STARTING, type Stage } from './stage.js'
-import { after, type Wait } from './wait.js'
 import { beginWork, endWork, waitAsWork, waitFor } from './work.js'
 
 export type OnFailure = (error: HaricotError) => void

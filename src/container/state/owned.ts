@@ -1,8 +1,8 @@
 // The instances that must be destroyed. The build that creates them keeps them, and then their owner.
 //
 // They are a linked list, known by its youngest item, so that handing them over copies nothing.
+import { oldestFirst } from '../../common/chain.js'
 import type { Node } from '../../plan/node.js'
-import { oldestFirst } from './chain.js'
 import { closed } from './failure.js'
 import type { CreatedInstances, Keeper, Owned, Waiter } from './owner.js'
 import { CLOSED } from './stage.js'

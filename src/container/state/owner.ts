@@ -1,12 +1,12 @@
 // What changes while a container runs. The plan says what can be built; these say what has been.
+import { oldestFirst, type Chained } from '../../common/chain.js'
+import type { Latch, Wait } from '../../common/wait.js'
 import type { ScopeOutcome } from '../../definition/record.js'
 import type { Problem } from '../../errors/problem.js'
 import type { TimedOut, Waiting } from '../../errors/timeout.js'
 import { reach } from '../../plan/graph.js'
 import type { LinkedPlan, Node } from '../../plan/node.js'
-import { oldestFirst, type Chained } from './chain.js'
 import type { Stage } from './stage.js'
-import type { Latch, Wait } from './wait.js'
 
 export type Arguments = readonly unknown[] | undefined
 

@@ -1,11 +1,11 @@
 // An owner's list of what is under way. Waiting changes nothing in it: work leaves the list when it
 // ends, or when a timeout cuts it off, and then all who wait for it go on.
+import { append, oldestFirst, remove } from '../../common/chain.js'
+import { allOf, latch, settlesWithin, type Wait } from '../../common/wait.js'
 import { timedOut, type Waiting } from '../../errors/timeout.js'
-import { append, oldestFirst, remove } from './chain.js'
 import { closingOf, report } from './closing.js'
 import { withChildren, withParents, type Owner, type Work } from './owner.js'
 import { CLOSED, STARTING, STOPPING, type Stage } from './stage.js'
-import { allOf, latch, settlesWithin, type Wait } from './wait.js'
 
 export const workOf = (owner: Owner, stage = CLOSED): Work[] =>
   oldestFirst(owner.work).filter(({ awaitedIn }) => awaitedIn <= stage)

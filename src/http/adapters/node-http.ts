@@ -1,13 +1,13 @@
 // The adapters for node:http, node:http2 and Express.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
-import { statusOf } from '../errors/status.js'
-import type { Container, Scope } from '../index.js'
+import { statusOf } from '../../errors/status.js'
+import type { Container, Scope } from '../../index.js'
+import type { Lease } from '../lease.js'
+import { leasing, type Opened } from '../leasing.js'
+import { report, type RequestScopeOptions } from '../options.js'
+import { attach } from '../streams.js'
 import { scopeLayers } from './express-internals.js'
-import type { Lease } from './lease.js'
-import { leasing, type Opened } from './leasing.js'
-import { report, type RequestScopeOptions } from './options.js'
-import { attach } from './streams.js'
 
 function answerWithError(response: ServerResponse, error: unknown): void {
   if (!response.headersSent) {

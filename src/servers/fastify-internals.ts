@@ -3,7 +3,7 @@
 // A hook runs wherever the step before it ended, which may be in another request that answers a long
 // poll. The public `onRoute` shows neither the hooks of a route, nor the not-found handler, nor the routes
 // that came before a plugin. So the adapter changes the record that Fastify keeps for each route.
-import { refuse } from '../../errors/error.js'
+import { refuse } from '../errors/error.js'
 
 export type RouteCallback = (this: unknown, request: never, ...rest: unknown[]) => unknown
 

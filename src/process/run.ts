@@ -1,17 +1,17 @@
 // A whole `main`: start, run until told to stop, shut down, exit.
-import { HaricotError } from '../../errors/error.js'
-import { invalid } from '../../errors/problem.js'
-import type { Checked, Container, StartedFrom, StartSyncOptions } from '../../index.js'
-import type { Given } from '../../strict/checked.js'
-import { exitOnDisconnect } from './cluster.js'
-import { exitAfter, fail, print } from './exit.js'
 import {
   checkTimeout,
   createContainer,
   hasStartFailed,
   startUp,
   whatIsAwaitedIn,
-} from './internals.js'
+} from '../container/host.js'
+import { HaricotError } from '../errors/error.js'
+import { invalid } from '../errors/problem.js'
+import type { Checked, Container, StartedFrom, StartSyncOptions } from '../index.js'
+import type { Given } from '../strict/checked.js'
+import { exitOnDisconnect } from './cluster.js'
+import { exitAfter, fail, print } from './exit.js'
 import { checkSignalOptions, CRASHES, Supervisor, type SignalOptions } from './signals.js'
 
 /** How to start and how to shut down. `timeout` is the shutdown's. */

@@ -1,7 +1,7 @@
 // Keeps the current scope across `await`, with AsyncLocalStorage.
 import { AsyncLocalStorage } from 'node:async_hooks'
-import type { Container, Scope } from '../../index.js'
-import { isBeingClosed } from './internals.js'
+import { isBeingClosed } from '../container/host.js'
+import type { Container, Scope } from '../index.js'
 
 /** The scopes that are current, innermost first. Several containers may each have one. */
 interface Frame {

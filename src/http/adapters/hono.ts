@@ -1,13 +1,13 @@
 // The adapter for Hono, on Node's server and on those that take a web Response.
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Container } from '../index.js'
+import type { Container } from '../../index.js'
+import { enclosingLeaseOf, LEASE, type Lease, type Scoped } from '../lease.js'
+import { leasing } from '../leasing.js'
+import type { RequestScopeOptions } from '../options.js'
+import { attach } from '../streams.js'
+import { startTimer } from '../unawaited.js'
 import { Exchange } from './fetch.js'
 import { afterOuterMiddleware, onError, outerMiddlewareOf } from './hono-internals.js'
-import { enclosingLeaseOf, LEASE, type Lease, type Scoped } from './lease.js'
-import { leasing } from './leasing.js'
-import type { RequestScopeOptions } from './options.js'
-import { attach } from './streams.js'
-import { startTimer } from './unawaited.js'
 
 /** The part of Hono's context that is used, so that these types need no Hono installed. */
 export interface HonoContext {

@@ -1,11 +1,12 @@
 // A bean that makes a server listen when the container starts, and drains it when that stops.
 import { once } from 'node:events'
 import type { AddressInfo, ListenOptions, Server as NetServer } from 'node:net'
-import { injection } from '../../definition/dependency.js'
-import { isKey, nameOf } from '../../definition/key.js'
-import type { Mark } from '../../definition/marks.js'
-import { HaricotError, refuse } from '../../errors/error.js'
-import { bean, inner, ownContainer } from '../../index.js'
+import { closeTimeoutOf } from '../container/host.js'
+import { injection } from '../definition/dependency.js'
+import { isKey, nameOf } from '../definition/key.js'
+import type { Mark } from '../definition/marks.js'
+import { HaricotError, refuse } from '../errors/error.js'
+import { bean, inner, ownContainer } from '../index.js'
 import type {
   Container,
   Definition,
@@ -14,11 +15,10 @@ import type {
   FactsOf,
   Key,
   Needs,
-} from '../../index.js'
-import { serverListsOf } from './activity.js'
+} from '../index.js'
 import { socketsOf, watch } from './connections.js'
 import { DEFAULT_TIMEOUT, drain, drains } from './drain.js'
-import { closeTimeoutOf } from './internals.js'
+import { serverListsOf } from './own-servers.js'
 import { isFastify, type Server } from './server.js'
 
 /** Where to listen: a port, where 0 takes any that is free, or the path of a socket. */

@@ -2,8 +2,8 @@
 import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
+import { ignore, latch } from '../common/wait.js'
 import { sessionsOf, socketsOf } from './connections.js'
-import { ignore, latch } from './internals.js'
 import { headOf, lastRequestOn, listedBy, responseOn, speaksHttp1 } from './node-internals.js'
 import type { Closable } from './server.js'
 

@@ -1,7 +1,7 @@
 // What `inScope` and `fromRequest` share: a need that is got in a scope which its holder does not live in.
-import type { Link, Linker, Site } from '../../definition/record.js'
-import { HaricotError } from '../../errors/error.js'
-import { invalid } from '../../errors/problem.js'
+import type { Link, Linker, Site } from '../definition/record.js'
+import { HaricotError } from '../errors/error.js'
+import { invalid } from '../errors/problem.js'
 
 export function refuseHolder(linker: Linker, reason: string): void {
   const { name, definition } = linker.holder

@@ -2,8 +2,8 @@
 //
 // A middleware runs wherever the one before it called `next`, which may be in a pool's callback that
 // belongs to another request. Express has no hook around each, so its layers' prototype is changed.
-import { refuse } from '../errors/error.js'
-import { LEASE, type Scoped } from './lease.js'
+import { refuse } from '../../errors/error.js'
+import { LEASE, type Scoped } from '../lease.js'
 
 type Method = (this: Layer, ...args: unknown[]) => unknown
 

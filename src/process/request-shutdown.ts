@@ -1,6 +1,6 @@
 // The dependency with which a bean ends its service.
-import { injection } from '../../definition/dependency.js'
-import type { Container, Injection } from '../../index.js'
+import { injection } from '../definition/dependency.js'
+import type { Container, Injection } from '../index.js'
 import { fail, print } from './exit.js'
 import { runShutdown } from './shutdown.js'
 import { supervisors } from './signals.js'

@@ -1,9 +1,9 @@
 // Shuts a container down when the process is told to end.
 import type { EventEmitter } from 'node:events'
-import { checkLists } from '../../errors/options.js'
-import type { Container } from '../../index.js'
+import { closeTimeoutOf, whenClosed } from '../container/host.js'
+import { checkLists } from '../errors/options.js'
+import type { Container } from '../index.js'
 import { exitAfter, fail, requireExit, services } from './exit.js'
-import { closeTimeoutOf, whenClosed } from './internals.js'
 import { checkShutdownOptions, runShutdown, type ShutdownOptions } from './shutdown.js'
 
 /** When to shut down, and who hears of a failure. */

@@ -1,10 +1,11 @@
 // Lets servers and tasks finish, within a time limit.
-import { invalid, type Problem } from '../../errors/problem.js'
-import { messageOf } from '../../errors/render.js'
-import type { Container } from '../../index.js'
-import { activityOf, type Tasks } from './activity.js'
+import { latch } from '../common/wait.js'
+import { repeatStopping } from '../container/host.js'
+import { invalid, type Problem } from '../errors/problem.js'
+import { messageOf } from '../errors/render.js'
+import type { Container } from '../index.js'
+import { activityOf, type Tasks } from '../jobs/activity.js'
 import { DrainingServer } from './draining-server.js'
-import { latch, repeatStopping } from './internals.js'
 import { isFastify, isListening, nodeServersOf, type Server } from './server.js'
 
 export const DEFAULT_TIMEOUT = 10_000

@@ -1,13 +1,13 @@
 // A scope for one piece of work that is no HTTP request.
-import { checkFunction } from '../../definition/bean.js'
-import { refuseArgument } from '../../definition/key.js'
-import { raise, type HaricotError } from '../../errors/error.js'
-import type { BeanFactory, Scope, Supply } from '../../index.js'
-import type { DeclaredScopes, ScopeNames } from '../../registry/table.js'
-import type { Lacking, Opened, ScopeToOpen } from '../../strict/calls.js'
+import { hasClosedCleanly, isBeingClosed } from '../container/host.js'
+import { checkFunction } from '../definition/bean.js'
+import { refuseArgument } from '../definition/key.js'
+import { raise, type HaricotError } from '../errors/error.js'
+import type { BeanFactory, Scope, Supply } from '../index.js'
+import type { DeclaredScopes, ScopeNames } from '../registry/table.js'
+import type { Lacking, Opened, ScopeToOpen } from '../strict/calls.js'
 import { activityOf, holdScopesAround } from './activity.js'
 import { runInScope } from './current-scope.js'
-import { hasClosedCleanly, isBeingClosed } from './internals.js'
 import { attach } from './unit-of-work.js'
 
 function rethrow(error: HaricotError): never {

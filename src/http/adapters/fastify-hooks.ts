@@ -1,8 +1,8 @@
 // Makes a Fastify route's handler and hooks run in their request's scope, and hold it open.
-import type { Callable } from '../definition/proxy.js'
-import { isThenable } from '../definition/promises.js'
-import { notFoundRouteOf, routesOf, type Route } from '../node/service/fastify-internals.js'
-import { LEASE, type Lease, type Scoped } from './lease.js'
+import { isThenable } from '../../definition/promises.js'
+import type { Callable } from '../../definition/proxy.js'
+import { notFoundRouteOf, routesOf, type Route } from '../../servers/fastify-internals.js'
+import { LEASE, type Lease, type Scoped } from '../lease.js'
 
 type Callback = (this: unknown, request: Scoped, ...rest: unknown[]) => unknown
 type Reply = { readonly request: Scoped }

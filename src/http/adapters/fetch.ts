@@ -1,12 +1,12 @@
 // Ties a lease to a web Request and its Response, for the platforms that have no Node server.
-import { checkFunction } from '../definition/bean.js'
-import { statusOf } from '../errors/status.js'
-import type { Container } from '../index.js'
-import { latch } from '../node/service/internals.js'
-import { enclosingLeaseOf, LEASE, type Lease, type Scoped } from './lease.js'
-import { leasing } from './leasing.js'
-import type { RequestScopeOptions } from './options.js'
-import { isStreamed, watchedBody } from './web-response.js'
+import { latch } from '../../common/wait.js'
+import { checkFunction } from '../../definition/bean.js'
+import { statusOf } from '../../errors/status.js'
+import type { Container } from '../../index.js'
+import { enclosingLeaseOf, LEASE, type Lease, type Scoped } from '../lease.js'
+import { leasing } from '../leasing.js'
+import type { RequestScopeOptions } from '../options.js'
+import { isStreamed, watchedBody } from '../web-response.js'
 
 /** What a platform passes beside the request, such as a Worker's context or a Lambda's event. */
 type Platform = {

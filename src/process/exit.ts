@@ -1,9 +1,9 @@
 // How the process ends: after its last shutdown, with all its output, and with a code that says how it went.
-import { promiseOf } from '../../definition/promises.js'
-import { HaricotError } from '../../errors/error.js'
-import { renderProblems } from '../../errors/render.js'
-import { DEFAULT_TIMEOUT } from './drain.js'
-import { settlesWithin } from './internals.js'
+import { settlesWithin } from '../common/wait.js'
+import { promiseOf } from '../definition/promises.js'
+import { HaricotError } from '../errors/error.js'
+import { renderProblems } from '../errors/render.js'
+import { DEFAULT_TIMEOUT } from '../servers/drain.js'
 
 export type OnError = (error: unknown) => unknown
 

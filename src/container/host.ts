@@ -1,33 +1,21 @@
 // The little that a service and the HTTP adapters know of a container beyond its public types.
-import type { RunningContainer } from '../../container/container.js'
-import { noteCloseCall } from '../../container/lifecycle/close.js'
-import {
-  closingOf,
-  isCloseAskedFor,
-  timeoutOf,
-  untilClosed,
-} from '../../container/state/closing.js'
-import { withParents, type Owner, type Root } from '../../container/state/owner.js'
-import { DESTROYING, STARTING, type Stage } from '../../container/state/stage.js'
-import { DONE, type Wait } from '../../container/state/wait.js'
-import {
-  beginWork,
-  endWork,
-  giveUpAfter,
-  waitForStart,
-  waitingIn,
-} from '../../container/state/work.js'
-import type { Link } from '../../definition/record.js'
-import { describeWaits } from '../../errors/render.js'
-import { timedOut } from '../../errors/timeout.js'
-import type { Container, Problem, Scope } from '../../index.js'
+import { DONE, type Wait } from '../common/wait.js'
+import type { Link } from '../definition/record.js'
+import type { Problem } from '../errors/problem.js'
+import { describeWaits } from '../errors/render.js'
+import { timedOut } from '../errors/timeout.js'
+import type { RunningContainer } from './container.js'
+import { noteCloseCall } from './lifecycle/close.js'
+import { closingOf, isCloseAskedFor, timeoutOf, untilClosed } from './state/closing.js'
+import { withParents, type Owner, type Root } from './state/owner.js'
+import { DESTROYING, STARTING, type Stage } from './state/stage.js'
+import { beginWork, endWork, giveUpAfter, waitForStart, waitingIn } from './state/work.js'
+import type { Container, Scope } from './types.js'
 
-export { startUp } from '../../container/lifecycle/start-up.js'
-export { checkTimeout } from '../../container/scope.js'
-export { createContainer } from '../../container/start.js'
-export { append, oldestFirst, remove, type Chained } from '../../container/state/chain.js'
-export { CLOSING, DRAINING, STOPPING } from '../../container/state/stage.js'
-export { ignore, latch, settlesWithin } from '../../container/state/wait.js'
+export { startUp } from './lifecycle/start-up.js'
+export { checkTimeout } from './scope.js'
+export { createContainer } from './start.js'
+export { CLOSING, DRAINING, STOPPING } from './state/stage.js'
 
 const ownerOf = (scope: Scope | Container): Owner => scope as unknown as Owner
 

@@ -1,12 +1,12 @@
 // The adapter for Fastify.
 import type { IncomingMessage, ServerResponse } from 'node:http'
-import type { Container } from '../index.js'
+import type { Container } from '../../index.js'
+import { LEASE } from '../lease.js'
+import { leasing, type Opened } from '../leasing.js'
+import type { RequestScopeOptions } from '../options.js'
+import { attach } from '../streams.js'
 import { routeScoping } from './fastify-hooks.js'
-import { LEASE } from './lease.js'
-import { leasing, type Opened } from './leasing.js'
 import { asError } from './node-http.js'
-import type { RequestScopeOptions } from './options.js'
-import { attach } from './streams.js'
 
 /** The part of Fastify that is used, so that these types need no Fastify installed. */
 interface Fastify<R> {

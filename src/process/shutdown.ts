@@ -1,10 +1,4 @@
 // A shutdown: the stages of a container's close, each with a timeout, and time for requests and jobs.
-import { refuseArgument } from '../../definition/key.js'
-import { HaricotError } from '../../errors/error.js'
-import { checkLists } from '../../errors/options.js'
-import type { Container, Problem } from '../../index.js'
-import { activityOf } from './activity.js'
-import { awaitJobs, DEFAULT_TIMEOUT, drain, type Drain } from './drain.js'
 import {
   addStep,
   awaitStart,
@@ -15,8 +9,15 @@ import {
   noteShutdownCall,
   runStage,
   STOPPING,
-} from './internals.js'
-import type { Server } from './server.js'
+} from '../container/host.js'
+import { refuseArgument } from '../definition/key.js'
+import { HaricotError } from '../errors/error.js'
+import { checkLists } from '../errors/options.js'
+import type { Container, Problem } from '../index.js'
+import { activityOf } from '../jobs/activity.js'
+import { awaitJobs, DEFAULT_TIMEOUT, drain, type Drain } from '../servers/drain.js'
+import { serversOf } from '../servers/own-servers.js'
+import type { Server } from '../servers/server.js'
 
 /** How to shut down. */
 export interface ShutdownOptions {
@@ -41,7 +42,8 @@ async function drainRequests(
 ): Promise<Problem[]> {
   const activity = activityOf(container)
   const names = (): string[] => activity.requests.names()
-  const step = (): Promise<Drain> => drain(container, [...servers, ...activity.servers], timeout)
+  const step = (): Promise<Drain> =>
+    drain(container, [...servers, ...serversOf(container)], timeout)
   const drained = addStep(container, STOPPING, names, step)
   // With no listener to wait for, the servers stop accepting before `shutDown` returns.
   const stopping = runStage(container, DRAINING, timeout)

@@ -1,7 +1,7 @@
-// What a container is busy with, for a shutdown to wait for: requests, jobs and its own servers.
-import type { Container, Scope } from '../../index.js'
-import { append, oldestFirst, outerOf, remove, type Chained } from './internals.js'
-import type { Server } from './server.js'
+// What a container is busy with, for a shutdown to wait for: its requests and jobs.
+import { append, oldestFirst, remove, type Chained } from '../common/chain.js'
+import { outerOf } from '../container/host.js'
+import type { Container, Scope } from '../index.js'
 
 /** A request or a job that has a scope. A request's handler may outlast its connection. */
 export interface Task {
@@ -56,7 +56,6 @@ export class Tasks {
 interface Activity {
   readonly requests: Tasks
   readonly jobs: Tasks
-  readonly servers: Set<Server>
 }
 
 const activities = /* @__PURE__ */ new WeakMap<Container, Activity>()
@@ -68,15 +67,10 @@ export function activityOf(container: Container): Activity {
   const activity = {
     requests: new Tasks(parent?.requests),
     jobs: new Tasks(parent?.jobs),
-    servers: new Set<Server>(),
   }
   activities.set(container, activity)
   return activity
 }
-
-/** The lists of servers that the container's own belong in: its own, and then each parent's. */
-export const serverListsOf = (container: Container | undefined): Set<Server>[] =>
-  container ? [activityOf(container).servers, ...serverListsOf(container.parent)] : []
 
 /** For each scope that ends when nobody uses it, such as a session: what holds it, and gives the release. */
 export const holders = /* @__PURE__ */ new WeakMap<Scope, () => () => void>()

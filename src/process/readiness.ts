@@ -1,7 +1,7 @@
 // The answer to a load balancer's question whether to send requests here.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { refuseArgument } from '../../definition/key.js'
-import { bean, ownContainer, started, stopping, type Definition } from '../../index.js'
+import { refuseArgument } from '../definition/key.js'
+import { bean, ownContainer, started, stopping, type Definition } from '../index.js'
 
 /** The bean that `readiness()` defines. */
 export interface Readiness {
