@@ -122,7 +122,13 @@ t.test(
     const error = await rejection(starting)
     t.same([summary(error), error.cause.message], [['CreationFailed', 'first'], 'first'])
     t.same(log, ['+db', '+late', '-late', '-db'])
-    t.match(error.suppressed, [{ _tag: 'DestroyFailed', path: ['db'] }])
+    t.strictSame(
+      error.suppressed.map(({ _tag, path }) => [_tag, ...path]),
+      [
+        ['CreationFailed', 'second'],
+        ['DestroyFailed', 'db'],
+      ],
+    )
   },
 )
 

@@ -87,7 +87,7 @@ timed('a job in a factory keeps its scope when the start is aborted', async (t) 
 })
 
 timed(
-  'a shutdown reports a factory that fails meanwhile, unless that obeyed the abort',
+  'a shutdown reports a factory that fails meanwhile, unless the abort is its cause',
   async (t) => {
     let container
     const failing = (name, error, ...needs) =>
@@ -98,13 +98,18 @@ timed(
       listing('witness', h.ownContainer).init(([it]) => void (container = it)),
       failing('migration', new Error('syntax'), h.abortSignal).lazy(),
       ['one', 'two'].map((name) => listing(name, ref('migration'))),
-      failing('told', new Error('cancelled'), h.abortSignal),
+      failing('told', new Error('disk full'), h.abortSignal),
+      bean('obeyed')
+        .needs(h.abortSignal)
+        .asyncFactory((signal) =>
+          sleep(0).then(() => Promise.reject(new Error('cancelled', { cause: signal.reason }))),
+        ),
       failing('fetch', new DOMException('', 'AbortError')),
     )
     const starting = rejection(start(app))
-    t.match(
-      (await rejection(shutDown(container))).message,
-      /^Creating 'migration' failed: syntax\n.*$/,
+    t.strictSame(
+      (await rejection(shutDown(container))).problems.map(({ cause }) => cause.message),
+      ['disk full', 'syntax'],
     )
     t.same(summary(await starting), ['Closed', 'container'])
   },
@@ -262,7 +267,7 @@ timed("a scope stays open until its bean has heard stopping, also a parent's bea
   t.same(log.slice(2), ['heard', '-stream'])
 })
 
-timed('a failed start reports the clean-up of every factory that failed with it', async (t) => {
+timed('a failed start reports every factory that failed with it, and their clean-up', async (t) => {
   const failing = (name) =>
     listing(name)
       .asyncInit(boom(name))
@@ -270,6 +275,6 @@ timed('a failed start reports the clean-up of every factory that failed with it'
   const { suppressed } = await rejection(start(registry(failing('a'), failing('b'))))
   t.same(
     suppressed.map(({ cause }) => cause.message),
-    ['-a', '-b'],
+    ['-a', '-b', 'b'],
   )
 })

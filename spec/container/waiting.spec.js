@@ -90,15 +90,19 @@ timed("a child's aborted start gets the whole timeout of its parent's close", as
   t.same(log, ['+db', '+migration', '-migration', '-db'])
 })
 
-timed('a bean that holds the signal may answer an abort with an error of its own', async (t) => {
-  const late = gate()
-  const first = new Error('first')
-  const beans = [awaiting('late', late, h.abortSignal), awaiting('bad', Promise.reject(first))]
-  const failed = rejection(start(registry(beans)))
-  await sleep(1)
-  late.fail(new Error('second'))
-  t.same([(await failed).cause, (await failed).suppressed], [first, []])
-})
+timed(
+  'an error that comes right after an abort is kept, also from a bean that holds the signal',
+  async (t) => {
+    const late = gate()
+    const first = new Error('first')
+    const beans = [awaiting('late', late, h.abortSignal), awaiting('bad', Promise.reject(first))]
+    const failed = rejection(start(registry(beans)))
+    await sleep(1)
+    late.fail(new Error('second'))
+    const { cause, suppressed } = await failed
+    t.strictSame([cause, suppressed.map((it) => it.cause.message)], [first, ['second']])
+  },
+)
 
 timed("a container's destroy hook does not see the request that closes it", async (t) => {
   let seen = 'nothing yet'

@@ -188,7 +188,7 @@ t.test('requestShutdown may be called from anywhere, and sets the exit code', as
       {
         after: `const { end } = (await h.start(h.registry(${made}), { parent: container })).get('job'); ${inJob}`,
       },
-      [4, 'running,stopped,done,destroyed', /^$/],
+      [4, 'running,done,stopped,destroyed', /^$/],
     ],
     [
       made,

@@ -35,6 +35,8 @@ export interface Latch {
   readonly open: () => void
 }
 
+export const OPEN_LATCH: Latch = { done: DONE, open: ignore }
+
 export function latch(): Latch {
   let open: () => void = ignore
   const done = new Promise<void>((resolve) => {

@@ -44,9 +44,10 @@ export class RunningContainer extends RunningScope implements Root {
   compileAfter: number
   finder: ScopeFinder | undefined = undefined
   readonly creation: Root['creation'] = { queue: { events: [] } }
-  readonly startEnded = latch()
+  startEnded = latch()
   stageEnd: Wait = undefined
   readonly running: Root['running'] = new Map()
+  readonly deliveries: Root['deliveries'] = new Set()
   readonly destroyEdges: Root['destroyEdges'] = new Map()
 
   constructor(plan: LinkedPlan, parent: Root | undefined, compileAfter: number) {

@@ -8,16 +8,18 @@ import type { Supply } from '../definition/supply.js'
 import { raise, refuse } from '../errors/error.js'
 import { unknownScope } from '../plan/lifetimes.js'
 import { argumentsFor, checkResult, isDirect, lookUp, nameIn, type Query } from '../plan/look-up.js'
-import { EMPTY, viewOf, type Lifetime } from '../plan/node.js'
+import { EMPTY, viewOf, type Lifetime, type Node } from '../plan/node.js'
 import { close, closeAfter, detach, markClosed } from './lifecycle/close.js'
-import { entryFor, remember } from './resolve/cache.js'
+import { entryFor, newCache, remember } from './resolve/cache.js'
 import { awaitBean, getBeanAsync } from './resolve/get-async.js'
 import { getBean } from './resolve/get.js'
 import { isCloseAskedFor } from './state/closing.js'
 import { scopeFor } from './state/current-scope.js'
 import { toError } from './state/failure.js'
+import { setOutcome } from './state/outcome.js'
 import { isContainer, stateOf } from './state/owner.js'
 import type { CacheEntry, NodeState, Owner, Root } from './state/owner.js'
+import { holdsDestroyed } from './state/slots.js'
 import { CLOSING, DESTROYING, RUNNING } from './state/stage.js'
 import { receive } from './supply.js'
 
@@ -34,6 +36,8 @@ export class RunningScope implements Owner {
   controller: Owner['controller'] = undefined
   closing: Owner['closing'] = undefined
   outcome: Owner['outcome'] = undefined
+  isJob = false
+  attachments: Owner['attachments'] = undefined
   lastChild: Owner | undefined = undefined
   older: Owner | undefined = undefined
   younger: Owner | undefined = undefined
@@ -112,22 +116,26 @@ export class RunningScope implements Owner {
   }
 
   openScope(name: string, ...supplies: Supply[]): RunningScope {
-    const { lifetimes } = this.container.plan
-    const lifetime = lifetimes.get(name)
     this.checkOpen(name)
-    if (!lifetime || name === 'singleton') raise(unknownScope(lifetimes, name, []))
-    for (let outer = this as Owner; !isContainer(outer); outer = outer.parent as Owner)
-      if (lifetimes.get(outer.name as string)?.outlivedBy.has(name))
-        refuse(name, `This scope outlives '${outer.name}', so it cannot be opened within it.`)
-    const scope = new RunningScope(lifetime, this, this.cache, this.container)
-    const errors = supplies.length > 0 ? receive(scope, supplies) : EMPTY
-    if (errors.length === 0) return scope
-    void closeAfter(errors[0], scope)
-    throw errors[0]
+    return this.openWithin(name, supplies, this.cache)
+  }
+
+  /**
+   * Whether the bean `holder` may begin a job here that uses `need`. While the beans are destroyed, their
+   * hooks still may, unless the job would use one that is gone.
+   */
+  acceptsJob(holder: Node, need: Node): boolean {
+    if (this.stage !== DESTROYING) return this.stage < DESTROYING
+    return !!this.closing?.acceptsJobs && !holdsDestroyed(need, this, holder)
+  }
+
+  /** Like `openScope`, for a job that `acceptsJob` has allowed. */
+  openForJob(name: string, supplies: readonly Supply[]): RunningScope {
+    return this.openWithin(name, supplies, this.stage < DESTROYING ? this.cache : newCache(0))
   }
 
   close(options?: CloseOptions): Promise<void> {
-    if (options && !isCloseAskedFor(this)) this.outcome = options.outcome
+    if (options?.outcome && !isCloseAskedFor(this)) setOutcome(this, options.outcome)
     const hasWork = this.owned ?? this.lastChild ?? this.work ?? this.controller ?? this.closing
     if (hasWork !== undefined || isContainer(this))
       return close(this, checkTimeout(options?.timeout))
@@ -138,6 +146,20 @@ export class RunningScope implements Owner {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close()
+  }
+
+  private openWithin(name: string, supplies: readonly Supply[], cache: CacheEntry[]): RunningScope {
+    const { lifetimes } = this.container.plan
+    const lifetime = lifetimes.get(name)
+    if (!lifetime || name === 'singleton') raise(unknownScope(lifetimes, name, []))
+    for (let outer = this as Owner; !isContainer(outer); outer = outer.parent as Owner)
+      if (lifetimes.get(outer.name as string)?.outlivedBy.has(name))
+        refuse(name, `This scope outlives '${outer.name}', so it cannot be opened within it.`)
+    const scope = new RunningScope(lifetime, this, cache, this.container)
+    const errors = supplies.length > 0 ? receive(scope, supplies) : EMPTY
+    if (errors.length === 0) return scope
+    void closeAfter(errors[0], scope)
+    throw errors[0]
   }
 
   private checkOpen(query: Query): void {

@@ -2,16 +2,27 @@
 import { HaricotError, refuse } from '../errors/error.js'
 import { invalid } from '../errors/problem.js'
 import { injection } from './dependency.js'
-import type { DefinitionRecord, Hook, Site } from './record.js'
 import { promiseOf, unbox } from './promises.js'
+import type { DefinitionRecord, Hook, Site } from './record.js'
 
 type Open = (...values: unknown[]) => unknown
+
+/** For the container of an older release, where any close without an outcome ends a singleton well. */
+function commitsInOlderContainer(site: Site): boolean {
+  const { status } = site.outcome()
+  return (
+    status === 'succeeded' || (status === 'interrupted' && site.scopeFor([]) === site.container)
+  )
+}
 
 /** One call of the user's function, from when it is made until the bean is destroyed. */
 class Bracket {
   readonly #site: Site
   #call: Promise<unknown> | undefined
   #settleUse: { resolve(): void; reject(error: unknown): void } | undefined
+  #isRollingBack = false
+  /** Set once the function has failed by itself: in its commit, or before, as on a lost connection. */
+  #failure: { readonly error: unknown } | undefined
 
   /** Unlike `instanceof`, it does not make a scoped proxy among the needs get its bean. */
   static is(this: void, value: unknown): value is Bracket {
@@ -36,6 +47,7 @@ class Bracket {
         })
       const failed = (error: Error): void => {
         refusal ??= 'Its bracket called use after it had ended.'
+        if (this.#settleUse && !this.#isRollingBack) this.#noteFailure(error)
         fail(error)
       }
       const ended = (): void => {
@@ -50,21 +62,32 @@ class Bracket {
   /** Lets the callback end as the scope did, and gives its caller's promise. */
   close(): Promise<unknown> | undefined {
     const site = this.#site
-    const outcome = site.outcome()
-    // A container's close has no outcome, and is a singleton's normal end.
-    const isNormalEnd = outcome.status === 'interrupted' && site.scopeFor([]) === site.container
-    if (outcome.status === 'succeeded' || isNormalEnd) {
+    const failure = this.#failure
+    // Again, since a handle's bracket only now counts for the scope that is closing it.
+    if (failure) this.#noteFailure(failure.error)
+    if (site.shouldCommit?.() ?? commitsInOlderContainer(site)) {
       this.#settleUse?.resolve()
       return this.#call
     }
+    const outcome = site.outcome()
     const reason = 'error' in outcome ? outcome.error : new Error('The work was interrupted.')
+    this.#isRollingBack = true
     this.#settleUse?.reject(reason)
     return this.#call?.catch((error: Error | undefined) => {
       const cameBack = error === reason || (reason !== undefined && error?.cause === reason)
-      if (!cameBack) throw error
+      if (!cameBack || failure) throw error
     })
   }
+
+  #noteFailure(error: unknown): void {
+    this.#failure = { error }
+    this.#site.noteBracketFailure?.(error)
+  }
 }
+
+/** Whether the bean is defined with `bracket`. */
+export const isBracket = ({ hooks }: DefinitionRecord): boolean =>
+  hooks.some(({ getsNeeds }) => getsNeeds)
 
 /** What makes the definition a bracket. Its factory and its last destroy hook share one further need. */
 export function bracketFields(

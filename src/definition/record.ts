@@ -1,5 +1,6 @@
 // The model: a definition as data, with its hooks, conditions and dependencies. These types refer to
 // one another, so they share a file.
+import type { ListenerCall } from '../common/async-context.js'
 import type { Problem, WiringProblem } from '../errors/problem.js'
 import type { Waiting } from '../errors/timeout.js'
 import type { Key } from './key.js'
@@ -170,6 +171,8 @@ export interface Injection<T = unknown, X = unknown> {
 export interface Link {
   readonly name: string
   readonly definition: DefinitionRecord
+  /** Whether it is an inner bean, which has its holder's scope whatever its definition says. */
+  readonly isInner?: boolean
 }
 
 /** The terms in which the plan lets a dependency say what it is. */
@@ -234,12 +237,27 @@ export interface Site {
   isInOpenScope(target: Link): boolean
   /** How the site's scope ended. */
   outcome(): ScopeOutcome
+  /** Whether a bracket that ends now should commit. Like each optional call, an older container lacks it. */
+  shouldCommit?(): boolean
+  /** Makes the outcome `failed` for the hooks and brackets that end later. */
+  noteBracketFailure?(error: unknown): void
   /** For each instance of a shared bean within the site that is new to the `seeker`, a function that uses it in its own scope. */
   existing(target: Link, seeker: object): readonly (<T>(use: (instance: unknown) => T) => T)[]
   /** Keeps the scopes that the targets live in from closing, until the result is called. */
   keepOpen(targets: readonly Link[], waitsIn?: () => readonly Waiting[]): () => void
   /** A site to get the target from for a while, even if this one has closed. */
   borrow(target: Link): Loan
+  /** Lists an event that is waiting for a listener, for a shutdown to find, until the result is called. */
+  noteDelivery?(delivery: PendingDelivery): () => void
+}
+
+/** An event that is waiting for one of its listeners. */
+export interface PendingDelivery {
+  /** The bean that is handling it, and then those that have yet to. */
+  listeners(): readonly Link[]
+  /** The call of the listener that is running. */
+  call(): ListenerCall | undefined
+  waitsIn(): readonly Waiting[]
 }
 
 /** An event on its way. It tells which listener is being awaited. */

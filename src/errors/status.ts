@@ -9,7 +9,7 @@ export function statusOf(error: unknown): number | undefined {
   )
 }
 
-/** Gives a failed creation's error the status of its cause, and Hono's way to answer. */
+/** Gives the error of a failed factory or listener the status of its cause, and Hono's way to answer. */
 export function withStatus(error: HaricotError): HaricotError {
   const status = statusOf(error.cause)
   if (status === undefined) return error

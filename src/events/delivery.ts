@@ -1,4 +1,5 @@
 // Takes an event to its listeners, one after the other.
+import type { ListenerCall } from '../common/async-context.js'
 import { allOf, inTurn, type Wait } from '../common/wait.js'
 import type { Container } from '../container/types.js'
 import { isThenable } from '../definition/promises.js'
@@ -6,7 +7,9 @@ import { OWN_EVENTS, sortedBy } from '../definition/record.js'
 import type { Delivery, Link, Linker, Listener, Site } from '../definition/record.js'
 import { HaricotError } from '../errors/error.js'
 import type { Problem } from '../errors/problem.js'
+import { withStatus } from '../errors/status.js'
 import type { Waiting } from '../errors/timeout.js'
+import { beginListenerCall, endListenerCall, runAsListener } from './listener-call.js'
 
 interface Subscription {
   readonly bean: Link
@@ -79,18 +82,28 @@ function deliver(
 ): Delivery | undefined {
   const failures: Problem[] = []
   let current: Subscription | undefined
+  let call: ListenerCall | undefined
   const waitsIn = (): Waiting[] => (current ? [waitingFor(current)] : [])
   const shortLived = subscriptions.filter(isShortLived)
   const beans = shortLived.map(({ bean }) => bean)
   const letScopesClose = beans.length > 0 ? site.keepOpen(beans, waitsIn) : undefined
+  // A container awaits the listeners of its own events anyway.
+  const isOwnEvent = subscriptions[0]?.listener.event.name.startsWith(OWN_EVENTS)
   const wait = inTurn(subscriptions, (subscription) => {
     if (current === shortLived.at(-1)) letScopesClose?.()
     current = subscription
-    return tell(site, subscription, payload, failures)
+    endListenerCall(call)
+    call = isOwnEvent ? undefined : beginListenerCall()
+    return runAsListener(call, () => tell(site, subscription, payload, failures))
   })
+  const listeners = (): Link[] =>
+    subscriptions.slice(subscriptions.indexOf(current as Subscription)).map(({ bean }) => bean)
+  const forget = wait && call && site.noteDelivery?.({ listeners, call: () => call, waitsIn })
   const finish = (): void => {
+    endListenerCall(call)
+    forget?.()
     letScopesClose?.()
-    if (failures.length > 0) throw new HaricotError(failures)
+    if (failures.length > 0) throw withStatus(new HaricotError(failures))
   }
   return wait ? Object.assign(wait.then(finish), { waitsIn }) : void finish()
 }

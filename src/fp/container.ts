@@ -25,6 +25,9 @@ import type {
 import type { Lacking, Opened, ScopeToOpen } from '../strict/calls.js'
 import type { Given } from '../strict/checked.js'
 import type { ScopeNames } from '../registry/table.js'
+import { storageIfAvailable } from '../jobs/context.js'
+import { jobLabel, runJob, type JobKind } from '../jobs/runner.js'
+import { attach } from '../jobs/unit-of-work.js'
 import { LeftError } from './factories.js'
 
 /** Why a container failed: a factory gave a `Left` of `L`, or anything else went wrong. */
@@ -55,54 +58,63 @@ export const lookup =
   (from: Container | Scope): Option<T> =>
     ('container' in from ? from.container : from).has(key) ? O.some(from.get(key)) : O.none
 
-/** Unlike `TE.bracket`, it closes when `use` throws, and a failed close does not hide a `Left`. */
-const bracket =
-  <R extends Pick<BeanFactory, 'close'>, F, L, A>(
-    open: TaskEither<Failure<F>, R>,
-    use: (resource: R) => TaskEither<L, A>,
-  ): TaskEither<Failure<F> | L, A> =>
+const outcomeOf = (result: E.Either<unknown, unknown>): ScopeOutcome =>
+  E.isLeft(result) ? { status: 'failed', error: result.left } : { status: 'succeeded' }
+
+/** Starts a container, uses it, and closes it whatever happens. */
+export const withContainer =
+  <W, L, A, P = never, R extends Given = never>(
+    registry: Checked<W, P, R>,
+    use: (container: StartedFrom<W, P, R>) => TaskEither<L, A>,
+    options?: StartOptions<P>,
+  ): TaskEither<Failure<LeftsOf<W | P>> | L, A> =>
+  // Unlike `TE.bracket`, this closes when `use` throws, and a failed close does not hide a `Left`.
   async () => {
-    const opened = await open()
-    if (E.isLeft(opened)) return opened
-    const close = (outcome: ScopeOutcome): Promise<E.Either<Failure<F>, void>> =>
-      TE.tryCatch(() => opened.right.close({ outcome }), toFailure<F>)()
+    const started = await start<W, P, R>(registry, options)()
+    if (E.isLeft(started)) return started
+    const container: Pick<BeanFactory, 'close'> = started.right
     try {
-      const result = await use(opened.right)()
-      const closed = await close(
-        E.isLeft(result) ? { status: 'failed', error: result.left } : { status: 'succeeded' },
-      )
-      return E.isRight(result) && E.isLeft(closed) ? closed : result
+      const result = await use(started.right)()
+      const outcome = outcomeOf(result)
+      const closed = await TE.tryCatch(() => container.close({ outcome }), toFailure<never>)()
+      if (E.isRight(closed)) return result
+      if (E.isRight(result)) return closed
+      attach(result.left, closed.left.error.problems)
+      return result
     } catch (error) {
-      await close({ status: 'failed', error })
+      const closing = container.close({ outcome: { status: 'failed', error } })
+      await closing.catch(({ problems }: HaricotError) => attach(error, problems))
       throw error
     }
   }
 
-/** Starts a container, uses it, and closes it whatever happens. */
-export const withContainer = <W, L, A, P = never, R extends Given = never>(
-  registry: Checked<W, P, R>,
-  use: (container: StartedFrom<W, P, R>) => TaskEither<L, A>,
-  options?: StartOptions<P>,
-): TaskEither<Failure<LeftsOf<W | P>> | L, A> => bracket(start<W, P, R>(registry, options), use)
-
-/** Opens a scope, uses it, and closes it whatever happens. */
-export const withScope = <
-  W,
-  L,
-  A,
-  S extends ScopeNames<W> = ScopeNames<W>,
-  V extends readonly Supply[] = readonly Supply[],
-  Lacks = never,
->(
-  parent: BeanFactory<W> & Lacking<Lacks>,
-  name: ScopeToOpen<W, S, V[number]>,
-  use: (scope: Scope<W> & Opened<W, Lacks, S, V[number]>) => TaskEither<L, A>,
-  ...supplies: V
-): TaskEither<Failure | L, A> =>
-  bracket(
-    () => Promise.resolve(E.tryCatch(() => parent.openScope(name, ...supplies), toFailure<never>)),
-    use,
-  )
+/** Runs a job: opens a scope, uses it, and closes it whatever happens. A `Left` fails the scope. */
+export const withScope =
+  <
+    W,
+    L,
+    A,
+    S extends ScopeNames<W> = ScopeNames<W>,
+    V extends readonly Supply[] = readonly Supply[],
+    Lacks = never,
+  >(
+    parent: BeanFactory<W> & Lacking<Lacks>,
+    name: ScopeToOpen<W, S, V[number]>,
+    use: (scope: Scope<W> & Opened<W, Lacks, S, V[number]>) => TaskEither<L, A>,
+    ...supplies: V
+  ): TaskEither<Failure | L, A> =>
+  () => {
+    const scope = name as string
+    const kind: JobKind<E.Either<Failure | L, A>> = {
+      scope,
+      label: jobLabel(scope, use.name),
+      storage: storageIfAvailable(),
+      outcomeOf,
+      onContainerError: (error) => E.left(toFailure<never>(error)),
+    }
+    const work = use as unknown as (scope: Scope) => TaskEither<L, A>
+    return runJob(kind, parent as unknown as BeanFactory, supplies, (opened) => work(opened)())
+  }
 
 /** Composition of registries. */
 export const registryMonoid: Monoid<BeanDefinitionRegistry> = {

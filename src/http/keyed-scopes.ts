@@ -2,7 +2,7 @@
 import { hasOpenScopes, usageOf } from '../container/host.js'
 import { refuse } from '../errors/error.js'
 import type { Container, Scope, Supply } from '../index.js'
-import { holders } from '../jobs/activity.js'
+import { holdDuringJobs } from '../jobs/job.js'
 import type { ScopeNames } from '../registry/table.js'
 import { startTimer, tell } from './unawaited.js'
 
@@ -119,7 +119,7 @@ export function keyedScopes(
     const scope = (outer ?? container).openScope(name, ...(supply?.(id) ?? []))
     const kept = { id, outer, scope, emptyUsage: usageOf(scope), isUsed: false, visits: 0 }
     byId.set(id, (byId.get(id) ?? new Map<Scope | undefined, Kept>()).set(outer, kept))
-    holders.set(scope, () => visit(kept))
+    holdDuringJobs(scope, () => visit(kept))
     live.add(kept)
     unused.add(kept)
     // It may close with the scope around it, or by a user's call.

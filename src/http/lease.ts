@@ -1,8 +1,9 @@
 // The one mechanism under all adapters: a request's scope stays open while anything holds it.
-import { hasClosedCleanly } from '../container/host.js'
+import { hasClosedCleanly, settleOutcome } from '../container/host.js'
 import type { Container, Scope, ScopeOutcome } from '../index.js'
 import { activityOf, type Listing, type Task, type Tasks } from '../jobs/activity.js'
 import { isChosenBy, runForRequest } from '../jobs/current-scope.js'
+import { waitForInnerJobs } from '../jobs/job.js'
 import { describeRequest } from '../servers/draining-server.js'
 import type { Visit } from './keyed-scopes.js'
 import { report, type RequestScopeOptions } from './options.js'
@@ -35,7 +36,7 @@ export interface Surroundings {
 /** The lease of a call that this one is within. One web Request may be handed to an application many times. */
 export function enclosingLeaseOf(request: Scoped): Lease | undefined {
   const lease = request[LEASE]
-  return lease && isChosenBy(lease) ? lease : undefined
+  return lease && isChosenBy(lease.token) ? lease : undefined
 }
 
 export function leaveAll(visits: readonly Visit[]): void {
@@ -48,6 +49,8 @@ const INTERRUPTED: ScopeOutcome = { status: 'interrupted' }
 /** How long a shutdown waits for a handler whose client has left and whose end cannot be seen. */
 const UNWATCHED_MS = 1000
 
+const everyJob = (): boolean => true
+
 export class Lease<R = unknown> implements Task {
   readonly scope: Scope
   /** The lease that another adapter made for the same request, if any. */
@@ -57,10 +60,14 @@ export class Lease<R = unknown> implements Task {
   onClosed: (() => void) | undefined = undefined
   /** Whether it or an earlier lease makes its scope current. */
   readonly makesAnyCurrent: boolean
+  /** Stands for it in the async context, which a timer may keep long after the request. */
+  readonly token = {}
   private readonly incoming: Incoming<R>
   private readonly options: RequestScopeOptions<R>
-  private readonly requests: Tasks
-  private readonly listing: Listing
+  /** The list in which a shutdown finds it. */
+  private list: Tasks
+  /** Undefined while it only waits for its jobs, which are listed themselves. */
+  private listing: Listing | undefined
   // What holds the scope: the response, the handlers and hooks that are running, and `keepScopeOpen`.
   private isResponding = true
   private handlers = 0
@@ -85,8 +92,8 @@ export class Lease<R = unknown> implements Task {
     this.incoming = incoming
     this.options = options
     this.makesAnyCurrent = this.makesCurrent || !!this.earlier?.makesAnyCurrent
-    this.requests = activityOf(scope.container).requests
-    this.listing = this.requests.add(this)
+    this.list = activityOf(scope.container).requests
+    this.listing = this.list.add(this)
   }
 
   get makesCurrent(): boolean {
@@ -105,10 +112,10 @@ export class Lease<R = unknown> implements Task {
   run<T>(fn: () => T): T {
     const { earlier } = this
     if (!this.makesCurrent) return earlier ? earlier.run(fn) : fn()
-    if (isChosenBy(this)) return fn()
+    if (isChosenBy(this.token)) return fn()
     return earlier
-      ? earlier.run(() => runForRequest(this, this.scope, fn))
-      : runForRequest(this, this.scope, fn)
+      ? earlier.run(() => runForRequest(this.token, this.scope, fn))
+      : runForRequest(this.token, this.scope, fn)
   }
 
   /** This lease and the earlier ones. */
@@ -217,7 +224,7 @@ export class Lease<R = unknown> implements Task {
   /** A long poll that nobody will answer looks like slow work, so each gets a part of the timeout. */
   endIfAbandoned(waited: number, timeout: number): void {
     const patience = this.handlers > 0 ? timeout / 2 : Math.min(timeout / 2, UNWATCHED_MS)
-    if (this.hasClientLeft && this.keptOpen === 0 && waited >= patience) this.close()
+    if (this.hasClientLeft && this.keptOpen === 0 && waited >= patience) this.endGrace()
   }
 
   private endGrace(): void {
@@ -231,7 +238,9 @@ export class Lease<R = unknown> implements Task {
   }
 
   private close(): void {
-    if (this.isOver) return
+    if (this.isOver || this.listing === undefined) return
+    const untilJobsEnd = waitForInnerJobs(this.scope, everyJob)
+    if (untilJobsEnd !== undefined) return this.closeAfterJobs(untilJobsEnd)
     this.isOver = true
     clearTimeout(this.grace)
     const closing = this.scope.close({ outcome: this.outcome })
@@ -246,9 +255,25 @@ export class Lease<R = unknown> implements Task {
     )
   }
 
+  /** The reply is over, so a shutdown need not drain this request. It waits for the rest as for a job. */
+  private closeAfterJobs(untilJobsEnd: Promise<unknown>): void {
+    settleOutcome(this.scope, this.outcome)
+    this.unlist()
+    void untilJobsEnd.then(() => {
+      this.list = activityOf(this.scope.container).jobs
+      this.listing = this.list.add(this)
+      this.closeIfFree()
+    })
+  }
+
+  private unlist(): void {
+    if (this.listing !== undefined) this.list.remove(this.listing)
+    this.listing = undefined
+  }
+
   private finish(): void {
     leaveAll(this.surroundings.visits)
-    this.requests.remove(this.listing)
+    this.unlist()
     this.onClosed?.()
   }
 }

@@ -1,10 +1,13 @@
-// What a container is busy with, for a shutdown to wait for: its requests and jobs.
+// What a container is busy with, for a shutdown to wait for: its requests and its jobs.
 import { append, oldestFirst, remove, type Chained } from '../common/chain.js'
-import { outerOf } from '../container/host.js'
-import type { Container, Scope } from '../index.js'
+import { attachment } from '../container/host.js'
+import type { Link } from '../definition/record.js'
+import type { Container } from '../index.js'
 
-/** A request or a job that has a scope. A request's handler may outlast its connection. */
+/** A request or a job. A request's handler may outlast its connection. */
 export interface Task {
+  /** The bean that began the job, if that is known. */
+  readonly holder?: Link | undefined
   /** What an error calls it. */
   describe(): string
   /** Ends a request whose client left long enough ago, given how long the shutdown has waited. */
@@ -58,29 +61,9 @@ interface Activity {
   readonly jobs: Tasks
 }
 
-const activities = /* @__PURE__ */ new WeakMap<Container, Activity>()
-
-export function activityOf(container: Container): Activity {
-  const known = activities.get(container)
-  if (known) return known
+const activities = /* @__PURE__ */ attachment('activity', (container: Container): Activity => {
   const parent = container.parent && activityOf(container.parent)
-  const activity = {
-    requests: new Tasks(parent?.requests),
-    jobs: new Tasks(parent?.jobs),
-  }
-  activities.set(container, activity)
-  return activity
-}
+  return { requests: new Tasks(parent?.requests), jobs: new Tasks(parent?.jobs) }
+})
 
-/** For each scope that ends when nobody uses it, such as a session: what holds it, and gives the release. */
-export const holders = /* @__PURE__ */ new WeakMap<Scope, () => () => void>()
-
-/** Keeps such scopes around a job's own from ending, until the result is called. */
-export function holdScopesAround(scope: Scope): () => void {
-  const releases: (() => void)[] = []
-  for (let outer = outerOf(scope); outer; outer = outerOf(outer)) {
-    const hold = holders.get(outer)
-    if (hold) releases.push(hold())
-  }
-  return () => releases.forEach((release) => release())
-}
+export const activityOf = (container: Container): Activity => activities.of(container)

@@ -1,5 +1,6 @@
 // The dependency that runs each piece of work in a scope of its own.
 import { checkFunction } from '../definition/bean.js'
+import { isBracket } from '../definition/bracket.js'
 import { checkDependencies, injection } from '../definition/dependency.js'
 import type { FactsOf, ValuesOf } from '../definition/dependency.js'
 import { isKey, key, refuseArgument, type Key } from '../definition/key.js'
@@ -11,8 +12,9 @@ import { asDeclared, type LinkedSupply } from '../definition/supply.js'
 import type { Literal, Needs } from '../definition/wiring.js'
 import { refuse } from '../errors/error.js'
 import type { BeanFactory } from '../index.js'
+import { storage } from './current-scope.js'
+import { jobLabel, runJob, type JobKind } from './runner.js'
 import { checkReach, getIn, refuseHolder, throwUnwrapped } from './unit-of-work.js'
-import { runJob } from './with-scope.js'
 
 /** Takes the supplied values and then the work, which gets a `T`. It settles when the scope has closed. */
 export type InScope<T, Values extends readonly unknown[] = []> = <R>(
@@ -59,11 +61,9 @@ function checkScope(linker: Linker, scope: string): void {
 }
 
 /** A job whose whole need is a longer scope's transaction would commit though it has failed. */
-function checkBracket(linker: Linker, scope: string, { name, definition }: Link): void {
-  const isBracket = definition.hooks.some(({ getsNeeds }) => getsNeeds)
-  const isInner = name.includes('#')
+function checkBracket(linker: Linker, scope: string, { name, definition, isInner }: Link): void {
   const endsWithJob = isInner || definition.scope === scope || definition.scope === 'prototype'
-  if (isBracket && !endsWithJob)
+  if (isBracket(definition) && !endsWithJob)
     refuseHolder(
       linker,
       `Its job would not end the bracket '${name}', which has ${definition.scope} scope. Make that .scoped('${scope}').`,
@@ -75,7 +75,9 @@ function link(linker: Linker, scope: string, [need, ...keys]: readonly Dependenc
   const target = linker.shareIn(scope, linked)
   // Without their types, or the plan would put a check in each bean's place.
   const supplied = (keys as Key[]).map(({ name }) => linker.link(key(name).of()))
-  const label = `a job in a ${scope} scope (${linker.holder.name})`
+  const label = jobLabel(scope, linker.holder.name)
+  const origin = { holder: linker.consumer ?? linker.holder, need: target }
+  const kind: JobKind<unknown> = { scope, label, origin, storage, onContainerError: throwUnwrapped }
   let outer: readonly Link[] = []
   linker.afterwards(() => {
     checkScope(linker, scope)
@@ -99,8 +101,7 @@ function link(linker: Linker, scope: string, [need, ...keys]: readonly Dependenc
     }))
     const work = (opened: unknown): unknown =>
       getIn(site, opened, target, ({ value }) => use(value))
-    const parent = site.scopeFor(outer) as BeanFactory
-    return runJob(parent, scope, supplies, work, label, throwUnwrapped)
+    return runJob(kind, site.scopeFor(outer) as BeanFactory, supplies, work)
   }
   const runAt =
     (site: Site) =>

@@ -122,6 +122,9 @@ export const canBuildWithin = (holder: Node, need: Node): boolean =>
   need.form !== 'supplied' &&
   !isAsync(need)
 
+/** All that the node holds or may get later. */
+export const allEdges = (node: Node): Node[] => [...node.links, ...node.deferred]
+
 /** The bean that the node builds, or builds a part of. */
 export const beanOf = (node: Node): Node => node.partOf ?? node
 

@@ -8,7 +8,7 @@ import { slipsIn } from '../registry/slips.js'
 import { dependenciesWithin } from '../registry/traverse.js'
 import { buildPlan } from './build-plan.js'
 import { reach, search } from './graph.js'
-import { isAsync, isEager, namesOf, type LinkedPlan, type Node } from './node.js'
+import { allEdges, isAsync, isEager, namesOf, type LinkedPlan, type Node } from './node.js'
 
 function eventsOf(definition: DefinitionRecord | undefined): EventKey[] {
   if (!definition) return []
@@ -40,7 +40,7 @@ const SYNCHRONOUS = ['provider', 'scopedProxy', 'current']
 /** The bean's own such dependencies, also within groups, jobs and inner beans. */
 function providersOf(holder: Node): Node[] {
   const isOwn = (node: Node): boolean => node === holder || !!node.kind || node.isInner
-  const parts = reach([holder], (node) => [...node.links, ...node.deferred].filter(isOwn))
+  const parts = reach([holder], (node) => allEdges(node).filter(isOwn))
   return [...parts.keys()].filter(({ kind = '' }) => SYNCHRONOUS.includes(kind))
 }
 

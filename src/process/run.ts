@@ -1,11 +1,5 @@
 // A whole `main`: start, run until told to stop, shut down, exit.
-import {
-  checkTimeout,
-  createContainer,
-  hasStartFailed,
-  startUp,
-  whatIsAwaitedIn,
-} from '../container/host.js'
+import { checkTimeout, createContainer, startUp } from '../container/host.js'
 import { HaricotError } from '../errors/error.js'
 import { invalid } from '../errors/problem.js'
 import type { Checked, Container, StartedFrom, StartSyncOptions } from '../index.js'
@@ -14,7 +8,7 @@ import { exitOnDisconnect } from './cluster.js'
 import { exitAfter, fail, print } from './exit.js'
 import { checkSignalOptions, CRASHES, Supervisor, type SignalOptions } from './signals.js'
 
-/** How to start and how to shut down. `timeout` is the shutdown's. */
+/** How to start and how to shut down. `timeout` and `deadline` are the shutdown's. */
 export interface RunOptions<P = never> extends SignalOptions, StartSyncOptions<P> {
   /** Milliseconds after which the start fails. By default it may take any time. */
   readonly startTimeout?: number | undefined
@@ -24,6 +18,11 @@ const SLOW_START_MS = 10_000
 
 /** The process is about to exit, and the caller's next line must not run. */
 const never = (): Promise<never> => new Promise(() => undefined)
+
+function isInterruption(error: unknown): boolean {
+  const problem = (error as Partial<HaricotError> | undefined)?.problems?.[0]
+  return problem?._tag === 'Closed' && !!problem.isStart
+}
 
 async function supervise(
   root: ReturnType<typeof createContainer>,
@@ -36,7 +35,7 @@ async function supervise(
   exitOnDisconnect(supervisor)
   supervisor.on('beforeExit', () => {
     const stuck = supervisor.hasBegun ? 'shutdown' : isStarting && 'start'
-    const reason = `Nothing is left to run, but the ${stuck} is waiting for ${whatIsAwaitedIn(root)}`
+    const reason = `Nothing is left to run, but the ${stuck} is waiting for ${supervisor.control.describeWaits()}`
     if (stuck) supervisor.fail(new HaricotError([invalid(undefined, reason)]))
     if (stuck === 'shutdown') process.exit()
     supervisor.shutDown()
@@ -45,13 +44,16 @@ async function supervise(
   })
 
   const sayWhatIsSlow = (): void =>
-    console.error(`The start has taken ten seconds, and is waiting for ${whatIsAwaitedIn(root)}`)
+    console.error(
+      `The start has taken ten seconds, and is waiting for ${supervisor.control.describeWaits()}`,
+    )
   const timer = setTimeout(sayWhatIsSlow, SLOW_START_MS).unref()
   try {
     await startUp(root, { timeout: options.startTimeout })
     return container
   } catch (error) {
-    if (hasStartFailed(root)) supervisor.fail(error)
+    // A start that a signal or a close has merely interrupted is no failure.
+    if (!isInterruption(error)) supervisor.fail(error)
     supervisor.exit()
     return never()
   } finally {
@@ -76,6 +78,6 @@ export async function run(registry: unknown, options: RunOptions = {}): Promise<
     return await supervise(createContainer(registry, options), { ...options, onError })
   } catch (error) {
     fail(error, onError)
-    return exitAfter(() => Promise.resolve()).then(never)
+    return exitAfter(() => Promise.resolve(), options).then(never)
   }
 }

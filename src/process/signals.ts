@@ -1,9 +1,9 @@
 // Shuts a container down when the process is told to end.
 import type { EventEmitter } from 'node:events'
-import { closeTimeoutOf, whenClosed } from '../container/host.js'
+import { attachment, ContainerControl } from '../container/host.js'
 import { checkLists } from '../errors/options.js'
 import type { Container } from '../index.js'
-import { exitAfter, fail, requireExit, services } from './exit.js'
+import { exitAfter, fail, requireExit, supervised, type Failure, type Service } from './exit.js'
 import { checkShutdownOptions, runShutdown, type ShutdownOptions } from './shutdown.js'
 
 /** When to shut down, and who hears of a failure. */
@@ -21,11 +21,18 @@ export function checkSignalOptions(options: SignalOptions): void {
   checkLists(options, 'signals')
 }
 
-export const supervisors = /* @__PURE__ */ new WeakMap<Container, Supervisor>()
+const supervision = /* @__PURE__ */ attachment(
+  'supervision',
+  (_: Container): { supervisor?: Supervisor | undefined } => ({}),
+)
+
+export const supervisorOf = (container: Container): Supervisor | undefined =>
+  supervision.find(container)?.supervisor
 
 /** Listens to the process for a container, until that has closed. */
-export class Supervisor {
+export class Supervisor implements Service {
   hasBegun = false
+  readonly control: ContainerControl
   private readonly listeners = new Map<string, (value: unknown) => void>()
 
   constructor(
@@ -33,9 +40,10 @@ export class Supervisor {
     private readonly options: SignalOptions,
   ) {
     for (const signal of options.signals ?? ['SIGTERM', 'SIGINT']) this.exitOn(signal)
-    supervisors.set(container, this)
-    services.add(this.shutDown)
-    whenClosed(container, () => this.leave())
+    this.control = new ContainerControl(container)
+    supervision.of(container).supervisor = this
+    supervised().add(this)
+    this.control.whenClosed(() => this.leave())
   }
 
   on(
@@ -56,6 +64,7 @@ export class Supervisor {
   }
 
   fail(error: unknown): void {
+    this.control.noteFailure(error)
     fail(error, this.options.onError ?? console.error)
   }
 
@@ -65,13 +74,14 @@ export class Supervisor {
   }
 
   /** It joins a close that is under way, and leaves that its own timeout. */
-  readonly shutDown = (): void => {
+  shutDown(failure?: Failure): void {
     if (this.hasBegun) return
     this.hasBegun = true
-    const timeout = closeTimeoutOf(this.container) ?? this.options.timeout
+    if (failure) this.control.noteFailure(failure.error)
+    const options = { ...this.options, timeout: this.control.closeTimeout ?? this.options.timeout }
     const shutdown = (): Promise<void> =>
-      runShutdown(this.container, { ...this.options, timeout }).catch((error) => this.fail(error))
-    void exitAfter(shutdown, timeout).then((livesOn) => livesOn && this.stopListening())
+      runShutdown(this.container, options).catch((error) => this.fail(error))
+    void exitAfter(shutdown, options).then((livesOn) => livesOn && this.stopListening())
   }
 
   /** Once its shutdown has begun it goes on listening, since a second signal would kill that halfway. */
@@ -80,8 +90,8 @@ export class Supervisor {
   }
 
   private stopListening(): void {
-    services.delete(this.shutDown)
-    if (supervisors.get(this.container) === this) supervisors.delete(this.container)
+    supervised().delete(this)
+    if (supervisorOf(this.container) === this) supervision.of(this.container).supervisor = undefined
     for (const [event, listener] of this.listeners) process.off(event, listener)
   }
 }

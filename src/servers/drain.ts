@@ -1,54 +1,29 @@
-// Lets servers and tasks finish, within a time limit.
+// Lets servers and their requests finish, within a time limit.
+import { processWide } from '../common/process-wide.js'
 import { latch } from '../common/wait.js'
-import { repeatStopping } from '../container/host.js'
+import { ContainerControl } from '../container/host.js'
 import { invalid, type Problem } from '../errors/problem.js'
 import { messageOf } from '../errors/render.js'
 import type { Container } from '../index.js'
-import { activityOf, type Tasks } from '../jobs/activity.js'
+import { activityOf } from '../jobs/activity.js'
+import { cutOffProblem } from '../jobs/cut-off.js'
+import { TimeLimit } from '../jobs/time-limit.js'
 import { DrainingServer } from './draining-server.js'
 import { isFastify, isListening, nodeServersOf, type Server } from './server.js'
 
 export const DEFAULT_TIMEOUT = 10_000
 
-const POLL_MS = 10
-const MOST_NAMED = 10
-
-/** Whether `isDone` came true in time. It is told how long the wait has been. */
-async function pollUntil(isDone: (waited: number) => boolean, timeout: number): Promise<boolean> {
-  const began = performance.now()
-  while (!isDone(performance.now() - began)) {
-    if (performance.now() - began >= timeout) return false
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS))
-  }
-  return true
-}
-
-const ADVICE = {
-  Requests: 'end streams and sockets on the stopping event',
-  Jobs: 'end long jobs in an onStop hook',
-}
-
-function cutOff(what: keyof typeof ADVICE, timeout: number, open: readonly string[]): Problem {
-  const more = open.length > MOST_NAMED ? `, and ${open.length - MOST_NAMED} more` : ''
-  return invalid(
-    undefined,
-    `${what} were still running after ${timeout} ms, and were cut off: ${open.slice(0, MOST_NAMED).join(', ')}${more}. Raise the timeout if they need longer, and ${ADVICE[what]}.`,
-  )
-}
-
-export async function awaitJobs(jobs: Tasks, timeout: number): Promise<Problem[]> {
-  const isInTime = await pollUntil(() => jobs.isEmpty, timeout)
-  return isInTime ? [] : [cutOff('Jobs', timeout, jobs.names())]
-}
-
 /** Servers whose requests have ended. */
 export interface Drain {
   /** Waits for Fastify's close hooks, and gives all that went wrong. */
-  afterCloseHooks(): Promise<Problem[]>
+  afterCloseHooks(limit: TimeLimit): Promise<Problem[]>
 }
 
 /** For each server that has begun to drain, the end of that. */
-export const drains = /* @__PURE__ */ new WeakMap<Server, Promise<unknown>>()
+export const drains = /* @__PURE__ */ processWide(
+  'drains',
+  () => new WeakMap<Server, Promise<unknown>>(),
+)
 
 /**
  * Stops the servers accepting, and waits for their connections and for the container's requests. A caller
@@ -57,11 +32,11 @@ export const drains = /* @__PURE__ */ new WeakMap<Server, Promise<unknown>>()
 export function drain(
   container: Container,
   servers: readonly Server[],
-  timeout: number,
+  limit: TimeLimit,
   slack = 0,
 ): Promise<Drain> {
   const fresh = servers.filter((server) => !drains.has(server) || isListening(server))
-  const draining = drainNow(container, fresh, timeout, slack)
+  const draining = drainNow(container, fresh, limit, slack)
   for (const server of fresh) drains.set(server, draining)
   return draining
 }
@@ -69,10 +44,11 @@ export function drain(
 async function drainNow(
   container: Container,
   servers: readonly Server[],
-  timeout: number,
+  limit: TimeLimit,
   slack: number,
 ): Promise<Drain> {
   const { requests } = activityOf(container)
+  const control = new ContainerControl(container)
   const problems: Problem[] = []
   const drained = latch()
   const fastifys = new Set(servers.filter(isFastify).flatMap(nodeServersOf))
@@ -91,23 +67,24 @@ async function drainNow(
         .then(() => closingApps.delete(app))
   }
 
-  const isDrained = (waited: number): boolean => {
+  const isDrained = (): boolean => {
     // A stream that has begun since `stopping` was published must hear of it too.
-    repeatStopping(container)
+    control.repeatStopping()
     for (const server of draining) server.advance()
     // From then on it answers 503, also to a request that was arriving.
     if (openApps.length > 0 && !draining.some((server) => server.isReceiving)) closeApps()
-    for (const request of requests.all()) request.endIfAbandoned?.(waited, timeout)
+    for (const request of requests.all()) request.endIfAbandoned?.(limit.elapsed, limit.ms)
     return requests.isEmpty && draining.every((server) => server.hasClosed)
   }
-  const isInTime = await pollUntil(isDrained, timeout + slack)
+  const isInTime =
+    (await limit.poll(isDrained)) || (slack > 0 && (await new TimeLimit(slack).poll(isDrained)))
   closeApps()
   const scoped = requests.names()
   const unscoped = draining.flatMap((server) => server.end()).filter((it) => !scoped.includes(it))
-  if (!isInTime) problems.push(cutOff('Requests', timeout, [...scoped, ...unscoped]))
+  if (!isInTime) problems.push(cutOffProblem('Requests', limit, [...scoped, ...unscoped]))
   drained.open()
-  const afterCloseHooks = async (): Promise<Problem[]> => {
-    if (!(await pollUntil(() => closingApps.size === 0, timeout)))
+  const afterCloseHooks = async (hooksLimit: TimeLimit): Promise<Problem[]> => {
+    if (!(await hooksLimit.poll(() => closingApps.size === 0)))
       problems.push({ _tag: 'TimedOut', path: [], pending: ["Fastify's close hooks"] })
     return problems
   }

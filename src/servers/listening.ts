@@ -1,7 +1,7 @@
 // A bean that makes a server listen when the container starts, and drains it when that stops.
 import { once } from 'node:events'
 import type { AddressInfo, ListenOptions, Server as NetServer } from 'node:net'
-import { closeTimeoutOf } from '../container/host.js'
+import { ContainerControl } from '../container/host.js'
 import { injection } from '../definition/dependency.js'
 import { isKey, nameOf } from '../definition/key.js'
 import type { Mark } from '../definition/marks.js'
@@ -16,6 +16,7 @@ import type {
   Key,
   Needs,
 } from '../index.js'
+import { TimeLimit } from '../jobs/time-limit.js'
 import { socketsOf, watch } from './connections.js'
 import { DEFAULT_TIMEOUT, drain, drains } from './drain.js'
 import { serverListsOf } from './own-servers.js'
@@ -79,10 +80,11 @@ class Listener implements Listening {
     const [server, container] = [this.#server, this.#container]
     const begun = drains.get(server)
     if (begun) return void (await begun)
-    const timeout = closeTimeoutOf(container)
+    const timeout = new ContainerControl(container).closeTimeout
     const slack = timeout === undefined ? 0 : DEFAULT_TIMEOUT
-    const drained = await drain(container, [server], timeout ?? DEFAULT_TIMEOUT, slack)
-    const problems = await drained.afterCloseHooks()
+    const newLimit = (): TimeLimit => new TimeLimit(timeout ?? DEFAULT_TIMEOUT)
+    const drained = await drain(container, [server], newLimit(), slack)
+    const problems = await drained.afterCloseHooks(newLimit())
     if (problems.length > 0) throw new HaricotError(problems)
   }
 

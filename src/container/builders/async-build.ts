@@ -40,7 +40,7 @@ export interface Box {
 }
 
 /** The creation of one shared bean, or of one prototype that a caller asked for. */
-export class AsyncBuild implements Work, Waiter {
+class AsyncBuild implements Work, Waiter {
   readonly state: NodeState
   readonly scope: Owner
   readonly created: CreatedInstances = newCreated(this)

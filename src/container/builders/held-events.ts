@@ -3,6 +3,7 @@
 import { after, inTurn, type Wait } from '../../common/wait.js'
 import { HaricotError } from '../../errors/error.js'
 import type { Problem } from '../../errors/problem.js'
+import { withStatus } from '../../errors/status.js'
 import { awaitListeners, reportingTo, type OnFailure } from '../state/listeners.js'
 import { withParents, type Creation, type Root } from '../state/owner.js'
 import { BUILT, statusOf } from '../state/slots.js'
@@ -42,7 +43,7 @@ export function deliverFor(creation: Creation, container: Root, isAwaited: boole
   const wait = deliverHeld(creation, container, (error) => onFailure(error))
   if (!isAwaited) onFailure = reportingTo(container)
   return after(isAwaited ? wait : undefined, () => {
-    if (failures.length > 0) throw new HaricotError(failures)
+    if (failures.length > 0) throw withStatus(new HaricotError(failures))
     return undefined
   })
 }

@@ -1,17 +1,18 @@
 // Closes a container, a scope or a handle. The last stage of each is the same: its children go first,
 // then its running builds, and then its own instances. stages.ts has a container's earlier stages.
+import { findStorage } from '../../common/async-context.js'
 import { remove } from '../../common/chain.js'
-import { allOf, DONE, ignore, type Wait } from '../../common/wait.js'
+import { allOf, DONE, OPEN_LATCH, type Wait } from '../../common/wait.js'
 import { HaricotError } from '../../errors/error.js'
 import type { Problem } from '../../errors/problem.js'
-import { EMPTY } from '../../plan/node.js'
+import { beanOf, EMPTY } from '../../plan/node.js'
 import { NO_CACHE } from '../resolve/cache.js'
-import { closingOf, report, untilClosed } from '../state/closing.js'
+import { closingOf, gateOf, report, untilClosed } from '../state/closing.js'
 import { asOwner, isCurrent, scopeToEnter } from '../state/current-scope.js'
 import { childrenOf, isContainer, withChildren } from '../state/owner.js'
-import type { Closing, Owner, Root } from '../state/owner.js'
+import type { Closing, Owned, Owner, Root } from '../state/owner.js'
 import { CLOSED, CLOSING, DESTROYING } from '../state/stage.js'
-import { giveUpAfter, waitForAll, workOf } from '../state/work.js'
+import { giveUpAfter, waitForAll, waitForHold, workOf } from '../state/work.js'
 import { sortDependenciesFirst } from './destroy-order.js'
 import { afterNextHook, runDestroyHook } from './destroy.js'
 
@@ -31,25 +32,39 @@ export function markClosed(owner: Owner): void {
 /** A timer or a parent's bean may still lead to a closed container, but then not to its beans. */
 function forgetSingletons(container: Root): void {
   container.running.clear()
+  container.startEnded = OPEN_LATCH
   for (const state of container.states.at(-1) ?? EMPTY)
     Object.assign(state, { value: undefined, build: undefined, isSimple: false })
 }
 
-/** A destroy hook may open a child, or build a bean, so each round looks again. */
+/** Takes the next step towards an empty owner. The caller has seen that one is left. */
+function destroyNext(owner: Owner, closing: Closing): Wait {
+  const gate = isContainer(owner) ? gateOf(owner) : undefined
+  const untilJobsEnd = gate && waitForHold(owner, gate.beforeCutOff(owner as Root))
+  if (untilJobsEnd) return untilJobsEnd
+  if (owner.lastChild !== undefined) return allOf(childrenOf(owner).map(closeChild))
+  if (owner.work !== undefined) return waitForAll(owner, DESTROYING)
+  if (owner.owned !== closing.sorted) sortDependenciesFirst(owner, owner)
+  const next = owner.owned as Owned
+  closing.sorted = next
+  const untilUnused =
+    gate && waitForHold(owner, gate.beforeDestroy(owner as Root, beanOf(next.node)))
+  if (untilUnused) return untilUnused
+  closing.sorted = afterNextHook(next)
+  closing.acceptsJobs = true
+  return runDestroyHook(owner, owner, report)
+}
+
+/** A destroy hook may open a child or build a bean, so each round looks again. */
 function destroyUntilWait(owner: Owner, closing: Closing): Wait {
-  let wait: Wait
-  while (wait === undefined) {
-    // While it only waits for builds, no more may begin, or a timer could keep it waiting for ever.
+  while ((owner.lastChild ?? owner.work ?? owner.owned) !== undefined) {
+    // While it only waits for builds or jobs, no more may begin, or a timer could keep it waiting for ever.
     closing.mayBuild = owner.lastChild !== undefined || owner.work === undefined
-    if (owner.lastChild !== undefined) wait = allOf(childrenOf(owner).map(closeChild))
-    else if (owner.work !== undefined) wait = waitForAll(owner, DESTROYING)
-    else if (owner.owned !== undefined) {
-      if (owner.owned !== closing.sorted) sortDependenciesFirst(owner, owner)
-      closing.sorted = afterNextHook(owner.owned)
-      wait = runDestroyHook(owner, owner, report)
-    } else break
+    const wait = destroyNext(owner, closing)
+    if (wait !== undefined) return wait
+    closing.acceptsJobs = false
   }
-  return wait
+  return undefined
 }
 
 export function destroyAll(owner: Owner): void {
@@ -62,10 +77,18 @@ export function destroyAll(owner: Owner): void {
   const wait = toEnter
     ? asOwner(toEnter, destroyUntilWait, owner, closing)
     : destroyUntilWait(owner, closing)
-  if (wait !== undefined) return void wait.then(() => destroyAll(owner))
+  if (wait !== undefined)
+    return void wait.then(() => {
+      closing.acceptsJobs = false
+      destroyAll(owner)
+    })
   markClosed(owner)
   if (isContainer(owner)) forgetSingletons(owner)
   closing.closed?.open()
+  // On Node, a promise keeps its creator's async context, and with it the scopes that were current then.
+  // So a closed owner keeps no promise, or each job of a chain would keep the one before it in memory.
+  closing.closed = undefined
+  closing.gate = undefined
 }
 
 function beginClose(owner: Owner, closing: Closing): Wait {
@@ -82,11 +105,18 @@ function beginClose(owner: Owner, closing: Closing): Wait {
   return untilClosed(owner)
 }
 
-const resultOf = ({ failures }: Closing): Promise<void> =>
-  failures.length > 0 ? Promise.reject(new HaricotError(failures, 'close cleanly')) : DONE
+/** A hook that was cut off may still fail, which is then added to the error's `suppressed`. */
+function resultOf(closing: Closing): Promise<void> {
+  if (closing.failures.length === 0) return (closing.result = DONE)
+  const error = new HaricotError(closing.failures, 'close cleanly')
+  closing.forward = (problem) => error.suppressed.push(problem)
+  return Promise.reject(error)
+}
 
-/** Tells the listeners that are awaited within the container that its user is closing it. */
+/** The caller of `close` may be a listener, and then the close must not wait for that listener. */
 export function noteCloseCall(container: Root): void {
+  for (let call = findStorage()?.getStore()?.listenerCall; call; call = call.outer)
+    call.closes?.push(container)
   for (const each of withChildren(container))
     for (const work of workOf(each)) work.onClose?.(container)
 }
@@ -114,7 +144,7 @@ export function closeFor(owner: Owner, forward: (problem: Problem) => unknown): 
   if (closing.result === undefined) {
     closing.failures.forEach((problem) => forward(problem))
     closing.forward = forward
-    closing.result = beginClose(owner, closing)?.then(ignore) ?? DONE
+    closing.result = beginClose(owner, closing)?.then(() => void (closing.result = DONE)) ?? DONE
   }
   return untilClosed(owner)
 }

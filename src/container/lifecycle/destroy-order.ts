@@ -1,12 +1,10 @@
 // The order of destruction: dependents first by the plan's graph, and otherwise the youngest first.
 import { components, reach } from '../../plan/graph.js'
-import { beanOf, EMPTY, type Node } from '../../plan/node.js'
+import { allEdges, beanOf, EMPTY, type Node } from '../../plan/node.js'
 import { keepInOrder, ownedBy } from '../state/owned.js'
 import { isContainer, type Keeper, type Owned, type Owner, type Root } from '../state/owner.js'
 
 type Edges = (node: Node) => readonly Node[]
-
-const allEdges: Edges = (node) => [...node.links, ...node.deferred]
 
 const edgesWithoutEvents: Edges = (node) => (node.kind === 'event' ? EMPTY : allEdges(node))
 

@@ -1,6 +1,6 @@
 // A singleton's work: its `onStart` hooks, its background tasks and its `onStop` hooks. Beans start
 // dependencies first, and stop dependents first.
-import { after, allOf, inTurn, type Wait } from '../../common/wait.js'
+import { after, allOf, inSteps, inTurn, type Wait } from '../../common/wait.js'
 import { isThenable } from '../../definition/promises.js'
 import type { Callable } from '../../definition/proxy.js'
 import type { RunHook } from '../../definition/record.js'
@@ -9,21 +9,21 @@ import { HaricotError } from '../../errors/error.js'
 import { components } from '../../plan/graph.js'
 import { beanOf, type Node } from '../../plan/node.js'
 import { addTo } from '../../registry/names.js'
-import { report, untilClosed } from '../state/closing.js'
+import { gateOf, report, untilClosed } from '../state/closing.js'
 import { asOwner } from '../state/current-scope.js'
 import { hookFailed } from '../state/failure.js'
 import type { OnFailure } from '../state/listeners.js'
 import { keepInOrder, ownedBy } from '../state/owned.js'
-import type { Owned, Root } from '../state/owner.js'
+import type { Hold, Owned, Root } from '../state/owner.js'
 import { RUNNING, STARTING, STOPPING } from '../state/stage.js'
-import { beginWork, endWork, waitAsWork } from '../state/work.js'
+import { beginWork, endWork, waitAsWork, waitForHold } from '../state/work.js'
 import { edgesBelow, inDependencyOrder } from './destroy-order.js'
 import { rollBack } from './destroy.js'
 
 /** Starts or stops each bean, once that has ended for all that must come before it. */
 export function inGraphOrder(container: Root, action: 'start' | 'stop'): Wait {
   const isStop = action === 'stop'
-  const act = (bean: Node): Wait => container.running.get(bean)?.[action]()
+  const start = (bean: Node): Wait => container.running.get(bean)?.start()
   const edges = edgesBelow(container)
   const places = new Map([...container.running.keys()].map((bean, place) => [bean, place]))
   const groups = components(places.keys(), edges)
@@ -37,10 +37,24 @@ export function inGraphOrder(container: Root, action: 'start' | 'stop'): Wait {
     const beans = group.filter((node) => places.has(node))
     beans.sort((a, b) => (places.get(a) as number) - (places.get(b) as number))
     let wait = allOf(group.flatMap((node) => earlier.get(node) ?? []).map((node) => ends.get(node)))
-    for (const bean of isStop ? beans.reverse() : beans) wait = after(wait, () => act(bean))
+    if (beans.length > 0)
+      wait = after(wait, () =>
+        isStop ? stopInTurn(container, beans.reverse()) : inTurn(beans, start),
+      )
     for (const node of group) ends.set(node, wait)
   }
   return allOf([...ends.values()])
+}
+
+/** In a shutdown, the beans that jobs are using come last, since another bean's stop may be what ends those jobs. */
+function stopInTurn(container: Root, beans: readonly Node[]): Wait {
+  const stop = (bean: Node): Wait => container.running.get(bean)?.stop()
+  const holdOn = (bean: Node): Hold | undefined => gateOf(container)?.beforeStop(container, bean)
+  const inUse: Node[] = []
+  return inSteps(
+    () => inTurn(beans, (bean) => (holdOn(bean) ? void inUse.push(bean) : stop(bean))),
+    () => inTurn(inUse, (bean) => after(waitForHold(container, holdOn(bean)), () => stop(bean))),
+  )
 }
 
 class RunningBean {

@@ -4,11 +4,11 @@ import { after, allOf, inSteps, latch, type Wait } from '../../common/wait.js'
 import { OWN_EVENTS } from '../../definition/record.js'
 import { HaricotError } from '../../errors/error.js'
 import type { LinkedPlan } from '../../plan/node.js'
-import { closingOf, isCloseAskedFor, untilClosed } from '../state/closing.js'
+import { closingOf, gateOf, isCloseAskedFor, untilClosed } from '../state/closing.js'
 import { childrenOf, isContainer, withChildren, withParents, type Root } from '../state/owner.js'
 import { BUILDING, CLOSING, DRAINING, RUNNING, STARTING, STOPPING } from '../state/stage.js'
 import type { Stage } from '../state/stage.js'
-import { waitAsWork, waitForAll, waitingIn, workOf } from '../state/work.js'
+import { waitAsWork, waitForAll, waitForHold, waitingIn, workOf } from '../state/work.js'
 import { announce, announceStopping } from './announce.js'
 import { closeChild, destroyAll } from './close.js'
 import { inGraphOrder } from './running.js'
@@ -30,6 +30,7 @@ function runStage(container: Root): Wait {
         () => waitForAll(container, CLOSING),
         () => (closingOf(container).from === RUNNING ? announce('closing', container) : undefined),
         () => advanceChildren(container),
+        () => waitForHold(container, gateOf(container)?.beforeCutOff(container)),
       )
     default:
       destroyAll(container)
@@ -76,7 +77,6 @@ function interruptStarts(container: Root): void {
     container.controller.abort(
       cause ?? new HaricotError([{ _tag: 'Closed', path: ['container'], isStart: true }]),
     )
-    closingOf(container).abortedAt = Date.now()
     container.startEnded.open()
   }
   for (const child of containersWithin(container))

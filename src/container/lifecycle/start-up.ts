@@ -13,6 +13,7 @@ import { closingOf, report } from '../state/closing.js'
 import { asOwner } from '../state/current-scope.js'
 import { toError, type CreationFailure } from '../state/failure.js'
 import { reportingTo } from '../state/listeners.js'
+import { setOutcome } from '../state/outcome.js'
 import { stateOf, type NodeState, type Root } from '../state/owner.js'
 import { BUILDING, DRAINING, RUNNING, STARTING } from '../state/stage.js'
 import { waitingIn } from '../state/work.js'
@@ -25,23 +26,16 @@ function failStart(container: Root, thrown: unknown): unknown {
   const error = toError(thrown)
   if (container.stage < RUNNING) {
     closingOf(container).cause = error
-    container.outcome = { status: 'failed', error }
+    setOutcome(container, { status: 'failed', error })
   }
   void container.advance(DRAINING)
   return error
 }
 
-/** A bean that holds the signal may answer it with an error of its own, which only its promptness gives away. */
-function hasObeyedAbort({ closing, plan, signal }: Root, error: HaricotError): boolean {
-  const isPrompt = Date.now() - (closing?.abortedAt ?? 0) < 100
-  const { links = [] } = plan.resolver.beans.get(error.path.at(-1) as string) ?? {}
-  return isAbortError(error, signal) || (isPrompt && links.some((it) => it.kind === 'abortSignal'))
-}
-
-/** A failure after the first is reported with the close. */
+/** A failure after the first is reported with the close, unless the abort itself caused it. */
 function onFailure(container: Root, error: HaricotError): void {
   if (container.stage < RUNNING) failStart(container, withHint(error))
-  else if (!hasObeyedAbort(container, error)) reportingTo(container)(error)
+  else if (!isAbortError(error, container.signal)) reportingTo(container)(error)
 }
 
 const eagerSingletons = (container: Root): NodeState[] =>
@@ -56,8 +50,8 @@ function build(container: Root, eager: NodeState[]): Promise<unknown>[] {
     if (container.stage < RUNNING) return void failStart(container, failure)
     if (!isNew) return
     for (const problem of failure.suppressed) report(container, problem)
-    // Nothing else would tell of a migration that fails while a shutdown waits for it.
-    if (failure.fault._tag === 'CreationFailed' && !closingOf(container).cause)
+    // Nothing else would report a migration that fails while a shutdown waits for it.
+    if (failure.fault._tag === 'CreationFailed')
       onFailure(container, toError(failure) as HaricotError)
   }
   const builds: Promise<unknown>[] = []

@@ -1,6 +1,6 @@
 // The owner of a bean, as that bean's providers, proxies and publishers see it.
 import { ignore } from '../../common/wait.js'
-import type { Link, Loan, ScopeOutcome, Site } from '../../definition/record.js'
+import type { Link, Loan, PendingDelivery, ScopeOutcome, Site } from '../../definition/record.js'
 import type { Waiting } from '../../errors/timeout.js'
 import type { Node } from '../../plan/node.js'
 import { findAwaited, type Box } from '../builders/async-build.js'
@@ -8,9 +8,9 @@ import { holdEvent } from '../builders/held-events.js'
 import { closeFor } from '../lifecycle/close.js'
 import { openHandle } from '../scope.js'
 import { callStack } from '../state/call-stack.js'
-import { isCloseAskedFor } from '../state/closing.js'
 import { asOwner, scopeFor } from '../state/current-scope.js'
-import { isContainer, stateOf, withChildren } from '../state/owner.js'
+import { noteBracketFailure, outcomeOf, shouldCommit } from '../state/outcome.js'
+import { isContainer, stateOf, withChildren, withParents } from '../state/owner.js'
 import type { Arguments, Creation, NodeState, Owner, Root, Waiter } from '../state/owner.js'
 import { BUILT, findOwner, statusOf } from '../state/slots.js'
 import { CLOSED, CLOSING, DESTROYING } from '../state/stage.js'
@@ -86,10 +86,15 @@ export class HolderSite implements Site {
   }
 
   outcome(): ScopeOutcome {
-    let { owner } = this
-    while (!owner.outcome && !owner.name && owner.parent && isCloseAskedFor(owner.parent))
-      owner = owner.parent
-    return owner.outcome ?? { status: isCloseAskedFor(owner) ? 'interrupted' : 'open' }
+    return outcomeOf(this.owner)
+  }
+
+  shouldCommit(): boolean {
+    return shouldCommit(this.owner)
+  }
+
+  noteBracketFailure(error: unknown): void {
+    noteBracketFailure(this.owner, error)
   }
 
   existing(target: Link, seeker: object): (<T>(use: (instance: unknown) => T) => T)[] {
@@ -132,6 +137,12 @@ export class HolderSite implements Site {
       site: this.in(handle),
       close: (failures) => closeFor(handle, (it) => failures.push(it)),
     }
+  }
+
+  noteDelivery(delivery: PendingDelivery): () => void {
+    const containers = withParents(this.container)
+    for (const { deliveries } of containers) deliveries.add(delivery)
+    return () => containers.forEach(({ deliveries }) => deliveries.delete(delivery))
   }
 
   /** The scope or handle that the bean would be in, unless that has begun to close. */

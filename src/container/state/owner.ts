@@ -1,7 +1,7 @@
 // What changes while a container runs. The plan says what can be built; these say what has been.
 import { oldestFirst, type Chained } from '../../common/chain.js'
 import type { Latch, Wait } from '../../common/wait.js'
-import type { ScopeOutcome } from '../../definition/record.js'
+import type { PendingDelivery, ScopeOutcome } from '../../definition/record.js'
 import type { Problem } from '../../errors/problem.js'
 import type { TimedOut, Waiting } from '../../errors/timeout.js'
 import { reach } from '../../plan/graph.js'
@@ -89,15 +89,30 @@ export interface Work extends Chained<Work> {
   onClose?: (closed: Root) => void
 }
 
+/** Jobs or listeners that the next step of a shutdown must wait for. */
+export interface Hold {
+  /** Begins the wait. Its promise never rejects. */
+  wait(): Promise<unknown>
+  waitsIn(): readonly Waiting[]
+}
+
+/** How a shutdown holds its container's steps back. Each call returns undefined if nothing is in the way. */
+export interface ShutdownGate {
+  beforeStop(container: Root, bean: Node): Hold | undefined
+  /** Before the container's open scopes are closed. */
+  beforeCutOff(container: Root): Hold | undefined
+  beforeDestroy(container: Root, bean: Node): Hold | undefined
+}
+
 /** What an owner notes on its way to being closed. */
 export interface Closing {
   /** How far its start had come. */
   from: Stage
-  /** When its start was interrupted. */
-  abortedAt?: number
   /** What its start failed with, unless a close ended that. */
   cause: unknown
   failures: readonly Problem[]
+  /** The outcome after one of its brackets has failed, as by a commit that was refused. */
+  bracketFailure: ScopeOutcome | undefined
   /** Takes the failures to whoever closed it, if that was no call of its own `close`. */
   forward: ((problem: Problem) => unknown) | undefined
   /** What `close` gives, once the close has been asked for. */
@@ -109,6 +124,10 @@ export interface Closing {
   overdue: { readonly stage: Stage; readonly problem: TimedOut } | undefined
   /** Whether destroy hooks are running, which may be the first to use a bean. */
   mayBuild: boolean
+  /** Whether a job may still begin while it destroys its beans, as one of its destroy hooks may want. */
+  acceptsJobs: boolean
+  /** Set by a shutdown, and also applies to the containers within. */
+  gate: ShutdownGate | undefined
   /** The next instance in the order of destruction. Any that is younger was built meanwhile. */
   sorted: Owned | undefined
 }
@@ -132,8 +151,12 @@ export interface Owner extends Keeper, Chained<Owner> {
   onSecondCaller: (() => void) | undefined
   controller: AbortController | undefined
   closing: Closing | undefined
-  /** What its `close` was told. */
+  /** The outcome that its `close` was given. See outcome.ts. */
   outcome: ScopeOutcome | undefined
+  /** Whether it is the scope of a job. */
+  isJob: boolean
+  /** What the hosts keep for it, by name. See host/attachment.ts. */
+  attachments: Record<string, unknown> | undefined
   readonly signal: AbortSignal
 }
 
@@ -169,11 +192,13 @@ export interface Root extends Owner {
   finder: ScopeFinder | undefined
   readonly creation: Creation
   /** Opens when its start has succeeded, has failed or is closed. */
-  readonly startEnded: Latch
+  startEnded: Latch
   /** The end of its present stage, for those who join it. See stages.ts. */
   stageEnd: Wait
   /** Its singletons that have start or stop hooks, dependencies first. See running.ts. */
   readonly running: Map<Node, { start(): Wait; stop(): Wait }>
+  /** The events that it or a child has published, and that are waiting for a listener. */
+  readonly deliveries: Set<PendingDelivery>
   /** See destroy-order.ts. */
   readonly destroyEdges: Map<unknown, Map<Node, readonly Node[]>>
   /** Goes on to the end of that stage. */

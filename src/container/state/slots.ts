@@ -82,8 +82,9 @@ export function take(node: Node, owner: Owner, status: unknown = CLAIMED): void 
 const mayBuildInClose = (node: Node, owner: Owner): boolean =>
   owner.stage !== CLOSED && !!owner.closing?.mayBuild && !holdsDestroyed(node, owner)
 
-function holdsDestroyed(holder: Node, owner: Owner): boolean {
-  const alive = new Set(ownedBy(owner).map(({ node }) => beanOf(node)))
+/** Whether the node needs a bean that the owner has begun to destroy, other than `exempt`. */
+export function holdsDestroyed(holder: Node, owner: Owner, exempt?: Node): boolean {
+  const alive = new Set([exempt, ...ownedBy(owner).map(({ node }) => beanOf(node))])
   const isDestroyed = (node: Node): boolean => {
     const state = stateOf(owner.container, node)
     const isBuiltHere = statusOf(state, owner) === BUILT && findOwner(state, owner) === owner

@@ -4,7 +4,7 @@ import { append, oldestFirst, remove } from '../../common/chain.js'
 import { allOf, latch, settlesWithin, type Wait } from '../../common/wait.js'
 import { timedOut, type Waiting } from '../../errors/timeout.js'
 import { closingOf, report } from './closing.js'
-import { withChildren, withParents, type Owner, type Work } from './owner.js'
+import { withChildren, withParents, type Hold, type Owner, type Work } from './owner.js'
 import { CLOSED, STARTING, STOPPING, type Stage } from './stage.js'
 
 export const workOf = (owner: Owner, stage = CLOSED): Work[] =>
@@ -39,6 +39,10 @@ export function waitAsWork(owner: Owner, stage: Stage, wait: Wait, waitsIn: Work
   return waitFor(owner, work)
 }
 
+/** Waits for the jobs or listeners that a shutdown has found in its way, as work of the present stage. */
+export const waitForHold = (container: Owner, hold: Hold | undefined): Wait =>
+  hold && waitAsWork(container, container.stage, hold.wait(), () => hold.waitsIn())
+
 /** Waits until the owner has no work left for that stage. */
 export const waitForAll = (owner: Owner, stage: Stage): Wait =>
   allOf(workOf(owner, stage).map((work) => waitFor(owner, work)))?.then(() =>
@@ -63,14 +67,18 @@ function cutOffIfOverdue(owner: Owner, work: Work): void {
   endWork(owner, work)
 }
 
-/** If the wait outlasts the timeout, cuts off the work up to that stage, within the owner too. */
+/** If the wait outlasts the timeout, cuts off the work up to that stage. */
 export async function giveUpAfter(
   timeout: number | undefined,
   wait: Wait,
   owner: Owner,
   stage: Stage,
 ): Promise<void> {
-  if (!wait || (await settlesWithin(wait, timeout))) return
+  if (wait && !(await settlesWithin(wait, timeout))) cutOff(owner, stage)
+}
+
+/** Stops waiting for the work up to that stage, within the owner too, and reports what that was. */
+export function cutOff(owner: Owner, stage: Stage): void {
   const closing = closingOf(owner)
   if (stage <= (closing.overdue?.stage ?? -1)) return
   const problem = timedOut([])

@@ -1,0 +1,24 @@
+// The problem of a shutdown that has stopped waiting for requests, jobs or listeners.
+import { invalid, type Problem } from '../errors/problem.js'
+import type { TimeLimit } from './time-limit.js'
+
+const MOST_NAMED = 10
+
+const ADVICE = {
+  Requests: 'end streams and sockets on the stopping event',
+  Jobs: 'end long jobs in an onStop hook',
+  Listeners: 'move long work to a background task',
+}
+
+export function cutOffProblem(
+  what: keyof typeof ADVICE,
+  limit: TimeLimit,
+  names: readonly string[],
+): Problem {
+  const more = names.length > MOST_NAMED ? `, and ${names.length - MOST_NAMED} more` : ''
+  const option = limit.isShortened ? 'deadline' : 'timeout'
+  return invalid(
+    undefined,
+    `${what} were still running after ${limit.ms} ms, and were cut off: ${names.slice(0, MOST_NAMED).join(', ')}${more}. Raise the ${option} if they need longer, and ${ADVICE[what]}.`,
+  )
+}
