@@ -36,6 +36,8 @@ start(strict(registry(db, slowDb)))
 start(strict(registry(db, registry(bean('db').value(1)))))
 // @ts-expect-error two beans are named 'db'
 start(strict(registry(db, bean('copy').construct(Pool).alias('db'))))
+// @ts-expect-error two beans are named 'cache(eu)'
+start(strict(registry(bean('cache(eu)').value(1), low.alias('cache(eu)'))))
 // @ts-expect-error two beans are named 'store'
 start(strict(registry(db, store, alias(Db, 'store'))))
 // @ts-expect-error two beans are named 'db'

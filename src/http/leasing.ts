@@ -21,8 +21,9 @@ export interface Opened<R> {
 /** A module may hold `httpRequest()` as a private bean, or export it under another name. */
 const isCopyOfRequest = ({ name, definition: { form, create, module } }: Link): boolean =>
   form === 'supplied' &&
+  module !== undefined &&
   name !== REQUEST.name &&
-  (name.endsWith(`/${REQUEST.name}`) || (create === REQUEST.create && module !== undefined))
+  (name === `${module}/${REQUEST.name}` || create === REQUEST.create)
 
 const NO_VISITS: readonly Visit[] = []
 

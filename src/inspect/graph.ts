@@ -3,6 +3,7 @@ import { renderProblems } from '../errors/render.js'
 import type { BeanDefinitionRegistry, PlanOptions, WiringProblem } from '../index.js'
 import { buildPlan, planOf } from '../plan/build-plan.js'
 import { edgesOf } from '../plan/edges.js'
+import { registeredNameOf } from '../plan/node.js'
 import { indexBy } from '../registry/names.js'
 
 /** A bean, or a name that a bean needs. */
@@ -56,9 +57,7 @@ export function graphOf(registry: BeanDefinitionRegistry<unknown>, options?: Pla
   const plan = buildPlan(registry, options?.parent && planOf(options.parent))
   const { beans: nodes, problems, resolver, level } = plan
   // An inner bean is drawn as a part of its holder.
-  const defined = new Set(nodes.map(({ name }) => name))
-  const holderOf = (name: string): string =>
-    defined.has(name) || !name.includes('#') ? name : holderOf(name.slice(0, name.lastIndexOf('#')))
+  const holderOf = (name: string): string => registeredNameOf(plan, name)
   const paths = problems.map(({ _tag, path }) =>
     path.map((name, at) => (_tag === 'Missing' && at === path.length - 1 ? name : holderOf(name))),
   )

@@ -60,14 +60,13 @@ function problemsOf(
   inside: BeanDefinitionRegistry<unknown>,
 ): WiringProblem[] {
   const own = namesIn(inside)
+  // `&name` may also be the factory object of `name`.
+  const isOwn = (name: string): boolean => own.has(name) || own.has(name.replace(/^&+/, ''))
   const needed = new Set(
     face.filter((each) => each.isNeeded || each.imported).map((each) => each.inside),
   )
   const lacking = face
-    .filter(
-      ({ isExported, imported, inside: name }) =>
-        isExported && !imported && !own.has(name.replace(/^&+/, '')),
-    )
+    .filter(({ isExported, imported, inside: name }) => isExported && !imported && !isOwn(name))
     .map(({ inside: name }) => {
       const hint = didYouMean(suggest(name, own)) || ' Add its definition to the registry.'
       return invalid(name, `It is exported, but none of the module's beans provides it.${hint}`)
@@ -78,7 +77,7 @@ function problemsOf(
     .flatMap((holder) =>
       dependenciesWithin(holder).flatMap((each) => {
         const name = !isKey(each) && /^(optional|all)$/.test(each.kind) && each.key?.name
-        if (!name || own.has(name.replace(/^&+/, '')) || needed.has(name)) return []
+        if (!name || isOwn(name) || needed.has(name)) return []
         const reason = `It needs '${name}', which the module neither holds nor lists in its needs. List it as optional(…) or all(…).`
         return invalid(holder.name, reason, holder.origin)
       }),

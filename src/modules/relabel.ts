@@ -10,6 +10,7 @@ import type {
   Injection,
   Linker,
 } from '../definition/record.js'
+import { allNames } from '../registry/names.js'
 import { assemble, type BeanDefinitionRegistry, type Declaration } from '../registry/registry.js'
 import { rewrite } from '../registry/traverse.js'
 
@@ -40,11 +41,12 @@ export function labelsWithin(module: string): Labels {
   }
 }
 
-/** `&name` follows `name`. */
-const throughFactories =
-  (rename: Rename): Rename =>
-  (name) =>
-    name.replace(/^(&*)(.*)$/s, (_, marks: string, rest: string) => marks + rename(rest))
+/** `&name` is the factory object of `name` and is renamed with that, unless it is among the `whole` names. */
+function throughFactories(rename: Rename, whole: ReadonlySet<string>): Rename {
+  const follow: Rename = (name) =>
+    name.startsWith('&') && !whole.has(name) ? `&${follow(name.slice(1))}` : rename(name)
+  return follow
+}
 
 const renamedKey = (old: Key, question: Rename): Key => key(question(old.name)).of(typeToCheck(old))
 
@@ -166,8 +168,14 @@ export function relabel<W>(
   given: Labels,
   added: readonly Declaration[],
 ): BeanDefinitionRegistry<W> {
-  const answer = throughFactories(given.answer)
-  const labels = { ...given, answer, question: throughFactories(given.question) }
+  // A user's own name may begin with & too, and a new module's needs cross its border as they are listed.
+  const needs = added.flatMap((each) => (each.kind === 'module' ? each.face : []))
+  const whole = new Set([
+    ...definitions.flatMap(allNames),
+    ...needs.filter(({ isNeeded }) => isNeeded).map(({ inside }) => inside),
+  ])
+  const answer = throughFactories(given.answer, whole)
+  const labels = { ...given, answer, question: throughFactories(given.question, whole) }
   const fakes: Fakes = new Map()
   return assemble(
     definitions.map((each) => relabelDefinition(each, labels, fakes)),

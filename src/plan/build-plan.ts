@@ -6,14 +6,15 @@ import { analyse } from './analyse.js'
 import { indexBeans } from './index-beans.js'
 import { lifetimesOf } from './lifetimes.js'
 import { NodeLinker } from './linker.js'
-import type { LinkedPlan, Node } from './node.js'
+import { registeredNameOf, type LinkedPlan, type Node } from './node.js'
 import type { UnfinishedPlan } from './unfinished.js'
 
-/** Notes the module of each problem's first bean. An inner bean's name begins with its holder's. */
-function nameModules({ problems, resolver }: UnfinishedPlan): void {
+/** Notes the module of each problem's first bean. */
+function nameModules(plan: UnfinishedPlan): void {
+  const { problems, beans } = plan
+  const modules = new Map(beans.map(({ name, definition }) => [name, definition.module]))
   problems.forEach((problem, at) => {
-    const name = problem.path[0]?.replace(/^&+|#.*/g, '') ?? ''
-    const module = resolver.beans.get(name)?.definition.module
+    const module = modules.get(registeredNameOf(plan, problem.path[0] ?? ''))
     if (module && !problem.module && problem._tag !== 'Duplicate')
       problems[at] = { ...problem, module }
   })
@@ -35,6 +36,7 @@ export function buildPlan(
     nodes: [],
     parts: [],
     announcers: new Map(),
+    holders: new Map(),
     templates: [],
     leftOut: [],
     problems,

@@ -237,6 +237,7 @@ export class NodeLinker implements Linker {
     const { factoryDefinition, listeners, runHooks, origin } = definition
     const node = addPart(this.plan, name, definition)
     node.isInner = true
+    this.plan.holders.set(name, this.holder.name)
     if (listeners.length > 0) {
       const reason = 'No event can reach an inner bean. Register it, or let its holder listen.'
       this.plan.problems.push(invalid(name, reason, origin))

@@ -101,6 +101,8 @@ export interface LinkedPlan {
   readonly nodes: readonly Node[]
   /** For each of the container's own events that a bean listens to, the node that publishes it. */
   readonly announcers: ReadonlyMap<string, Node>
+  /** For the name of each inner bean, that of the bean which holds it. */
+  readonly holders: ReadonlyMap<string, string>
   /** The definitions that have no factory, and those whose condition is false. Errors mention them. */
   readonly templates: readonly DefinitionRecord[]
   readonly leftOut: readonly DefinitionRecord[]
@@ -134,3 +136,9 @@ export const viewOf = (bean: Node, contract?: string): Node => bean.views?.get(c
 /** The bean path that a path of nodes stands for. */
 export const namesOf = (path: readonly Node[]): string[] =>
   path.filter((node) => !node.kind).map((node) => node.name)
+
+/** For an inner bean's name, that of the registered bean which it is in. Any other name is its own. */
+export function registeredNameOf(plan: LinkedPlan, name: string): string {
+  const holder = plan.resolver.beans.has(name) ? undefined : plan.holders.get(name)
+  return holder === undefined ? name : registeredNameOf(plan, holder)
+}

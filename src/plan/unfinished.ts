@@ -12,6 +12,7 @@ export interface UnfinishedPlan extends LinkedPlan {
   /** The nodes that are not in `beans`. */
   readonly parts: Node[]
   readonly announcers: Map<string, Node>
+  readonly holders: Map<string, string>
   readonly templates: DefinitionRecord[]
   readonly leftOut: DefinitionRecord[]
   readonly problems: WiringProblem[]

@@ -1,13 +1,13 @@
 // Two beans of one name. In a table from each name to the wirings that take it, that entry is a union.
 import type { Literal, When, Wiring } from '../definition/wiring.js'
-import type { Fixed } from '../registry/table.js'
+import type { Fixed, InternalName } from '../registry/table.js'
 import type { ExporterIn } from './beans.js'
 import type { AnyGraph, Provided } from './graph.js'
 import type { At, OneOf } from './sets.js'
 
 /** The names that the wiring surely takes: its own and its aliases. An export may be a contract, unless it says otherwise. */
 export type Taken<B> = B extends Wiring
-  ? B['name'] extends `${string}(${string})`
+  ? B['name'] extends InternalName
     ? never
     : [Extract<B['facts'], When<string | true>> | (keyof B & '#conditional')] extends [never]
       ? [ExporterIn<B['facts']>] extends [never]

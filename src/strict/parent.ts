@@ -2,7 +2,7 @@
 import type { AnyNote, Kept } from '../definition/marks.js'
 import type { Literal, Needs, Provides, Wiring } from '../definition/wiring.js'
 import type { WithParent } from '../registry/checks.js'
-import type { Names } from '../registry/table.js'
+import type { InternalName, Names } from '../registry/table.js'
 import type { ByStrictness } from './gate.js'
 import type { OfParent } from './graph.js'
 
@@ -28,7 +28,7 @@ export type Inherited<P, Own> = P extends AnyNote
     : never
 
 /** The names of a child's beans. */
-export type OwnNames<W> = Exclude<Literal<Names<W>>, `${string}(${string})`>
+export type OwnNames<W> = Exclude<Literal<Names<W>>, InternalName>
 
 /** What a child has. A lenient one simply lacks the beans that it shadows. */
 export interface ParentChoice<in out W, in out P> {
