@@ -156,3 +156,29 @@ t.test("a child's closing listener can still use its parent", async (t) => {
   await parent.close()
   t.same(log, ['+db', '-db'])
 })
+
+t.test(
+  "a listener's error keeps its HTTP status, also where a lazy bean published the event",
+  async (t) => {
+    const Leaving = event('leaving').of()
+    const conflict = Object.assign(new Error('open loans'), {
+      statusCode: 409,
+      headers: { a: 'b' },
+    })
+    const veto = bean('veto')
+      .value({})
+      .on(Leaving, () => Promise.reject(conflict))
+    const leave = bean('leave')
+      .needs(publisher(Leaving))
+      .factory((publish) => publish)
+    const lazy = bean('lazy')
+      .needs(publisher(Leaving))
+      .factory((publish) => void publish())
+      .lazy()
+    const container = await start(registry(veto, leave, lazy))
+    for (const failing of [() => container.get(leave)(), () => container.getAsync(lazy)]) {
+      const { status, statusCode, headers, cause } = await rejection(failing())
+      t.strictSame([status, statusCode, headers, cause], [409, 409, { a: 'b' }, conflict])
+    }
+  },
+)

@@ -208,6 +208,53 @@ t.test('requestShutdown may be called from anywhere, and sets the exit code', as
   }
 })
 
+t.test("a singleton's bracket commits only if no error has ended the service", async (t) => {
+  const tx = `bean('tx').needs(requestShutdown).bracket((end, use) => use({ end }).then(say('commit'), say('rollback')))`
+  const end = (argument) => ({ after: `container.get('tx').end(${argument})` })
+  const cases = [
+    [tx, { after: `console.log('now')` }, 0, 'commit'],
+    [tx, end(''), 0, 'commit'],
+    [tx, end('3'), 3, 'rollback'],
+    [tx, end(`new Error('lost')`), 1, 'rollback'],
+    [
+      tx,
+      {
+        begin: 'h.start',
+        after: `clearInterval(container.get(db)); container.get('tx').end(new Error('lost'))`,
+      },
+      1,
+      'rollback',
+    ],
+    [tx, { after: `setTimeout(() => { throw new Error('crash') })` }, 1, 'rollback'],
+    [`${tx}.background(() => sleep(5).then(() => Promise.reject(1)))`, {}, 1, 'rollback'],
+    [`${tx}.onStart(() => Promise.reject(new Error('step 2')))`, {}, 1, 'rollback'],
+    [`${tx}.onStart(() => sleep(300, say('now')()))`, {}, 0, 'rollback'],
+    [
+      tx,
+      { after: `(await run(h.registry(${tx}))).get('tx').end(new Error('lost'))` },
+      1,
+      'rollback,rollback',
+    ],
+  ]
+  for (const [beans, how, code, ends] of cases) {
+    const [exitCode, out] = await program(beans, how)
+    t.strictSame([exitCode, out.match(/commit|rollback/g).join()], [code, ends], how.after ?? beans)
+  }
+})
+
+t.test('the deadline of run and of closeOnSignals ends a shutdown that hangs', async (t) => {
+  const stuck = `bean('stuck').needs(db).factory(() => ({})).onStop(never)`
+  const options = '{ timeout: Infinity, deadline: 300 }'
+  for (const how of [
+    { options, after: `console.log('now')` },
+    { begin: 'h.start', after: `closeOnSignals(container, ${options}); console.log('now')` },
+  ]) {
+    const [code, out, errors] = await program(stuck, how)
+    t.strictSame([code, out], [1, 'running,now,stopped,destroyed'])
+    t.match(errors, "'stuck' in its onStop hook")
+  }
+})
+
 t.test('the last output reaches a slow reader', async (t) => {
   const source = `
     import { bean, registry } from 'haricot'

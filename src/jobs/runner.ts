@@ -1,5 +1,6 @@
 // Runs one job in a scope of its own. `inScope`, `withScope` and haricot/fp all come here.
 import {
+  forgetErrorsOf,
   hasClosedCleanly,
   isBeingClosed,
   openJobScope,
@@ -68,14 +69,15 @@ export async function runJob<T>(
     closeError = error as HaricotError
   }
   job.end()
+  const hasFailed = outcome.status === 'failed'
+  const error = closeError ?? (hasFailed ? undefined : errorIfRolledBack(scope, wasClosedBefore))
+  if (hasFailed || error) forgetErrorsOf(scope)
 
   if (outcome.status === 'failed') {
-    if (closeError) attach(outcome.error, closeError.problems)
+    if (error) attach(outcome.error, error.problems)
     if (!result) throw outcome.error
-    return result.value
-  }
-  const error = closeError ?? errorIfRolledBack(scope, wasClosedBefore)
-  return error ? kind.onContainerError(error) : (result as { value: T }).value
+  } else if (error) return kind.onContainerError(error)
+  return (result as { value: T }).value
 }
 
 /** For a job whose work and close both went well, but whose beans may have been told otherwise. */

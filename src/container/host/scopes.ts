@@ -7,7 +7,7 @@ import { search } from '../../plan/graph.js'
 import type { Node } from '../../plan/node.js'
 import type { RunningScope } from '../scope.js'
 import { isCloseAskedFor, untilClosed } from '../state/closing.js'
-import { outcomeOf, setOutcome } from '../state/outcome.js'
+import { forgetErrors, outcomeOf, setOutcome } from '../state/outcome.js'
 import { ownedBy } from '../state/owned.js'
 import { childrenOf, type Owner, type Waiter } from '../state/owner.js'
 import { CLOSED, DESTROYING } from '../state/stage.js'
@@ -61,6 +61,8 @@ export const hasClosedCleanly = (closing: Promise<void>): boolean => closing ===
 
 /** What the scope's beans are told by `scopeOutcome`. */
 export const outcomeOfScope = (scope: Scope): ScopeOutcome => outcomeOf(ownerOf(scope))
+
+export const forgetErrorsOf = (closedScope: Scope): void => forgetErrors(ownerOf(closedScope))
 
 /** Sets the outcome ahead of the close, so that it also holds if something else closes the scope first. */
 export function settleOutcome(scope: Scope, outcome: ScopeOutcome): void {

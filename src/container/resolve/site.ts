@@ -8,10 +8,19 @@ import { holdEvent } from '../builders/held-events.js'
 import { closeFor } from '../lifecycle/close.js'
 import { openHandle } from '../scope.js'
 import { callStack } from '../state/call-stack.js'
+import { closingOf } from '../state/closing.js'
 import { asOwner, scopeFor } from '../state/current-scope.js'
 import { noteBracketFailure, outcomeOf, shouldCommit } from '../state/outcome.js'
 import { isContainer, stateOf, withChildren, withParents } from '../state/owner.js'
-import type { Arguments, Creation, NodeState, Owner, Root, Waiter } from '../state/owner.js'
+import type {
+  Arguments,
+  Closing,
+  Creation,
+  NodeState,
+  Owner,
+  Root,
+  Waiter,
+} from '../state/owner.js'
 import { BUILT, findOwner, statusOf } from '../state/slots.js'
 import { CLOSED, CLOSING, DESTROYING } from '../state/stage.js'
 import { beginWork, endWork, waitAsWork } from '../state/work.js'
@@ -39,6 +48,8 @@ export class HolderSite implements Site {
   /** What was creating the holder. */
   private readonly asyncBuild: Waiter | undefined
   private readonly creation: Creation | undefined
+  /** For `scopeOutcome`, which may be called after its owner has let go of this record. */
+  private readonly closing: Closing | undefined
 
   constructor(dependency: NodeState, owner: Owner, asyncBuild?: Waiter) {
     const target = dependency.node.deferred[0]
@@ -48,6 +59,7 @@ export class HolderSite implements Site {
     this.owner = owner
     this.asyncBuild = asyncBuild
     this.creation = callStack.creation ?? asyncBuild?.creation
+    this.closing = dependency.node.kind === 'scopeOutcome' ? closingOf(owner) : undefined
   }
 
   signal(): AbortSignal {
@@ -86,7 +98,7 @@ export class HolderSite implements Site {
   }
 
   outcome(): ScopeOutcome {
-    return outcomeOf(this.owner)
+    return this.closing?.finalOutcome ?? outcomeOf(this.owner)
   }
 
   shouldCommit(): boolean {

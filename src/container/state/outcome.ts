@@ -52,3 +52,15 @@ export function setOutcome(owner: Owner, outcome: ScopeOutcome): void {
 export function noteBracketFailure(owner: Owner, error: unknown): void {
   closingOf(decidingOwner(owner)).bracketFailure ??= { status: 'failed', error }
 }
+
+/**
+ * Makes a closed scope let go of its errors. An error's stack keeps the timer that began its job, and that the
+ * scope of the job before, so a chain of failing jobs would stay in memory. `scopeOutcome` keeps the old record.
+ */
+export function forgetErrors(scope: Owner): void {
+  const outcome = outcomeOf(scope)
+  if (outcome.status !== 'failed') return
+  closingOf(scope).finalOutcome = outcome
+  scope.closing = undefined
+  scope.outcome = { status: 'failed', error: undefined }
+}

@@ -113,6 +113,8 @@ export interface Closing {
   failures: readonly Problem[]
   /** The outcome after one of its brackets has failed, as by a commit that was refused. */
   bracketFailure: ScopeOutcome | undefined
+  /** Set when a closed scope lets go of this record. See `forgetErrors`. */
+  finalOutcome?: ScopeOutcome
   /** Takes the failures to whoever closed it, if that was no call of its own `close`. */
   forward: ((problem: Problem) => unknown) | undefined
   /** What `close` gives, once the close has been asked for. */
