@@ -8,7 +8,7 @@ const narrate = intercept({
   afterInit: (_, { name }) => console.log(`built ${name}`),
   beforeDestroy: (_, { name }) => console.log(`closing ${name}`),
 })
-const container = await run(app.pipe(narrate), { timeout: 5000 })
+const container = await run(app.pipe(narrate), { timeout: 5000, deadline: 25_000 })
 const { url } = container.get(web)
 console.log(`\n${environment.get('shop.greeting')} at ${url}`)
 

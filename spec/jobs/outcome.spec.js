@@ -23,15 +23,14 @@ function chain(scope, ...kinds) {
         ),
       )
     const watching = () => builder.factory((outcome) => ({ outcome }))
-    return {
+    const ways = {
       tx: () => bracket(() => log.push('commit')),
       refused: () => bracket(boom('refused')),
       lost: () => bracket(boom(), 'lost'),
       hook: () => watching().destroy(boom('hook')),
       receipt: () => watching().destroy((it) => log.push(it.outcome().status)),
     }
-      [kind]()
-      .scoped(scope)
+    return ways[kind]().scoped(scope)
   })
   return { log, app: registry(beans) }
 }

@@ -69,7 +69,7 @@ function enterOwner<T>(storage: Storage, owner: Scope, fn: () => T): T {
   return storage.run(withFrame(context, frame), fn)
 }
 
-const connections = /* @__PURE__ */ attachment('connection', (_: Container) => ({ isMade: false }))
+const connections = /* @__PURE__ */ attachment('connection', () => ({ isMade: false }))
 
 /** Makes the container and its parents find their current scope in the storage. */
 function connect(storage: Storage, container: Container): void {

@@ -19,7 +19,7 @@ interface InnerJobs {
   hold: (() => () => void) | undefined
 }
 
-const innerJobs = /* @__PURE__ */ attachment('innerJobs', (_: Scope): InnerJobs => ({
+const innerJobs = /* @__PURE__ */ attachment('innerJobs', (): InnerJobs => ({
   running: new Set(),
   hold: undefined,
 }))

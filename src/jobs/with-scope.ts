@@ -1,5 +1,4 @@
 // A scope for one piece of work that is no HTTP request.
-import { hasClosedCleanly, isBeingClosed } from '../container/host.js'
 import { checkFunction } from '../definition/bean.js'
 import { refuseArgument } from '../definition/key.js'
 import type { HaricotError } from '../errors/error.js'

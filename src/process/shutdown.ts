@@ -63,7 +63,7 @@ interface Shared {
   result: Result | Promise<Result> | undefined
 }
 
-const shutdowns = /* @__PURE__ */ attachment('shutdown', (_: Container): Shared => ({
+const shutdowns = /* @__PURE__ */ attachment('shutdown', (): Shared => ({
   deadline: new Deadline(),
   result: undefined,
 }))

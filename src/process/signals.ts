@@ -23,7 +23,7 @@ export function checkSignalOptions(options: SignalOptions): void {
 
 const supervision = /* @__PURE__ */ attachment(
   'supervision',
-  (_: Container): { supervisor?: Supervisor | undefined } => ({}),
+  (): { supervisor?: Supervisor | undefined } => ({}),
 )
 
 export const supervisorOf = (container: Container): Supervisor | undefined =>

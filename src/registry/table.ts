@@ -28,8 +28,8 @@ export type ScopeNames<W> = 'request' | 'session' | DeclaredScopes<W>
 export type DeclaredScopes<W> =
   string extends Names<W> ? string : ScopeOf<Extract<Names<W>, `scope(${string})`>>
 
-/** The names under which a registry's type notes what is no bean of its own. */
-export type InternalName = `${'scope' | 'module' | 'parent'}(${string})`
+/** The names under which a registry's type notes a scope, a module, a parent's bean or a post-processor. */
+export type InternalName = `${'scope' | 'module' | 'parent'}(${string})` | `${string}()`
 
 /** The scope that such a name declares. */
 export type ScopeOf<N> = N extends `scope(${infer S})` ? S : never

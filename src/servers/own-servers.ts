@@ -3,7 +3,7 @@ import { attachment } from '../container/host.js'
 import type { Container } from '../index.js'
 import type { Server } from './server.js'
 
-const lists = /* @__PURE__ */ attachment('servers', (_: Container) => new Set<Server>())
+const lists = /* @__PURE__ */ attachment('servers', () => new Set<Server>())
 
 /** The servers of the container and of its children. */
 export const serversOf = (container: Container): Set<Server> => lists.of(container)

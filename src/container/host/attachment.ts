@@ -8,7 +8,7 @@ export interface Attachment<Holder, T> {
   find(holder: Holder): T | undefined
 }
 
-export function attachment<Holder, T>(
+export function attachment<T, Holder extends object = object>(
   name: string,
   create: (holder: Holder) => T,
 ): Attachment<Holder, T> {

@@ -12,7 +12,7 @@ export const RUNNING = 2
 export const DRAINING = 3
 /** The `onStop` hooks run. */
 export const STOPPING = 4
-/** Jobs and events that are on their way finish, and `closing` is published. */
+/** Jobs and events that a shutdown waits for finish, and `closing` is published. */
 export const CLOSING = 5
 /** Its own `get` is refused, but providers still work, for the destroy hooks. */
 export const DESTROYING = 6
