@@ -98,6 +98,7 @@ class Bean {
     this.isSharedBy = from.isSharedBy
     this.overrides = from.overrides
     this.fakes = from.fakes
+    this.isFake = from.isFake
     this.hasKey = from.hasKey
     this.module = from.module
     this.origin = from.origin

@@ -1,4 +1,5 @@
 // A bean that is what a callback is given, such as a transaction, and lasts for as long as that callback.
+import { cameBack } from '../errors/cause.js'
 import { HaricotError, refuse } from '../errors/error.js'
 import { invalid } from '../errors/problem.js'
 import { injection } from './dependency.js'
@@ -73,9 +74,8 @@ class Bracket {
     const reason = 'error' in outcome ? outcome.error : new Error('The work was interrupted.')
     this.#isRollingBack = true
     this.#settleUse?.reject(reason)
-    return this.#call?.catch((error: Error | undefined) => {
-      const cameBack = error === reason || (reason !== undefined && error?.cause === reason)
-      if (!cameBack || failure) throw error
+    return this.#call?.catch((error) => {
+      if (failure || !cameBack(error, reason)) throw error
     })
   }
 

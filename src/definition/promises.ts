@@ -19,3 +19,8 @@ export function promiseOf<T>(call: () => T): Promise<Awaited<T>> {
     return Promise.reject(error as Error)
   }
 }
+
+/** Calls a user's hook that nobody awaits. If it fails, that is printed, and is no unhandled rejection. */
+export function callSafely(hook: () => unknown): void {
+  promiseOf(hook).catch(console.error)
+}

@@ -4,6 +4,12 @@ export type Callable = (...args: unknown[]) => unknown
 
 export const isObject = (value: unknown): value is object => Object(value) === value
 
+/** Such as a Map, an array or a Date. A proxy of one does not pass for what it is. */
+export const isBuiltIn = (value: object): boolean =>
+  Array.isArray(value) ||
+  ArrayBuffer.isView(value) ||
+  [Map, Set, WeakMap, WeakSet, Date, RegExp, Promise].some((type) => value instanceof type)
+
 /** What loggers, `await` and `JSON.stringify` read from any object that they are given. */
 export const isProbe = (property: string | symbol): boolean =>
   typeof property === 'symbol'
@@ -11,7 +17,7 @@ export const isProbe = (property: string | symbol): boolean =>
     : property === 'then' || property === 'toJSON' || property in Object.prototype
 
 /** Whether the member is `call`, `apply` or `bind`, which must act on a function's proxy. */
-const belongsToEveryFunction = (property: string | symbol, member: unknown): boolean =>
+export const belongsToEveryFunction = (property: string | symbol, member: unknown): boolean =>
   (property === 'call' || property === 'apply' || property === 'bind') &&
   member === Reflect.get(Function.prototype, property)
 

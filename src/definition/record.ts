@@ -116,6 +116,8 @@ export interface DefinitionRecord<T = unknown, N extends string = string> extend
   readonly overrides: DefinitionRecord | undefined
   /** For a fake: the name that it was written for. Its copies for several providers share this record. */
   readonly fakes?: { readonly name: string } | undefined
+  /** Whether it comes from `fake` or `fillNeeds`. */
+  readonly isFake?: boolean | undefined
   /** Whether it was begun from a key, so that its name is a contract with a type of its own. */
   readonly hasKey?: boolean | undefined
   /** The module that it is in, such as `mail` or `shop/mail`. */
@@ -208,6 +210,10 @@ export interface Linker {
   defer(kind: string, targets: readonly Link[], make: (site: Site) => unknown): Link
   /** The same value, made once in each scope of that kind. */
   shareIn(scope: string, link: Link): Link
+  /** The same value, made once for each instance of the holder. Like each optional call, an older plan lacks it. */
+  shareWithHolder?(link: Link): Link
+  /** The value of that kind which the bean has shared in this way. Only `afterwards` is it known. */
+  partOf?(bean: Link, kind: string): Link | undefined
   /** The scopes that outlive this one. Undefined if it is unknown. */
   outlivedBy(scope: string): ReadonlySet<string> | undefined
   /** Calls the function, for the same holder, when all beans have been linked. */

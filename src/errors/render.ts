@@ -27,7 +27,7 @@ const alsoAt = (other: Place = {}): string => (where(other) ? `, also in ${where
 function inStep(step = ''): string {
   if (step.endsWith('listeners')) return ` among the ${step}`
   if (step === 'background') return ' in its background task'
-  return step && ` in its ${step}${step === 'factory' ? '' : ' hook'}`
+  return step && ` in its ${step}${step === 'factory' || step === 'transaction' ? '' : ' hook'}`
 }
 
 /** The beans that are awaited, each with its step, and what may help. */

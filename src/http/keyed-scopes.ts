@@ -1,10 +1,11 @@
 // Scopes that outlast a request and are found again by an id, such as sessions and tenants.
 import { hasOpenScopes, usageOf } from '../container/host.js'
+import { callSafely } from '../definition/promises.js'
 import { refuse } from '../errors/error.js'
 import type { Container, Scope, Supply } from '../index.js'
 import { holdDuringJobs } from '../jobs/job.js'
 import type { ScopeNames } from '../registry/table.js'
-import { startTimer, tell } from './unawaited.js'
+import { startTimer } from './timer.js'
 
 /** How long sessions live, and how many. */
 export interface SessionOptions {
@@ -70,7 +71,7 @@ export function keyedScopes(
   let timer: ReturnType<typeof setTimeout> | undefined
 
   const close = ({ scope }: Kept): void =>
-    void scope.close().catch((error) => tell(() => onError(error)))
+    void scope.close().catch((error) => callSafely(() => onError(error)))
   const forget = (kept: Kept): void => {
     if (!live.delete(kept)) return
     const sameId = byId.get(kept.id)

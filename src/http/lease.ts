@@ -2,12 +2,12 @@
 import { hasClosedCleanly, settleOutcome } from '../container/host.js'
 import type { Container, Scope, ScopeOutcome } from '../index.js'
 import { activityOf, type Listing, type Task, type Tasks } from '../jobs/activity.js'
-import { isChosenBy, runForRequest } from '../jobs/current-scope.js'
+import { isChosenBy, outsideTransactions, runForRequest } from '../jobs/current-scope.js'
 import { waitForInnerJobs } from '../jobs/job.js'
 import { describeRequest } from '../servers/draining-server.js'
 import type { Visit } from './keyed-scopes.js'
 import { report, type RequestScopeOptions } from './options.js'
-import { startTimer } from './unawaited.js'
+import { startTimer } from './timer.js'
 
 /** Where a request keeps its latest lease. */
 export const LEASE = Symbol.for('haricot.lease')
@@ -58,6 +58,7 @@ export class Lease<R = unknown> implements Task {
   readonly surroundings: Surroundings
   /** Called once the scope has closed. */
   onClosed: (() => void) | undefined = undefined
+  readonly makesCurrent: boolean
   /** Whether it or an earlier lease makes its scope current. */
   readonly makesAnyCurrent: boolean
   /** Stands for it in the async context, which a timer may keep long after the request. */
@@ -85,19 +86,17 @@ export class Lease<R = unknown> implements Task {
     incoming: Incoming<R>,
     options: RequestScopeOptions<R>,
     surroundings: Surroundings,
+    makesCurrent: boolean,
   ) {
     this.scope = scope
     this.earlier = incoming.message[LEASE] ?? undefined
     this.surroundings = surroundings
     this.incoming = incoming
     this.options = options
+    this.makesCurrent = makesCurrent
     this.makesAnyCurrent = this.makesCurrent || !!this.earlier?.makesAnyCurrent
     this.list = activityOf(scope.container).requests
     this.listing = this.list.add(this)
-  }
-
-  get makesCurrent(): boolean {
-    return this.options.current !== false
   }
 
   get hasFailed(): boolean {
@@ -113,9 +112,9 @@ export class Lease<R = unknown> implements Task {
     const { earlier } = this
     if (!this.makesCurrent) return earlier ? earlier.run(fn) : fn()
     if (isChosenBy(this.token)) return fn()
-    return earlier
-      ? earlier.run(() => runForRequest(this.token, this.scope, fn))
-      : runForRequest(this.token, this.scope, fn)
+    const enter = (): T => runForRequest(this.token, this.scope, fn)
+    // The caller is other code than this request's, and its transaction must not carry over.
+    return earlier?.makesAnyCurrent ? earlier.run(enter) : outsideTransactions(enter)
   }
 
   /** This lease and the earlier ones. */
@@ -237,10 +236,15 @@ export class Lease<R = unknown> implements Task {
     if (isHandled && this.keptOpen === 0) this.close()
   }
 
+  /** The reply may have been sent from within a transaction, which the destroy hooks are no part of. */
   private close(): void {
-    if (this.isOver || this.listing === undefined) return
+    if (!this.isOver && this.listing !== undefined)
+      outsideTransactions(() => this.closeOnceJobsEnd())
+  }
+
+  private closeOnceJobsEnd(): void {
     const untilJobsEnd = waitForInnerJobs(this.scope, everyJob)
-    if (untilJobsEnd !== undefined) return this.closeAfterJobs(untilJobsEnd)
+    if (untilJobsEnd !== undefined) return this.waitForJobs(untilJobsEnd)
     this.isOver = true
     clearTimeout(this.grace)
     const closing = this.scope.close({ outcome: this.outcome })
@@ -256,7 +260,7 @@ export class Lease<R = unknown> implements Task {
   }
 
   /** The reply is over, so a shutdown need not drain this request. It waits for the rest as for a job. */
-  private closeAfterJobs(untilJobsEnd: Promise<unknown>): void {
+  private waitForJobs(untilJobsEnd: Promise<unknown>): void {
     settleOutcome(this.scope, this.outcome)
     this.unlist()
     void untilJobsEnd.then(() => {

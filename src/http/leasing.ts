@@ -7,7 +7,7 @@ import type { LinkedSupply } from '../definition/supply.js'
 import { refuse, type HaricotError } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'
 import { supply, supplyTo, type Container, type Scope, type Supply } from '../index.js'
-import { chosenScopeOf } from '../jobs/current-scope.js'
+import { chosenScopeOf, isInTransaction, outsideTransactions } from '../jobs/current-scope.js'
 import type { Visit } from './keyed-scopes.js'
 import { Lease, LEASE, leaveAll, type Incoming, type Scoped, type Surroundings } from './lease.js'
 import { REQUEST, type OuterScope, type RequestScopeOptions } from './options.js'
@@ -101,7 +101,12 @@ export function leasing<R extends object>(
   const isOwn = (each: Container): boolean => each === container
   const copies = beansOf(container, isCopyOfRequest)
 
-  const open = (incoming: Incoming<R>, given: readonly Supply[], earlier?: Lease<R>): Opened<R> => {
+  const open = (
+    incoming: Incoming<R>,
+    given: readonly Supply[],
+    earlier: Lease<R> | undefined,
+    makesCurrent: boolean,
+  ): Opened<R> => {
     const { request, message } = incoming
     const supplies = wantsRequest ? [supply(REQUEST, request), ...given] : given
     const base = currentOuterScope(container, options) ?? earlier?.surroundings.base
@@ -116,7 +121,7 @@ export function leasing<R extends object>(
           link,
         }))
         const scope = outer.openScope('request', ...inModules, ...supplies)
-        lease = new Lease(scope, incoming, options, { base, visits })
+        lease = new Lease(scope, incoming, options, { base, visits }, makesCurrent)
         message[LEASE] = lease as Lease
       }
     } finally {
@@ -128,13 +133,22 @@ export function leasing<R extends object>(
     return { lease, isNew: lease !== earlier }
   }
 
-  return (incoming) => {
+  const supplyAndOpen = (
+    incoming: Incoming<R>,
+    makesCurrent: boolean,
+  ): Opened<R> | Promise<Opened<R>> => {
     const earlier = incoming.message[LEASE]?.find(isOwn) as Lease<R> | undefined
     if (earlier?.isFrom(options, incoming.request) && !currentOuterScope(container, options))
-      return open(incoming, [], earlier)
+      return open(incoming, [], earlier, makesCurrent)
     const given = options.supply?.(incoming.request) ?? []
     return isThenable(given)
-      ? Promise.resolve(given).then((values) => open(incoming, values, earlier))
-      : open(incoming, given as readonly Supply[], earlier)
+      ? Promise.resolve(given).then((values) => open(incoming, values, earlier, makesCurrent))
+      : open(incoming, given as readonly Supply[], earlier, makesCurrent)
   }
+
+  // A request that a transaction has triggered is made current in any case, which keeps it out of that transaction.
+  return (incoming) =>
+    isInTransaction() && !incoming.message[LEASE]
+      ? outsideTransactions(() => supplyAndOpen(incoming, true))
+      : supplyAndOpen(incoming, options.current !== false)
 }

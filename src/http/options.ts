@@ -1,9 +1,9 @@
 // What all the adapters can be told.
 import type { IncomingMessage } from 'node:http'
 import type { Mark } from '../definition/marks.js'
+import { callSafely } from '../definition/promises.js'
 import { bean, type Definition, type Supply } from '../index.js'
 import type { KeyedScopes } from './keyed-scopes.js'
-import { tell } from './unawaited.js'
 
 /** A scope around each request's, such as a session. A request that has no id is in no such scope. */
 export interface OuterScope<R> {
@@ -28,7 +28,7 @@ export interface RequestScopeOptions<R> {
 }
 
 export const report = <R>({ onError }: RequestScopeOptions<R>, error: unknown, request: R): void =>
-  tell(() => (onError ? onError(error, request) : console.error(error)))
+  callSafely(() => (onError ? onError(error, request) : console.error(error)))
 
 export const REQUEST = /* @__PURE__ */ bean('httpRequest').supplied('request')
 

@@ -10,6 +10,8 @@ export interface Task {
   readonly holder?: Link | undefined
   /** What an error calls it. */
   describe(): string
+  /** Called when a shutdown stops waiting for the job. */
+  cutOff?(): void
   /** Ends a request whose client left long enough ago, given how long the shutdown has waited. */
   endIfAbandoned?(waited: number, timeout: number): void
 }

@@ -8,6 +8,7 @@ import {
 } from '../common/async-context.js'
 import { attachment, hasClosed } from '../container/host.js'
 import type { Container, Scope } from '../index.js'
+import type { Transaction } from './transactions/transaction.js'
 
 /** The scopes that are current, innermost first. Several containers may each have one. */
 export interface Frame {
@@ -19,8 +20,16 @@ export interface Frame {
   readonly request: object | undefined
 }
 
+/** For each transactional bean, the transaction that the code is in. See transactions/context.ts. */
+export interface TransactionFrame {
+  readonly source: object
+  readonly transaction: Transaction
+  readonly outer: TransactionFrame | undefined
+}
+
 export interface Context extends AsyncContext {
   readonly frame: Frame | undefined
+  readonly transactions: TransactionFrame | undefined
 }
 
 export type Storage = ContextStorage<Context>
@@ -37,6 +46,7 @@ export function storageIfAvailable(): Storage | undefined {
 const withFrame = (context: Context | undefined, frame: Frame | undefined): Context => ({
   frame,
   listenerCall: context?.listenerCall,
+  transactions: context?.transactions,
 })
 
 /** Without the frames that are `hidden`, and those of closed scopes, which a chain of jobs would pile up. */
@@ -47,8 +57,11 @@ function without(frame: Frame | undefined, isHidden: (scope: Scope) => boolean):
 }
 
 /** The innermost current scope of the container or one of its children. */
-function currentScopeOf(storage: Storage, container: Container): Scope | undefined {
-  for (let frame = storage.getStore()?.frame; frame; frame = frame.outer)
+export function currentScopeOf(
+  context: Context | undefined,
+  container: Container,
+): Scope | undefined {
+  for (let frame = context?.frame; frame; frame = frame.outer)
     for (let each: Container | undefined = frame.scope.container; each; each = each.parent)
       if (each === container) return frame.scope
   return undefined
@@ -72,12 +85,12 @@ function enterOwner<T>(storage: Storage, owner: Scope, fn: () => T): T {
 const connections = /* @__PURE__ */ attachment('connection', () => ({ isMade: false }))
 
 /** Makes the container and its parents find their current scope in the storage. */
-function connect(storage: Storage, container: Container): void {
+export function connect(storage: Storage, container: Container): void {
   const connection = connections.of(container)
   if (connection.isMade) return
   connection.isMade = true
   container.findScopesWith(
-    () => currentScopeOf(storage, container),
+    () => currentScopeOf(storage.getStore(), container),
     (owner, fn) => enterOwner(storage, owner, fn),
   )
   if (container.parent) connect(storage, container.parent)

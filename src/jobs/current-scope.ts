@@ -27,7 +27,15 @@ export function isChosenBy(request: object): boolean {
   return current?.request === request && !isBeingClosed(current.scope)
 }
 
-/** A function that runs in the scope that is current now, whoever calls it later. */
+export const isInTransaction = (): boolean => storage.getStore()?.transactions !== undefined
+
+/** Calls the function with no transaction of any bean. */
+export function outsideTransactions<T>(fn: () => T): T {
+  const context = storage.getStore()
+  return context?.transactions ? storage.run({ ...context, transactions: undefined }, fn) : fn()
+}
+
+/** A function that runs in the scope and the transaction that are current now, whoever calls it later. */
 export function bindScope<This, A extends unknown[], T>(
   fn: (this: This, ...args: A) => T,
 ): (this: This, ...args: A) => T {

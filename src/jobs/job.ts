@@ -1,16 +1,17 @@
 // A running job, as the things around it see it: a shutdown, and the scopes that it runs within.
 import { allOf, type Wait } from '../common/wait.js'
-import {
-  abortSignals,
-  attachment,
-  hasOpenBracket,
-  isBeingClosed,
-  scopesAround,
-  untilScopeCloses,
-} from '../container/host.js'
-import type { Link } from '../definition/record.js'
-import type { Scope } from '../index.js'
-import { activityOf, type Listing, type Task, type Tasks } from './activity.js'
+import { abortSignals, attachment, isBeingClosed, untilScopeCloses } from '../container/host.js'
+import type { Container, Scope } from '../index.js'
+import { activityOf, type Task } from './activity.js'
+
+export interface Job extends Task {
+  /** Its own scope. A transaction has none. */
+  readonly scope?: Scope
+  /** Whether cutting it off would roll something back while its function is still using that. */
+  readonly isAtomic: boolean
+  /** Waits until it has ended or has been cut off. */
+  untilEnded(): Wait
+}
 
 /** What a scope knows of the jobs within it, at any depth. */
 interface InnerJobs {
@@ -29,50 +30,17 @@ export function holdDuringJobs(scope: Scope, hold: () => () => void): void {
   innerJobs.of(scope).hold = hold
 }
 
-export class Job implements Task {
-  readonly scope: Scope
-  readonly holder: Link | undefined
-  private readonly label: string
-  private readonly list: Tasks
-  private readonly listing: Listing
-  private readonly leaveScopes: (() => void)[]
-
-  /** Lists the job, until `end` is called. `label` is what an error calls it. */
-  constructor(scope: Scope, label: string, holder: Link | undefined) {
-    this.scope = scope
-    this.holder = holder
-    this.label = label
-    this.list = activityOf(scope.container).jobs
-    this.listing = this.list.add(this)
-    this.leaveScopes = scopesAround(scope).map((outer) => this.join(innerJobs.of(outer)))
-  }
-
-  /** Whether cutting it off would roll something back while its function is still using that. */
-  get isAtomic(): boolean {
-    return hasOpenBracket(this.scope)
-  }
-
-  describe(): string {
-    return this.label
-  }
-
-  /** Waits until it has ended or has been cut off. */
-  untilEnded(): Wait {
-    return untilScopeCloses(this.scope)
-  }
-
-  end(): void {
-    this.list.remove(this.listing)
-    for (const leave of this.leaveScopes) leave()
-  }
-
-  private join({ running, hold }: InnerJobs): () => void {
-    const release = hold?.()
-    running.add(this)
-    return () => {
-      running.delete(this)
-      release?.()
-    }
+/** Lists the job with its container and with the scopes that it runs within, until the result is called. */
+export function listJob(job: Job, container: Container, within: readonly Scope[]): () => void {
+  const { jobs } = activityOf(container)
+  const listing = jobs.add(job)
+  const joined = within.map((scope) => innerJobs.of(scope))
+  const releases = joined.map(({ hold }) => hold?.())
+  for (const { running } of joined) running.add(job)
+  return () => {
+    jobs.remove(listing)
+    for (const { running } of joined) running.delete(job)
+    for (const release of releases) release?.()
   }
 }
 

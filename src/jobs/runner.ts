@@ -1,16 +1,21 @@
 // Runs one job in a scope of its own. `inScope`, `withScope` and haricot/fp all come here.
+import type { Wait } from '../common/wait.js'
 import {
   forgetErrorsOf,
   hasClosedCleanly,
+  hasOpenBracket,
   isBeingClosed,
   openJobScope,
   outcomeOfScope,
+  scopesAround,
+  untilScopeCloses,
   type JobOrigin,
 } from '../container/host.js'
+import type { Link } from '../definition/record.js'
 import { HaricotError } from '../errors/error.js'
 import type { BeanFactory, Scope, ScopeOutcome, Supply } from '../index.js'
 import { enterScope, type Storage } from './context.js'
-import { Job, waitForInnerJobs } from './job.js'
+import { listJob, waitForInnerJobs, type Job } from './job.js'
 import { attach } from './unit-of-work.js'
 
 /** A kind of job whose work gives a `T`. */
@@ -32,6 +37,30 @@ export interface JobKind<T> {
 export const jobLabel = (scope: string, source: string): string =>
   `a job in a ${scope} scope${source && ` (${source})`}`
 
+class ScopedJob implements Job {
+  readonly scope: Scope
+  readonly holder: Link | undefined
+  private readonly label: string
+
+  constructor(scope: Scope, { label, origin }: Pick<JobKind<unknown>, 'label' | 'origin'>) {
+    this.scope = scope
+    this.holder = origin?.holder
+    this.label = label
+  }
+
+  get isAtomic(): boolean {
+    return hasOpenBracket(this.scope)
+  }
+
+  describe(): string {
+    return this.label
+  }
+
+  untilEnded(): Wait {
+    return untilScopeCloses(this.scope)
+  }
+}
+
 const SUCCEEDED: ScopeOutcome = { status: 'succeeded' }
 
 const isAtomic = (job: Job): boolean => job.isAtomic
@@ -49,7 +78,7 @@ export async function runJob<T>(
   } catch (error) {
     return kind.onContainerError(error as HaricotError)
   }
-  const job = new Job(scope, kind.label, kind.origin?.holder)
+  const unlist = listJob(new ScopedJob(scope, kind), scope.container, scopesAround(scope))
   let result: { readonly value: T } | undefined
   let outcome: ScopeOutcome
   try {
@@ -68,7 +97,7 @@ export async function runJob<T>(
   } catch (error) {
     closeError = error as HaricotError
   }
-  job.end()
+  unlist()
   const hasFailed = outcome.status === 'failed'
   const error = closeError ?? (hasFailed ? undefined : errorIfRolledBack(scope, wasClosedBefore))
   if (hasFailed || error) forgetErrorsOf(scope)

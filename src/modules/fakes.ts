@@ -2,7 +2,7 @@
 import { bean } from '../definition/bean.js'
 import type { Definition } from '../definition/builder.js'
 import { key, nameOf, type Key } from '../definition/key.js'
-import { forwardingProxy, isObject, isProbe, memberOf } from '../definition/proxy.js'
+import { forwardingProxy, isBuiltIn, isObject, isProbe, memberOf } from '../definition/proxy.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Needs, Wiring } from '../definition/wiring.js'
 import { refuse } from '../errors/error.js'
@@ -19,12 +19,6 @@ const memberIn = (given: object, property: string | symbol): unknown =>
   Object.hasOwn(given, property) || property in Object.prototype
     ? Reflect.get(given, property)
     : memberOf(given, property)
-
-/** Such as a Map, an array or a Date. It is whole, and only it passes for what it is. */
-const isBuiltIn = (value: object): boolean =>
-  Array.isArray(value) ||
-  ArrayBuffer.isView(value) ||
-  [Map, Set, WeakMap, WeakSet, Date, RegExp, Promise].some((type) => value instanceof type)
 
 function partial({ name, type }: Key, members: object | undefined): object {
   const given = members ?? {}
@@ -46,7 +40,7 @@ function partial({ name, type }: Key, members: object | undefined): object {
 
 /** Without the key's run-time check, which a part of a bean may not pass. */
 const holding = ({ name, type }: Key, value: unknown): DefinitionRecord =>
-  bean(name).value(value).with({ type, hasKey: true })
+  bean(name).value(value).with({ type, hasKey: true, isFake: true })
 
 /** A bean that has only these members. Using another fails with the bean's and the member's name. */
 export function fake<N extends string, T extends object>(

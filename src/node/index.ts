@@ -1,6 +1,12 @@
 // The entry point `haricot/node`.
 export { bindScope, runInScope } from '../jobs/current-scope.js'
 export { inScope, type InScope } from '../jobs/in-scope.js'
+export { transactional, transactionsOf } from '../jobs/transactions/transactional.js'
+export type {
+  TransactionalOptions,
+  TransactionOptions,
+  Transactions,
+} from '../jobs/transactions/types.js'
 export { loadEnvironment, type LoadOptions } from './settings/load-environment.js'
 export { loadMessages, type LoadMessagesOptions } from './settings/load-messages.js'
 export { findResources, resource, type Location, type ResourceOptions } from './resources/locate.js'

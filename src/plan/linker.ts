@@ -177,6 +177,17 @@ export class NodeLinker implements Linker {
     return node
   }
 
+  shareWithHolder(link: Node): Node {
+    const node = this.combine('shared', [link], (value) => value)
+    if (this.holder.lifetime) share(node, this.holder.lifetime)
+    return node
+  }
+
+  partOf(link: Node, kind: string): Node | undefined {
+    const bean = link.kind === 'view' ? (link.needs[0] as Node) : link
+    return bean.links.find((each) => each.kind === 'shared' && each.needs[0]?.kind === kind)
+  }
+
   outlivedBy(scope: string): ReadonlySet<string> | undefined {
     return this.plan.lifetimes.get(scope)?.outlivedBy
   }

@@ -131,8 +131,11 @@ class Shutdown {
     const limit = this.limit(ENDS_BY.work)
     if (await limit.poll(() => jobs.isEmpty))
       return this.awaitEvents(inUse, inUse.eventsIn(container), this.limit(ENDS_BY.work))
-    for (const job of jobs.all()) inUse.abandoned.add(job)
     const problem = cutOffProblem('Jobs', limit, jobs.names())
+    for (const job of jobs.all()) {
+      inUse.abandoned.add(job)
+      job.cutOff?.()
+    }
     return [problem, ...(await this.awaitEvents(inUse, earlyEvents, limit))]
   }
 

@@ -3,16 +3,17 @@ import { DONE, type Wait } from '../../common/wait.js'
 import { isBracket } from '../../definition/bracket.js'
 import type { Link, ScopeOutcome } from '../../definition/record.js'
 import type { Supply } from '../../definition/supply.js'
+import type { Waiting } from '../../errors/timeout.js'
 import { search } from '../../plan/graph.js'
 import type { Node } from '../../plan/node.js'
 import type { RunningScope } from '../scope.js'
 import { isCloseAskedFor, untilClosed } from '../state/closing.js'
 import { forgetErrors, outcomeOf, setOutcome } from '../state/outcome.js'
 import { ownedBy } from '../state/owned.js'
-import { childrenOf, type Owner, type Waiter } from '../state/owner.js'
+import { childrenOf, type Owner, type Root, type ScopeFinder, type Waiter } from '../state/owner.js'
 import { CLOSED, DESTROYING } from '../state/stage.js'
-import { workOf } from '../state/work.js'
-import type { BeanFactory, Scope } from '../types.js'
+import { beginWork, endWork, workOf } from '../state/work.js'
+import type { BeanFactory, Container, Scope } from '../types.js'
 
 const ownerOf = (scope: BeanFactory): Owner => scope as unknown as Owner
 
@@ -22,6 +23,10 @@ export interface JobOrigin {
   readonly need: Link
 }
 
+/** Whether a job may begin there. Once its beans are destroyed, only their hooks may begin one. */
+export const acceptsJob = (within: BeanFactory, { holder, need }: JobOrigin): boolean =>
+  (within as unknown as Partial<RunningScope>).acceptsJob?.(holder as Node, need as Node) ?? false
+
 /** Opens a job's scope. A job that a bean begins may also open while that bean is destroyed. */
 export function openJobScope(
   parent: BeanFactory,
@@ -29,13 +34,42 @@ export function openJobScope(
   supplies: readonly Supply[],
   origin: JobOrigin | undefined,
 ): Scope {
-  const within = parent as unknown as Partial<RunningScope>
-  const isAccepted = origin && within.acceptsJob?.(origin.holder as Node, origin.need as Node)
-  const scope = isAccepted
-    ? within.openForJob?.(name, supplies)
-    : parent.openScope(name, ...supplies)
+  const scope: unknown =
+    origin && acceptsJob(parent, origin)
+      ? (parent as unknown as RunningScope).openForJob(name, supplies)
+      : parent.openScope(name, ...supplies)
   ;(scope as Owner).isJob = true
   return scope as Scope
+}
+
+export const isJobScope = (scope: Scope): boolean => ownerOf(scope).isJob
+
+/**
+ * For work that has no scope of its own to close. When the scope or container is about to destroy its beans, or
+ * its timeout passes, it calls `cutOff`. It then waits until the result of this function has been called.
+ */
+export function whenCutOff(scope: BeanFactory, waiting: Waiting, cutOff: () => void): () => void {
+  const owner = ownerOf(scope)
+  const work = beginWork(owner, DESTROYING, () => [waiting])
+  work.onAwaited = cutOff
+  work.onCutOff = cutOff
+  return () => endWork(owner, work)
+}
+
+/** Makes the container wrap the creation, the hooks and the destruction of the beans of the owners that are chosen. */
+export function extendScopeFinder(
+  container: Container,
+  isChosen: (owner: Scope) => boolean,
+  wrap: <T>(fn: () => T) => T,
+): void {
+  const root = container as unknown as Root
+  const { find, enter } = root.finder as ScopeFinder
+  const mustEnter = isChosen as unknown as (owner: Owner) => boolean
+  root.finder = {
+    find,
+    mustEnter,
+    enter: (owner, fn) => enter(owner, mustEnter(owner) ? () => wrap(fn) : fn),
+  }
 }
 
 /** The scopes around this one, innermost first. */

@@ -49,9 +49,9 @@ function destroyNext(owner: Owner, closing: Closing): Wait {
   closing.sorted = next
   const untilUnused =
     gate && waitForHold(owner, gate.beforeDestroy(owner as Root, beanOf(next.node)))
+  closing.acceptsJobs = true
   if (untilUnused) return untilUnused
   closing.sorted = afterNextHook(next)
-  closing.acceptsJobs = true
   return runDestroyHook(owner, owner, report)
 }
 

@@ -48,9 +48,11 @@ const isAmong = (name: string | undefined, names: readonly string[]): boolean =>
 /** The nearest container, from this one outwards, to which something other than the owner is current. */
 function disagreeing(owner: Owner, from: Root | undefined): Root | undefined {
   for (let container = from; container !== undefined; container = container.parent) {
-    if (container.finder === undefined) continue
-    const current = container.finder.find() ?? container
+    const { finder } = container
+    if (finder === undefined) continue
+    const current = finder.find() ?? container
     if (current !== owner && !(isContainer(current) && isContainer(owner))) return container
+    if (finder.mustEnter !== undefined && finder.mustEnter(owner)) return container
   }
   return undefined
 }

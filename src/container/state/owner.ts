@@ -85,6 +85,8 @@ export interface Work extends Chained<Work> {
   waitsIn(): readonly Waiting[]
   /** For work that begins only when somebody waits for it. */
   onAwaited?: () => unknown
+  /** Called when a timeout has ended the wait for it. */
+  onCutOff?: () => unknown
   /** Told that `close` was called on its container, or on one above that. */
   onClose?: (closed: Root) => void
 }
@@ -174,6 +176,8 @@ export interface ScopeFinder {
   readonly find: () => Owner | undefined
   /** Given the container itself, it makes no scope current. */
   readonly enter: <T>(owner: Owner, fn: () => T) => T
+  /** Whether `enter` has something to change for the owner, though the right scope is current. */
+  readonly mustEnter?: ((owner: Owner) => boolean) | undefined
 }
 
 /** The making of a lazy singleton, or without one a container's start. See held-events.ts. */

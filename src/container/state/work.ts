@@ -65,6 +65,7 @@ function cutOffIfOverdue(owner: Owner, work: Work): void {
   timedOut(waiting, problem)
   if (waiting.length > 0) for (const each of owners.slice(0, last + 1)) report(each, problem)
   endWork(owner, work)
+  work.onCutOff?.()
 }
 
 /** If the wait outlasts the timeout, cuts off the work up to that stage. */

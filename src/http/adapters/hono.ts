@@ -5,7 +5,7 @@ import { enclosingLeaseOf, LEASE, type Lease, type Scoped } from '../lease.js'
 import { leasing } from '../leasing.js'
 import type { RequestScopeOptions } from '../options.js'
 import { attach } from '../streams.js'
-import { startTimer } from '../unawaited.js'
+import { startTimer } from '../timer.js'
 import { Exchange } from './fetch.js'
 import { afterOuterMiddleware, onError, outerMiddlewareOf } from './hono-internals.js'
 
