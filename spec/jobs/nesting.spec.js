@@ -79,6 +79,7 @@ timed('a plain job that loses a race against a timer is cut off at once', async 
   let inner
   await job(({ plain }) => Promise.race([(inner = rejection(plain(aborted))), sleep(10)]))
   t.strictSame([Date.now() - began, summary(await inner)], [10, ['Closed', 'step']])
+  t.match((await inner).message, /^A job in a 'step' scope was cut off, since/)
 })
 
 timed(

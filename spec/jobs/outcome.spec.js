@@ -181,3 +181,20 @@ timed('scopeOutcome still gives the error after the job has ended', async (t) =>
   const error = await rejection(withScope(container, 'request', work))
   t.strictSame(outcome(), { status: 'failed', error })
 })
+
+timed("a singleton's bracket rolls back if the shutdown has left work half done", async (t) => {
+  const never = () => new Promise(() => {})
+  const cases = [
+    [[], (container) => void withScope(container, 'request', never), /^rollback: Jobs were still/],
+    [listing('task').background(never), () => {}, /^rollback: Timed out waiting for 'task'/],
+    [listing('task').background(() => sleep(5).then(boom('task'))), () => {}, /^rollback: task$/],
+    [listing('worker').onStop(boom()), () => {}, /^commit$/],
+  ]
+  for (const [beans, begin, expected] of cases) {
+    const { log, app } = chain('singleton', 'tx')
+    const container = await start(registry(app, beans))
+    begin(container)
+    await rejection(shutDown(container, { timeout: 20 }))
+    t.match(log.join(), expected)
+  }
+})

@@ -1,8 +1,15 @@
 // Prints, for each way in which a job can begin the next, how many closed scopes and containers stay in memory.
 import * as h from 'haricot'
 import { fetchScope } from 'haricot/http'
-import { inScope, runInScope, shutDown, withScope } from 'haricot/node'
-import { boom, listing, tick } from './helpers.js'
+import {
+  inScope,
+  runInScope,
+  shutDown,
+  transactional,
+  transactionsOf,
+  withScope,
+} from 'haricot/node'
+import { boom, listing, ref, tick } from './helpers.js'
 
 const LENGTH = 200
 const Next = h.event('next').of()
@@ -16,7 +23,12 @@ const refused = h
   .bracket((use) => use({}).then(boom()))
   .scoped('request')
 const receipt = listing('receipt', h.scopeOutcome).scoped('request')
+const db = transactional(ref('db'), h.inner(listing('pool')), (pool, use) =>
+  tick().then(() => use(pool)),
+)
 const app = h.registry(
+  db,
+  listing('orders', transactionsOf(db)),
   refused,
   receipt,
   slow,
@@ -55,6 +67,8 @@ const WAYS = {
     )(new Request('http://localhost/')),
   'a listener': (watch, next) =>
     withScope(parent, 'request', (it) => (watch(it).get(slow), parent.get('jobs')[1](next))),
+  'a transaction': (watch, next) =>
+    withScope(parent, 'request', (it) => (watch(it), parent.get('orders')[0].run(next))),
   'a child': inChild({ parent }, (it) => it.close()),
   'a child that is shut down': inChild({ parent }, shutDown),
   'an unrelated container': inChild({}, (it) => it.close()),

@@ -234,3 +234,13 @@ timed('hooks may run transactions, from the start to the destruction', async (t)
   await container.close()
   t.strictSame(rows, ['init', 'start', 'stop', 'cart', 'destroy'])
 })
+
+timed('a close that comes during the commit waits for the callbacks too', async (t) => {
+  const mailer = listing('mailer', Db).destroy(([db]) => db.insert('mailer closed'))
+  const { container, run, afterCommit, db, rows, pool } = await shop([mailer])
+  pool.onCommit = () => sleep(100)
+  const placed = run(() => afterCommit(() => sleep(50).then(() => db.insert('mail'))))
+  await sleep(50)
+  await Promise.all([container.close(), placed])
+  t.strictSame(rows, ['mail', 'mailer closed'])
+})

@@ -63,6 +63,8 @@ export type RuntimeProblem =
   | (About<'Closed'> & {
       /** Set where a close or a shutdown has ended a start. */
       readonly isStart?: true
+      /** Set where a close has cut off a running job or transaction. The path is its scope or its bean. */
+      readonly cutOff?: 'job' | 'transaction'
     })
 
 /** Anything that can go wrong, as data. Switch on `_tag`. */

@@ -107,6 +107,8 @@ function explain(problem: Problem): string {
     case 'Closed':
       if (problem.isStart)
         return 'The start was given up, since the container or a parent is stopping or closed.'
+      if (problem.cutOff)
+        return `A ${problem.cutOff} ${problem.cutOff === 'job' ? `in a ${last} scope` : `of ${last}`} was cut off, since its container or scope is closed. Await it before the close, or give the shutdown more time.`
       return `Cannot use ${last}: its container or scope is closed.${via}`
   }
 }

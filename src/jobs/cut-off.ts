@@ -16,9 +16,11 @@ export function cutOffProblem(
   names: readonly string[],
 ): Problem {
   const more = names.length > MOST_NAMED ? `, and ${names.length - MOST_NAMED} more` : ''
-  const option = limit.isShortened ? 'deadline' : 'timeout'
+  const [when, option] = limit.isShortened
+    ? ['when their share of the deadline ended', 'deadline']
+    : [`after ${limit.ms} ms`, 'timeout']
   return invalid(
     undefined,
-    `${what} were still running after ${limit.ms} ms, and were cut off: ${names.slice(0, MOST_NAMED).join(', ')}${more}. Raise the ${option} if they need longer, and ${ADVICE[what]}.`,
+    `${what} were still running ${when}, and were cut off: ${names.slice(0, MOST_NAMED).join(', ')}${more}. Raise the ${option} if they need longer, and ${ADVICE[what]}.`,
   )
 }

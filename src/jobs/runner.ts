@@ -117,6 +117,6 @@ function errorIfRolledBack(scope: Scope, wasClosedBefore: boolean): HaricotError
   return new HaricotError([
     told.status === 'failed' && !wasClosedBefore
       ? { _tag: 'DestroyFailed', path, cause: told.error }
-      : { _tag: 'Closed', path },
+      : { _tag: 'Closed', path, cutOff: 'job' },
   ])
 }

@@ -15,7 +15,7 @@ import {
 } from '../container/host.js'
 import { refuseArgument } from '../definition/key.js'
 import type { PendingDelivery } from '../definition/record.js'
-import { HaricotError } from '../errors/error.js'
+import { HaricotError, refuse } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'
 import type { Container, Problem } from '../index.js'
 import { activityOf } from '../jobs/activity.js'
@@ -43,7 +43,7 @@ export function checkShutdownOptions({ servers, timeout, deadline }: ShutdownOpt
   checkLists({ servers }, 'servers')
   checkTimeout(timeout)
   if (deadline !== undefined && !(typeof deadline === 'number' && deadline >= 0))
-    refuseArgument(undefined, 'a deadline in milliseconds', deadline)
+    refuse(undefined, 'Expected a deadline in milliseconds, as a number of 0 or more.')
   for (const server of servers ?? [])
     if (typeof server?.close !== 'function') refuseArgument(undefined, 'a server', server)
 }
@@ -112,6 +112,8 @@ class Shutdown {
     inUse.onLateStop = () => stopLimit.restart()
     await this.runStage(STOPPING, stopLimit)
     problems.push(...(await workEnded()))
+    // What was cut off may have left half its work in a singleton's bracket.
+    if (problems.length > 0) control.noteFailure(new HaricotError(problems))
     const closing = container.close({ timeout: this.timeout })
     const closed = closing.then(
       () => undefined,

@@ -1,5 +1,7 @@
 // How a scope or a container has ended, which decides whether its brackets commit.
 import type { ScopeOutcome } from '../../definition/record.js'
+import { HaricotError } from '../../errors/error.js'
+import type { Problem } from '../../errors/problem.js'
 import { closingOf, isCloseAskedFor } from './closing.js'
 import { isContainer, withParents, type Owner } from './owner.js'
 import { RUNNING } from './stage.js'
@@ -16,16 +18,27 @@ function decidingOwner(from: Owner): Owner {
 const closingContainers = (container: Owner): Owner[] =>
   withParents(container).filter(({ stage }) => stage > RUNNING)
 
+/** Whether work was left half done, by a timeout or by a background task that failed. */
+const leavesWorkUnfinished = (problem: Problem): boolean =>
+  problem._tag === 'TimedOut' || 'isBackground' in problem
+
+/** The first problem of the close that must undo the rest. A request has sent its reply, so it has none. */
+function decisiveProblem(owner: Owner): Problem | undefined {
+  const failures = owner.closing?.failures
+  if (owner.isJob) return failures?.[0]
+  return isContainer(owner) ? failures?.find(leavesWorkUnfinished) : undefined
+}
+
 /** The failure that keeps the rest of the owner's brackets from committing, if there has been one. */
-function failureOf({ outcome, closing, isJob }: Owner): ScopeOutcome | undefined {
+function failureOf(owner: Owner): ScopeOutcome | undefined {
+  const { outcome, closing } = owner
   if (outcome?.status === 'failed') return outcome
-  // Any failure in its close rejects a job. A request has sent its reply by then, and must keep its word.
-  const problem = isJob ? closing?.failures[0] : undefined
-  const ofHook: ScopeOutcome | undefined = problem && {
+  const problem = decisiveProblem(owner)
+  if (closing?.bracketFailure || !problem) return closing?.bracketFailure
+  return {
     status: 'failed',
-    error: 'cause' in problem ? problem.cause : new Error('The close timed out.'),
+    error: 'cause' in problem ? problem.cause : new HaricotError([problem]),
   }
-  return closing?.bracketFailure ?? ofHook
 }
 
 export function outcomeOf(from: Owner): ScopeOutcome {

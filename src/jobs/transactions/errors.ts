@@ -40,3 +40,6 @@ export const failedLater = (name: string, error: unknown): HaricotError =>
 
 export const closed = (name: string): HaricotError =>
   new HaricotError([{ _tag: 'Closed', path: [name] }])
+
+export const wasCutOff = (name: string): HaricotError =>
+  new HaricotError([{ _tag: 'Closed', path: [name], cutOff: 'transaction' }])

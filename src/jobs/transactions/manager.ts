@@ -5,7 +5,7 @@ import { callSafely, isThenable, promiseOf } from '../../definition/promises.js'
 import type { Context } from '../context.js'
 import { storage } from '../current-scope.js'
 import { isolateLongLivedBeans, transactionIn, withTransaction } from './context.js'
-import { closed, transactionError } from './errors.js'
+import { closed, transactionError, wasCutOff } from './errors.js'
 import { LibraryCall, type Use } from './library-call.js'
 import { TransactionJob, type Caller } from './transaction-job.js'
 import type { Transaction } from './transaction.js'
@@ -86,14 +86,10 @@ class TransactionManager {
       work: (transaction) => this.enter(context, transaction, work),
     })
     const job = new TransactionJob(caller, context)
-    const letClose = job.protect(() => call.cutOff(closed(name)))
+    job.beginTransaction(() => call.cutOff(wasCutOff(name)))
     try {
-      let result: T
-      try {
-        result = (await call.run()) as T
-      } finally {
-        letClose()
-      }
+      const result = (await call.run()) as T
+      job.noteCommit()
       for (const callback of call.attempt?.takeCallbacks() ?? [])
         await this.enter(context, undefined, () => this.callBack(callback))
       return result

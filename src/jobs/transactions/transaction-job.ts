@@ -32,7 +32,9 @@ export class TransactionJob implements Job {
   private readonly caller: Caller
   private readonly scopes: readonly Scope[]
   private readonly unlist: () => void
-  private onCutOff: (() => void) | undefined = undefined
+  private rollBack: (() => void) | undefined = undefined
+  private releases: (() => void)[] = []
+  private isCutOff = false
   private ended: Latch | undefined = undefined
 
   /** Lists the job, until `end` is called. */
@@ -45,17 +47,19 @@ export class TransactionJob implements Job {
     this.unlist = listJob(this, container, this.scopes)
   }
 
-  /**
-   * For the time of the transaction itself. If its container or one of its scopes closes meanwhile, `onCutOff`
-   * is called, and that close waits until the result of this method has been called.
-   */
-  protect(onCutOff: () => void): () => void {
+  /** If its container or one of its scopes closes from now on, that close calls `rollBack` and waits for the job. */
+  beginTransaction(rollBack: () => void): void {
     const { container, holder } = this.caller
     const waiting = { name: holder.name, step: 'transaction' }
-    const releases = [container, ...this.scopes].map((each) => whenCutOff(each, waiting, onCutOff))
+    const cutOff = (): void => this.cutOff()
     this.isAtomic = true
-    this.onCutOff = onCutOff
-    return () => releases.forEach((release) => release())
+    this.rollBack = rollBack
+    this.releases = [container, ...this.scopes].map((each) => whenCutOff(each, waiting, cutOff))
+  }
+
+  /** A plain close does not wait for callbacks, unless it came during the commit and is waiting already. */
+  noteCommit(): void {
+    if (!this.isCutOff) this.letClose()
   }
 
   describe(): string {
@@ -63,7 +67,8 @@ export class TransactionJob implements Job {
   }
 
   cutOff(): void {
-    this.onCutOff?.()
+    this.isCutOff = true
+    this.rollBack?.()
   }
 
   untilEnded(): Wait {
@@ -71,7 +76,12 @@ export class TransactionJob implements Job {
   }
 
   end(): void {
+    this.letClose()
     this.unlist()
     this.ended?.open()
+  }
+
+  private letClose(): void {
+    for (const release of this.releases.splice(0)) release()
   }
 }
