@@ -18,7 +18,9 @@ import { checkToolchains } from './toolchains.js'
 import { HERE, openPage, run, serveOnBun, serveOnWorkerd, tool } from './tools.js'
 
 t.setTimeout(30 * 60_000)
-const test = (title, body) => t.test(title, { timeout: 15 * 60_000 }, body)
+// ONLY=regex runs the checks whose titles match.
+const isChosen = (title) => new RegExp(process.env.ONLY ?? '').test(title)
+const test = (title, body) => isChosen(title) && t.test(title, { timeout: 15 * 60_000 }, body)
 
 const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 const entryPoints = Object.keys(exports)
@@ -216,6 +218,19 @@ async function bundle(code) {
 test('a minified bundle', async (t) => {
   writeFileSync(join(project, 'bundle.js'), await bundle('console.log(await smoke())'))
   t.equal(run(project, NODE, 'bundle.js'), `${WORKS} generated`)
+})
+
+test('a program that uses no transaction carries none of their code', async (t) => {
+  const hasThem = async (names) => {
+    const contents = `import { ${names} } from 'haricot/node'; console.log(${names})`
+    const options = { stdin: { contents, resolveDir: project }, platform: 'node', format: 'esm' }
+    const { outputFiles } = await build({ ...options, bundle: true, minify: true, write: false })
+    return /afterCommit|savepoint/i.test(outputFiles[0].text)
+  }
+  t.strictSame(
+    [await hasThem('inScope, listening, run'), await hasThem('transactionsOf')],
+    [false, true],
+  )
 })
 
 test('workerd', async (t) => {

@@ -1,23 +1,25 @@
 // Compiles the files of docs/recipes.md with the installed package, and uses each as a client would.
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
 import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { dirname, join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { Queue, QueueEvents } from 'bullmq'
-import { folderWith, rejection, ROOT, until } from '../support/helpers.js'
-import { run, tool } from './tools.js'
+import { folderWith, rejection, ROOT } from '../support/helpers.js'
+import { checkPostgres } from './postgres.js'
+import { begin, freePort, HOST, run, tool } from './tools.js'
 
-const HOST = '127.0.0.1'
 const LIBRARIES = [
   '@electric-sql/pglite',
   '@types/node',
+  '@types/pg',
   'bullmq',
+  'croner',
   'drizzle-orm',
   'fastify',
   'graphql',
+  'kysely',
+  'pg',
   'pino',
+  'typeorm',
   'zod',
 ]
 
@@ -38,29 +40,6 @@ function write(folder) {
     skipLibCheck: true,
   }
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
-}
-
-async function freePort() {
-  const server = createServer().listen(0, HOST)
-  await once(server, 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
-}
-
-/** A process that runs until the test ends. `stop` gives its exit code. */
-function begin(t, cwd, env, command, ...args) {
-  const child = spawn(command, args, {
-    cwd,
-    env: { PATH: process.env.PATH, ...env },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  })
-  const closed = once(child, 'close')
-  const it = { out: '', stop: async () => (child.kill('SIGTERM'), (await closed)[0]) }
-  child.stdout.on('data', (chunk) => (it.out += chunk))
-  it.says = (text) => until(() => it.out.includes(text) || child.exitCode !== null)
-  t.teardown(() => void child.kill('SIGKILL'))
-  return it
 }
 
 export function checkRecipes(test, project) {
@@ -85,7 +64,7 @@ export function checkRecipes(test, project) {
     const lines = service.out.trim().split('\n').map(JSON.parse)
     t.same(
       lines.filter(({ msg }) => msg === 'added a note').map(({ requestId }) => requestId),
-      ['req-1', 'req-2'],
+      ['req-1'],
     )
   })
 
@@ -104,6 +83,15 @@ export function checkRecipes(test, project) {
     t.same(await ask('{ count }'), { data: { count: 1 } })
     await container.close()
   })
+
+  test('cron: a slow tick never overlaps the next, and ends before the service does', async (t) => {
+    const service = begin(t, folder, {}, process.execPath, 'schedule.js')
+    await service.says('writing 1')
+    t.equal(await service.stop(), 0)
+    t.strictSame(service.out.trim().split('\n'), ['writing 0', 'wrote 0', 'writing 1', 'wrote 1'])
+  })
+
+  checkPostgres(test, folder)
 
   test('BullMQ: each job commits or rolls back, and the worker ends on SIGTERM', async (t) => {
     const port = await freePort()

@@ -1,10 +1,12 @@
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, writeFileSync } from 'node:fs'
+import { createServer } from 'node:net'
 import { delimiter, join } from 'node:path'
 import { chromium } from 'playwright-core'
-import { ROOT } from '../support/helpers.js'
+import { ROOT, until } from '../support/helpers.js'
 
+export const HOST = '127.0.0.1'
 export const HERE = join(ROOT, 'spec/package')
 export const tool = (path) => join(HERE, 'node_modules', path)
 
@@ -22,6 +24,30 @@ export function run(cwd, command, ...args) {
       cause: error,
     })
   }
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, HOST)
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+/** A process that runs until the test ends. `stop` gives its exit code. */
+export function begin(t, cwd, env, command, ...args) {
+  const child = spawn(command, args, {
+    cwd,
+    env: { PATH: process.env.PATH, DO_NOT_TRACK: '1', ...env },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  })
+  const closed = once(child, 'close')
+  const it = { out: '', stop: async () => (child.kill('SIGTERM'), (await closed)[0]) }
+  child.stdout.on('data', (chunk) => (it.out += chunk))
+  it.hasExited = () => child.exitCode !== null
+  it.says = (text) => until(() => it.out.includes(text) || it.hasExited())
+  t.teardown(() => void child.kill('SIGKILL'))
+  return it
 }
 
 /** A page in the Chromium of the PATH, or of the variable CHROMIUM. */
