@@ -1,15 +1,25 @@
 // The wiring. Try: npx haricot report docs/examples/app.ts --start
 import { createServer } from 'node:http'
-import { bean, mount, ownContainer, publisher, registry, stopping, strict, struct } from 'haricot'
+import {
+  bean,
+  mount,
+  ownContainer,
+  provider,
+  publisher,
+  registry,
+  stopping,
+  strict,
+  struct,
+} from 'haricot'
 import { placeholders, port, properties } from 'haricot/config'
-import { fromRequest, httpRequest, httpScope } from 'haricot/http'
-import { inScope, listening, loadEnvironment, readiness } from 'haricot/node'
+import { httpRequest, httpScope } from 'haricot/http'
+import { listening, loadEnvironment, readiness, transactionsOf } from 'haricot/node'
 import * as t from 'io-ts'
 import { database } from './database.js'
-import { Alerts, Log, Mailer, Packed, Placed, Transaction } from './keys.js'
+import { Alerts, Db, Log, Mailer, Packed, Placed, Repository } from './keys.js'
 import { mail } from './mail.js'
 import { routes } from './routes.js'
-import { Feed, Orders } from './shop.js'
+import { Feed, OrderRepository, Orders, Stock } from './shop.js'
 import { warehouse } from './warehouse.js'
 
 const alerts = mount(mail, 'staff', { rename: [[Mailer, Alerts]], settings: { mail: 'alerts' } })
@@ -24,7 +34,13 @@ const customer = bean('customer')
   .factory((request) => String(request.headers['x-customer'] ?? 'guest'))
   .scoped('request')
 
-const orders = bean('orders').needs(Transaction, customer).construct(Orders).scoped('transaction')
+const repository = bean(Repository).needs(Db).construct(OrderRepository)
+
+const stock = bean('stock').needs(Db, transactionsOf(Db)).construct(Stock)
+
+const orders = bean('orders')
+  .needs(Repository, stock, provider(customer), publisher(Placed), transactionsOf(Db))
+  .construct(Orders)
 
 const feed = bean('feed')
   .construct(Feed)
@@ -33,15 +49,8 @@ const feed = bean('feed')
 
 const ready = readiness()
 
-const services = struct({
-  feed,
-  readiness: ready,
-  announce: publisher(Placed),
-  ordersOf: fromRequest(inScope('transaction', orders)),
-})
-
 const server = bean('server')
-  .needs(ownContainer, services)
+  .needs(ownContainer, struct({ feed, readiness: ready, orders }))
   .factory((container, services) => createServer(httpScope(container, routes(services))))
 
 export const web = listening(server, properties('shop.http', t.type({ port, host: t.string })))
@@ -52,6 +61,6 @@ export const app = strict(
   registry(
     [database, warehouse, mail, alerts],
     [notice, feed, bean(Log).value(console.log)],
-    [httpRequest(), customer, orders, ready, server, web],
+    [httpRequest(), customer, repository, stock, orders, ready, server, web],
   ),
 ).pipe(placeholders(environment))

@@ -1,27 +1,30 @@
-// Others get a transaction, which ends with its own scope. The database itself is private.
+// Others get `Db`, which follows the caller's transaction. The pool itself is private.
 import { PGlite } from '@electric-sql/pglite'
-import { bean, defineModule, registry, scope, strict } from 'haricot'
+import { bean, defineModule, registry, strict } from 'haricot'
 import { integer, properties } from 'haricot/config'
+import { transactional } from 'haricot/node'
 import * as t from 'io-ts'
-import { Transaction } from './keys.js'
+import { Db } from './keys.js'
 import { createTables } from './shop.js'
 
-const db = bean('db')
+const pool = bean('pool')
   .asyncFactory(() => PGlite.create())
-  .destroy((db) => db.close())
+  .destroy((pool) => pool.close())
 
 const tables = bean('tables')
-  .needs(db, properties('shop.stock', t.record(t.string, integer)))
+  .needs(pool, properties('shop.stock', t.record(t.string, integer)))
   .asyncFactory(createTables)
 
-const transaction = bean(Transaction)
-  .needs(db)
-  .bracket((db, use) => db.transaction(use))
-  .dependsOn(tables)
-  .scoped('transaction')
+const db = transactional(Db, pool, (pool, use) =>
+  pool.transaction(async (transaction) => {
+    await use(transaction)
+    // This fails if the work has caught an SQL error. PostgreSQL would otherwise roll back in silence.
+    await transaction.query('select 1')
+  }),
+).dependsOn(tables)
 
 export const database = defineModule(
   'database',
-  { exports: [Transaction] },
-  strict(registry(scope('transaction', { inside: 'request' }), db, tables, transaction)),
+  { exports: [Db] },
+  strict(registry(pool, tables, db)),
 )

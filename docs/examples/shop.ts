@@ -1,8 +1,10 @@
-// The application itself. It knows nothing of the container.
+// The application itself. It knows nothing of the container, only the small interface `Transactions`.
 import type { ServerResponse } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { PGlite, Transaction } from '@electric-sql/pglite'
+import type { Transactions } from 'haricot/node'
 
+export type Sql = Pick<Transaction, 'query'>
 export type Log = (line: string) => void
 
 export interface Order {
@@ -13,28 +15,64 @@ export interface Order {
 
 export class Refusal extends Error {}
 
-export class Orders {
-  constructor(
-    private readonly sql: Transaction,
-    private readonly customer: string,
-  ) {}
+export class OrderRepository {
+  constructor(private readonly sql: Sql) {}
 
-  async place(item: string, quantity: number): Promise<Order> {
-    const { sql } = this
-    const { rows } = await sql.query<Order>(
+  async insert(customer: string, item: string, quantity: number): Promise<Order> {
+    const { rows } = await this.sql.query<Order>(
       'insert into orders (customer, item, quantity) values ($1, $2, $3) returning id, item, quantity',
-      [this.customer, item, quantity],
+      [customer, item, quantity],
     )
-    const taken = await sql.query(
-      'update stock set quantity = quantity - $2 where item = $1 and quantity >= $2',
-      [item, quantity],
-    )
-    if (!taken.affectedRows) throw new Refusal(`not enough ${item}`)
     return rows[0]
+  }
+
+  async markPacked({ id }: Order): Promise<void> {
+    await this.sql.query('update orders set packed = true where id = $1', [id])
   }
 
   async list(): Promise<Order[]> {
     return (await this.sql.query<Order>('select * from orders order by id')).rows
+  }
+}
+
+export class Stock {
+  constructor(
+    private readonly sql: Sql,
+    private readonly transactions: Transactions,
+  ) {}
+
+  take({ item, quantity }: Order): Promise<void> {
+    return this.transactions.run(async () => {
+      const taken = await this.sql.query(
+        'update stock set quantity = quantity - $2 where item = $1 and quantity >= $2',
+        [item, quantity],
+      )
+      if (!taken.affectedRows) throw new Refusal(`not enough ${item}`)
+    })
+  }
+}
+
+export class Orders {
+  constructor(
+    private readonly repository: OrderRepository,
+    private readonly stock: Stock,
+    private readonly customer: () => string,
+    private readonly announce: (order: Order) => Promise<void>,
+    private readonly transactions: Transactions,
+  ) {}
+
+  /** The stock joins this transaction, so an order that it refuses leaves no row and sends no mail. */
+  place(item: string, quantity: number): Promise<Order> {
+    return this.transactions.run(async () => {
+      const order = await this.repository.insert(this.customer(), item, quantity)
+      await this.stock.take(order)
+      this.transactions.afterCommit(() => this.announce(order))
+      return order
+    })
+  }
+
+  list(): Promise<Order[]> {
+    return this.repository.list()
   }
 }
 

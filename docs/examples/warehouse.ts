@@ -1,20 +1,22 @@
 // Packs orders in the background. It exports nothing: it hears one event, and publishes another.
 import { bean, defineModule, publisher, registry, strict } from 'haricot'
-import { inScope } from 'haricot/node'
-import { Alerts, Packed, Placed, Transaction } from './keys.js'
-import { Packer } from './shop.js'
+import { inScope, transactionsOf } from 'haricot/node'
+import { Alerts, Db, Packed, Placed, Repository } from './keys.js'
+import { Packer, type Order } from './shop.js'
 
-const packer = bean('packer')
-  .needs(inScope('transaction', Transaction), publisher(Packed))
+const pack = bean('pack')
+  .needs(Repository, publisher(Packed), transactionsOf(Db))
   .factory(
-    (inTransaction, announce) =>
-      new Packer(async (order) => {
-        await inTransaction((sql) =>
-          sql.query('update orders set packed = true where id = $1', [order.id]),
-        )
-        await announce(order)
+    (repository, announce, transactions) => (order: Order) =>
+      transactions.run(async () => {
+        await repository.markPacked(order)
+        transactions.afterCommit(() => announce(order))
       }),
   )
+
+const packer = bean('packer')
+  .needs(inScope('request', pack))
+  .factory((inJob) => new Packer((order) => inJob((pack) => pack(order))))
   .on(Placed, (packer, order) => packer.add(order))
   .background((packer, signal) => packer.packUntil(signal))
 
@@ -25,6 +27,6 @@ const notice = bean('notice')
 
 export const warehouse = defineModule(
   'warehouse',
-  { needs: [Transaction, Alerts] },
-  strict(registry(packer, notice)),
+  { needs: [Db, Repository, Alerts] },
+  strict(registry(pack, packer, notice)),
 )
