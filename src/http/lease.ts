@@ -7,6 +7,7 @@ import { waitForInnerJobs } from '../jobs/job.js'
 import { describeRequest } from '../servers/draining-server.js'
 import type { Visit } from './keyed-scopes.js'
 import { report, type RequestScopeOptions } from './options.js'
+import { isRedirect } from './redirect.js'
 import { startTimer } from './timer.js'
 
 /** Where a request keeps its latest lease. */
@@ -33,6 +34,12 @@ export interface Surroundings {
   readonly visits: readonly Visit[]
 }
 
+/** How an adapter within `fetchScope` learns of the final reply, or of the error in its place. */
+export interface InnerExchange {
+  respond(response: Response | undefined): Promise<Response | undefined>
+  fail(error: unknown): Promise<void>
+}
+
 /** The lease of a call that this one is within. One web Request may be handed to an application many times. */
 export function enclosingLeaseOf(request: Scoped): Lease | undefined {
   const lease = request[LEASE]
@@ -49,6 +56,13 @@ const INTERRUPTED: ScopeOutcome = { status: 'interrupted' }
 /** How long a shutdown waits for a handler whose client has left and whose end cannot be seen. */
 const UNWATCHED_MS = 1000
 
+let collected: FinalizationRegistry<() => void> | undefined
+
+function releaseWhenCollected(promise: Promise<unknown>, release: () => void): void {
+  collected ??= new FinalizationRegistry((each) => each())
+  collected.register(promise, release)
+}
+
 const everyJob = (): boolean => true
 
 export class Lease<R = unknown> implements Task {
@@ -59,6 +73,10 @@ export class Lease<R = unknown> implements Task {
   /** Called once the scope has closed. */
   onClosed: (() => void) | undefined = undefined
   readonly makesCurrent: boolean
+  /** Set by `fetchScope`, which sees the final reply. See adapters/exchange.ts. */
+  innerExchanges: InnerExchange[] | undefined = undefined
+  /** Set once a shutdown has stopped waiting for it. */
+  isCutOff = false
   /** Whether it or an earlier lease makes its scope current. */
   readonly makesAnyCurrent: boolean
   /** Stands for it in the async context, which a timer may keep long after the request. */
@@ -78,6 +96,9 @@ export class Lease<R = unknown> implements Task {
   private awaitsReply = false
   private isPastGrace = false
   private isOver = false
+  private hasHandlerThatMayHang = false
+  /** Such handlers' promises, each with its release, until the reply is over. */
+  private mayHang: [Promise<unknown>, () => void][] | undefined = undefined
   private outcome = SUCCEEDED
   private grace: ReturnType<typeof setTimeout> | undefined = undefined
 
@@ -155,26 +176,33 @@ export class Lease<R = unknown> implements Task {
         this.closeIfFree()
       },
       (error) => {
-        this.fail(error)
+        if (!isRedirect(error)) this.fail(error)
         this.handlers--
         this.closeIfFree()
       },
     )
   }
 
+  /**
+   * The same for Express, where a handler often awaits a middleware that replies and never calls back.
+   * Once the reply is over, a promise that is garbage-collected can no longer settle, and loses its hold.
+   */
+  holdForHandlerThatMayHang(handling: Promise<unknown>): void {
+    const release = this.holdUntilCalled()
+    this.hasHandlerThatMayHang = true
+    void handling.then(release)
+    if (this.isResponding) (this.mayHang ??= []).push([handling, release])
+    else releaseWhenCollected(handling, release)
+  }
+
   /** Holds the scope until a framework's hook calls the result, or for the grace if it never does. */
   holdForHook(): () => void {
-    let isHeld = true
-    const release = (): void => {
-      if (!isHeld) return
-      isHeld = false
-      clearTimeout(timer)
-      this.handlers--
-      this.closeIfFree()
-    }
+    const release = this.holdUntilCalled()
     const timer = startTimer(release, Math.max(this.graceMs, UNWATCHED_MS))
-    this.handlers++
-    return release
+    return () => {
+      clearTimeout(timer)
+      release()
+    }
   }
 
   /** Holds the scope until the work has settled. A shutdown never gives up on it early. */
@@ -214,6 +242,24 @@ export class Lease<R = unknown> implements Task {
   endResponse(): void {
     this.isResponding = false
     this.closeIfFree()
+    if (!this.isOver) for (const each of this.mayHang ?? []) releaseWhenCollected(...each)
+    this.mayHang = undefined
+  }
+
+  /** For the set-up after the scope has opened. If that throws, nothing else would ever close the scope. */
+  closeIfThrows<T>(setUp: () => T): T {
+    try {
+      return setUp()
+    } catch (error) {
+      this.fail(error)
+      this.endResponse()
+      throw error
+    }
+  }
+
+  /** Gives an error that nobody else would see to the option `onError`. */
+  report(error: unknown): void {
+    report(this.options, error, this.incoming.request)
   }
 
   describe(): string {
@@ -223,7 +269,19 @@ export class Lease<R = unknown> implements Task {
   /** A long poll that nobody will answer looks like slow work, so each gets a part of the timeout. */
   endIfAbandoned(waited: number, timeout: number): void {
     const patience = this.handlers > 0 ? timeout / 2 : Math.min(timeout / 2, UNWATCHED_MS)
-    if (this.hasClientLeft && this.keptOpen === 0 && waited >= patience) this.endGrace()
+    const isAbandoned = this.hasClientLeft || (!this.isResponding && this.hasHandlerThatMayHang)
+    if (isAbandoned && this.keptOpen === 0 && waited >= patience) this.endGrace()
+  }
+
+  private holdUntilCalled(): () => void {
+    let isHeld = true
+    this.handlers++
+    return () => {
+      if (!isHeld) return
+      isHeld = false
+      this.handlers--
+      this.closeIfFree()
+    }
   }
 
   private endGrace(): void {
@@ -254,7 +312,7 @@ export class Lease<R = unknown> implements Task {
       () => this.finish(),
       (error) => {
         this.finish()
-        report(this.options, error, this.incoming.request)
+        this.report(error)
       },
     )
   }

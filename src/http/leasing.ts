@@ -122,15 +122,18 @@ export function leasing<R extends object>(
         }))
         const scope = outer.openScope('request', ...inModules, ...supplies)
         lease = new Lease(scope, incoming, options, { base, visits }, makesCurrent)
-        message[LEASE] = lease as Lease
       }
     } finally {
       if (lease === earlier) leaveAll(visits)
     }
+    const opened = { lease, isNew: lease !== earlier }
     const scoped: Scoped = request
-    scoped.scope = lease.scope
-    scoped[LEASE] = message[LEASE]
-    return { lease, isNew: lease !== earlier }
+    lease.closeIfThrows(() => {
+      if (opened.isNew) message[LEASE] = opened.lease as Lease
+      scoped.scope = opened.lease.scope
+      scoped[LEASE] = message[LEASE]
+    })
+    return opened
   }
 
   const supplyAndOpen = (

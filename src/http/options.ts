@@ -23,7 +23,7 @@ export interface RequestScopeOptions<R> {
   readonly current?: boolean | undefined
   /** Milliseconds for which a handler keeps its scope after a hang-up. The default is 30,000. */
   readonly hangUpGrace?: number | undefined
-  /** Gets what a destroy hook throws. The default prints it. */
+  /** Gets each error that no framework would see, such as a destroy hook's. The default prints it. */
   readonly onError?: ((error: unknown, request: R) => void) | undefined
 }
 

@@ -1,5 +1,6 @@
 // What an application can do with a request that an adapter has seen.
 import { refuseArgument } from '../definition/key.js'
+import { isThenable } from '../definition/promises.js'
 import { refuse } from '../errors/error.js'
 import type { Container, Scope } from '../index.js'
 import { LEASE, type Lease, type Scoped } from './lease.js'
@@ -31,10 +32,15 @@ export function scopeServing(container: unknown, request: object): Scope {
 export const scopeOf = <W>(container: Container<W>, request: object): Scope<W> =>
   findScope(request, (each) => each === (container as unknown)) as unknown as Scope<W>
 
-/** Keeps the request's scope open until the work has settled, also after the reply. */
+/** Keeps the request's scope open until the work has settled, also after the reply. A failure goes to `onError`. */
 export function keepScopeOpen<T>(request: object, work: Promise<T>): Promise<T> {
-  for (const lease of leaseOf(request).all()) lease.holdFor(work)
-  return work
+  const latest = leaseOf(request)
+  if (!isThenable(work)) refuseArgument('keepScopeOpen', 'a promise', work)
+  // A query builder would run again for each call of its `then`.
+  const promise = Promise.resolve(work)
+  for (const lease of latest.all()) lease.holdFor(promise)
+  promise.catch((error) => latest.report(error))
+  return promise
 }
 
 /** Makes the request's outcome `failed`, for a framework that answers an error with 200. */

@@ -3,6 +3,7 @@ import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerResponse } from 'node:http2'
 import type { Socket } from 'node:net'
+import { refuse } from '../errors/error.js'
 import { headOf } from '../servers/node-internals.js'
 import { LEASE, type Lease, type Scoped } from './lease.js'
 
@@ -61,7 +62,7 @@ function onClose<R>(
   const { stream } = response as unknown as Partial<Http2ServerResponse>
   // A WebSocket is answered on the socket itself, and closing it is its normal end.
   const wasUpgraded =
-    !response.headersSent && !!request.headers.upgrade && socket?.bytesWritten !== 0
+    !response.headersSent && !!request.headers?.upgrade && socket?.bytesWritten !== 0
   const hasLeft = stream ? stream.aborted || !!stream.rstCode : socket?.destroyed
   if (wasUpgraded && (request as { upgrade?: boolean }).upgrade !== false) lease.answered(101)
   else if (response.writableEnded && !hasLeft) lease.answered(response.statusCode)
@@ -72,18 +73,30 @@ function onClose<R>(
 /** The requests whose streams emit in their scopes. */
 const BOUND = Symbol('haricot.bound')
 
+/** As on Lambda or under a test's injector. No server is there to emit `close` after the reply. */
+const isStandIn = (socket: Socket | undefined): boolean => typeof socket?.setNoDelay !== 'function'
+
+type Request = IncomingMessage & Scoped & { [BOUND]?: true }
+
 /** Makes the streams' events see the request's scopes, and holds the scope until the response is over. */
-export function attach<R>(
-  lease: Lease<R>,
-  request: IncomingMessage & Scoped & { [BOUND]?: true },
-  response: ServerResponse,
-): void {
+export function attach<R>(lease: Lease<R>, request: Request, response: ServerResponse): void {
+  lease.closeIfThrows(() => watchStreams(lease, request, response))
+}
+
+function watchStreams<R>(lease: Lease<R>, request: Request, response: ServerResponse): void {
+  if (typeof response?.on !== 'function')
+    refuse(
+      undefined,
+      "Expected Node's request and response. Is this the adapter for your framework?",
+    )
+  // An injected WebSocket's request is a plain object.
+  const isEmitter = typeof request.emit === 'function'
   // A request that is destroyed forgets its socket.
   const socket = response.socket ?? request.socket
   const isQueued = !response.socket
   if (lease.makesCurrent && !request[BOUND]) {
     request[BOUND] = true
-    emitInScope(request, request)
+    if (isEmitter) emitInScope(request, request)
     emitInScope(response, request)
     if (isQueued) callBackInScope(response, request)
   }
@@ -95,7 +108,8 @@ export function attach<R>(
     if (hasClosed) return
     hasClosed = true
     // The application's own listeners come later, and the request's last events may take a turn.
-    const hasListeners = response.listenerCount('close') + request.listenerCount('close') > 1
+    const hasListeners =
+      response.listenerCount('close') + (isEmitter ? request.listenerCount('close') : 0) > 1
     if (hasListeners || !response.writableEnded) setImmediate(lease.holdForHook())
     onClose(lease, request, response, socket, writtenBefore)
   }
@@ -105,6 +119,7 @@ export function attach<R>(
     return
   }
   response.on('close', close)
+  if (isStandIn(socket)) response.on('finish', () => process.nextTick(close))
   // Node tells a response to HEAD nothing of its HTTP/2 stream's end.
   if (request.method === 'HEAD')
     (response as unknown as Partial<Http2ServerResponse>).stream?.once('close', close)

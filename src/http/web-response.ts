@@ -3,17 +3,31 @@ import { inspect } from 'node:util'
 import type { Lease } from './lease.js'
 
 /**
- * Whether the body may be a stream that the application writes. Any other must be left as it is: Bun
- * and workerd take its type, length and ranges from the original. Neither has a public way to tell
- * what a body is, and on Bun merely reading `body` makes a stream of it, but both show it when inspected.
+ * Bun and Deno copy text, bytes and files for a clone. A stream is split in two, and by the standard, cancelling
+ * one half then waits for the other. So a clone's body is cancelled as quickly as a new stream only if it is a copy.
  */
-export function isStreamed(response: Response): boolean {
-  const { Bun, navigator } = globalThis as {
-    Bun?: { inspect(value: unknown): string }
-    navigator?: { userAgent?: string }
-  }
-  if (Bun) return /^ {2}ReadableStream \{/m.test(Bun.inspect(response))
+async function isSplitByClone(response: Response): Promise<boolean> {
+  const { body } = response.clone()
+  if (!body) return false
+  const ofClone = body.cancel().then(
+    () => false,
+    () => true,
+  )
+  return Promise.race([ofClone, new ReadableStream().cancel().then(() => true)])
+}
+
+/**
+ * Whether the body may be a stream that the application writes. Any other must be left as it is, because Bun,
+ * Deno and workerd take its type, length and ranges from the original.
+ */
+export function isStreamed(response: Response): boolean | Promise<boolean> {
+  const { navigator } = globalThis as { navigator?: { userAgent?: string } }
+  if (response.status === 101) return false
+  // On Deno, merely reading `body` loses the length.
+  if ('Bun' in globalThis || 'Deno' in globalThis)
+    return response instanceof Response && isSplitByClone(response)
   if (!response.body) return false
+  // workerd has no public way to tell a stream's length, but shows it when inspected.
   return (
     navigator?.userAgent !== 'Cloudflare-Workers' || !/length\]: \d/.test(inspect(response.body))
   )
@@ -33,7 +47,7 @@ export function watchedBody<C>(
     // The source hears of it first, and may still use its beans.
     return lease
       .run(() => reader.cancel(reason))
-      .catch(() => undefined)
+      .catch((error) => (lease.hasFailed ? undefined : lease.report(error)))
       .finally(lease.holdForHook())
   }
   const abort = (): void => void cancel(signal.reason)

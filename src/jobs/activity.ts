@@ -8,6 +8,8 @@ import type { Container } from '../index.js'
 export interface Task {
   /** The bean that began the job, if that is known. */
   readonly holder?: Link | undefined
+  /** Set once a shutdown has reported it as cut off, and so no longer waits for it. */
+  isCutOff?: boolean
   /** What an error calls it. */
   describe(): string
   /** Called when a shutdown stops waiting for the job. */
@@ -34,12 +36,9 @@ export class Tasks {
     this.parent = parent
   }
 
-  get isEmpty(): boolean {
-    return this.youngest === undefined
-  }
-
+  /** Those that a shutdown still waits for. */
   all(): Task[] {
-    return oldestFirst(this.youngest).map(({ task }) => task)
+    return oldestFirst(this.youngest).flatMap(({ task }) => (task.isCutOff ? [] : task))
   }
 
   names(): string[] {

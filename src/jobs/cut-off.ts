@@ -1,5 +1,6 @@
 // The problem of a shutdown that has stopped waiting for requests, jobs or listeners.
 import { invalid, type Problem } from '../errors/problem.js'
+import type { Task } from './activity.js'
 import type { TimeLimit } from './time-limit.js'
 
 const MOST_NAMED = 10
@@ -23,4 +24,13 @@ export function cutOffProblem(
     undefined,
     `${what} were still running ${when}, and were cut off: ${names.slice(0, MOST_NAMED).join(', ')}${more}. Raise the ${option} if they need longer, and ${ADVICE[what]}.`,
   )
+}
+
+/** Stops waiting for the tasks, and gives their names. */
+export function cutOffTasks(tasks: readonly Task[]): string[] {
+  for (const task of tasks) {
+    task.isCutOff = true
+    task.cutOff?.()
+  }
+  return tasks.map((task) => task.describe())
 }

@@ -17,6 +17,7 @@ export {
   type ResourceBasics,
 } from './resources/resource.js'
 export { listening, type ListenAddress, type Listening } from '../servers/listening.js'
+export type { NativeServer } from '../servers/native-server.js'
 export { readiness, type Readiness } from '../process/readiness.js'
 export { requestShutdown, type RequestShutdown } from '../process/request-shutdown.js'
 export type { Format } from './settings/read-source.js'

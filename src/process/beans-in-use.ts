@@ -14,8 +14,8 @@ import { activityOf, type Task } from '../jobs/activity.js'
 import { pollUntil, type TimeLimit } from '../jobs/time-limit.js'
 
 export class BeansInUse implements ShutdownGate {
-  /** The jobs and events that the shutdown has reported as cut off, and no longer waits for. */
-  readonly abandoned = new WeakSet<Task | PendingDelivery>()
+  /** The events that the shutdown has reported as cut off, and no longer waits for. */
+  readonly abandoned = new WeakSet<PendingDelivery>()
   /** Called when a stop hook that was held back begins. */
   onLateStop: (() => void) | undefined
   private readonly closures = new Map<Link, DependencyClosure>()
@@ -30,10 +30,10 @@ export class BeansInUse implements ShutdownGate {
     this.newLimit = newLimit
   }
 
+  /** Requests that came after the drain, from a server that a stop hook has yet to stop, count as jobs. */
   jobsIn(container: Container): Task[] {
-    return activityOf(container)
-      .jobs.all()
-      .filter((job) => !this.abandoned.has(job))
+    const { jobs, requests } = activityOf(container)
+    return [...jobs.all(), ...requests.all()]
   }
 
   eventsIn(container: Container): PendingDelivery[] {

@@ -19,7 +19,7 @@ import { HaricotError, refuse } from '../errors/error.js'
 import { checkLists } from '../errors/options.js'
 import type { Container, Problem } from '../index.js'
 import { activityOf } from '../jobs/activity.js'
-import { cutOffProblem } from '../jobs/cut-off.js'
+import { cutOffProblem, cutOffTasks } from '../jobs/cut-off.js'
 import { Deadline, POLL_MS, TimeLimit } from '../jobs/time-limit.js'
 import { DEFAULT_TIMEOUT, drain, type Drain } from '../servers/drain.js'
 import { serversOf } from '../servers/own-servers.js'
@@ -100,7 +100,7 @@ class Shutdown {
     const inUse = new BeansInUse(() => this.limit(ENDS_BY.work))
     control.setGate(inUse)
     const names = (): string[] => [
-      ...activityOf(container).jobs.names(),
+      ...inUse.jobsIn(container).map((job) => job.describe()),
       ...listenerNames(inUse.eventsIn(container)),
     ]
     const workEnded = control.addStep(CLOSING, names, () => this.awaitWork(inUse))
@@ -128,16 +128,15 @@ class Shutdown {
   /** Lets the jobs finish, and then the listeners that are running. */
   private async awaitWork(inUse: BeansInUse): Promise<Problem[]> {
     const { container } = this
-    const { jobs } = activityOf(container)
     const earlyEvents = inUse.eventsIn(container)
     const limit = this.limit(ENDS_BY.work)
-    if (await limit.poll(() => jobs.isEmpty))
-      return this.awaitEvents(inUse, inUse.eventsIn(container), this.limit(ENDS_BY.work))
-    const problem = cutOffProblem('Jobs', limit, jobs.names())
-    for (const job of jobs.all()) {
-      inUse.abandoned.add(job)
-      job.cutOff?.()
+    const isIdle = (): boolean => {
+      for (const each of inUse.jobsIn(container)) each.endIfAbandoned?.(limit.elapsed, limit.ms)
+      return inUse.jobsIn(container).length === 0
     }
+    if (await limit.poll(isIdle))
+      return this.awaitEvents(inUse, inUse.eventsIn(container), this.limit(ENDS_BY.work))
+    const problem = cutOffProblem('Jobs', limit, cutOffTasks(inUse.jobsIn(container)))
     return [problem, ...(await this.awaitEvents(inUse, earlyEvents, limit))]
   }
 

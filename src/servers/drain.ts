@@ -5,8 +5,8 @@ import { ContainerControl } from '../container/host.js'
 import { invalid, type Problem } from '../errors/problem.js'
 import { messageOf } from '../errors/render.js'
 import type { Container } from '../index.js'
-import { activityOf } from '../jobs/activity.js'
-import { cutOffProblem } from '../jobs/cut-off.js'
+import { activityOf, type Task } from '../jobs/activity.js'
+import { cutOffProblem, cutOffTasks } from '../jobs/cut-off.js'
 import { TimeLimit } from '../jobs/time-limit.js'
 import { DrainingServer } from './draining-server.js'
 import { isFastify, isListening, nodeServersOf, type Server } from './server.js'
@@ -67,6 +67,10 @@ async function drainNow(
         .then(() => closingApps.delete(app))
   }
 
+  // A server that is no part of this drain goes on bringing requests, so only those up to a moment are awaited.
+  let lastRequests: Set<Task> | undefined
+  const awaited = (): Task[] => requests.all().filter((each) => lastRequests?.has(each) ?? true)
+
   const isDrained = (): boolean => {
     // A stream that has begun since `stopping` was published must hear of it too.
     control.repeatStopping()
@@ -74,12 +78,14 @@ async function drainNow(
     // From then on it answers 503, also to a request that was arriving.
     if (openApps.length > 0 && !draining.some((server) => server.isReceiving)) closeApps()
     for (const request of requests.all()) request.endIfAbandoned?.(limit.elapsed, limit.ms)
-    return requests.isEmpty && draining.every((server) => server.hasClosed)
+    if (!draining.every((server) => server.hasClosed)) return false
+    lastRequests ??= new Set(requests.all())
+    return awaited().length === 0
   }
   const isInTime =
     (await limit.poll(isDrained)) || (slack > 0 && (await new TimeLimit(slack).poll(isDrained)))
   closeApps()
-  const scoped = requests.names()
+  const scoped = isInTime ? [] : cutOffTasks(awaited())
   const unscoped = draining.flatMap((server) => server.end()).filter((it) => !scoped.includes(it))
   if (!isInTime) problems.push(cutOffProblem('Requests', limit, [...scoped, ...unscoped]))
   drained.open()

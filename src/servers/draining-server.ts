@@ -4,7 +4,14 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { ignore, latch } from '../common/wait.js'
 import { sessionsOf, socketsOf } from './connections.js'
-import { headOf, lastRequestOn, listedBy, responseOn, speaksHttp1 } from './node-internals.js'
+import {
+  headOf,
+  lastRequestOn,
+  listedBy,
+  replaceLastClose,
+  responseOn,
+  speaksHttp1,
+} from './node-internals.js'
 import type { Closable } from './server.js'
 
 /** How long a connection may be silent, or done with, before it is dropped. Bytes may be on their way. */
@@ -49,7 +56,13 @@ export class DrainingServer {
   private readonly closeIdle: (() => void) | undefined
   private readonly closeAll: (() => void) | undefined
   private readonly restore: () => void
-  private readonly quietSince = new WeakMap<Socket, number>()
+  /** For a connection with nothing to do: since when, and how many bytes it had read by then. */
+  private readonly quiet = new WeakMap<
+    Socket,
+    { readonly since: number; readonly bytesRead: number }
+  >()
+  /** For a connection whose sending side the drain has closed: since when all has been written. */
+  private readonly lingering = new WeakMap<Socket, number | undefined>()
   /** For an HTTP/1 connection, the response that is told to be its last. */
   private readonly lastResponses = new WeakMap<Socket, ServerResponse>()
 
@@ -92,9 +105,9 @@ export class DrainingServer {
     // Bun's `close` drops a reply that is still being sent, and cannot be kept from that.
     if (!(isAnySending && 'Bun' in globalThis)) this.stopAccepting?.()
     for (const session of sessionsOf(server)) if (!session.closed) session.close()
-    for (const socket of sockets) this.advanceSocket(socket)
     const idle = listedBy(server, 'idle')
-    for (const socket of idle ?? []) if (!responseOn(socket) && !isSending(socket)) socket.destroy()
+    const betweenRequests = new Set(idle)
+    for (const socket of sockets) this.advanceSocket(socket, betweenRequests.has(socket))
     if (!idle && !isAnySending) this.closeIdle?.()
   }
 
@@ -114,27 +127,52 @@ export class DrainingServer {
     return open.length > 0 ? open : ['a connection']
   }
 
-  private advanceSocket(socket: Socket): void {
+  private advanceSocket(socket: Socket, isBetweenRequests: boolean): void {
+    if (this.lingering.has(socket)) return this.advanceLingering(socket)
     const response = responseOn(socket)
     const isLast = response && response.req === (lastRequestOn(socket) ?? response.req)
     if (isLast && !response.headersSent) this.endWith(socket, response)
     // An HTTP/2 server speaks first.
     const isHttp2 = 'updateSettings' in this.server
     const isSilent = socket.bytesRead === 0 && (isHttp2 || socket.bytesWritten === 0)
-    if (isSilent) this.dropAfter(socket, SILENT_MS)
-    else if (isDoneWith(socket)) this.dropAfter(socket, DONE_MS)
-    else this.quietSince.delete(socket)
+    const isIdle = isBetweenRequests && !response && !isSending(socket)
+    if (isSilent || isIdle) {
+      // A request may be in the system's buffer, which Node reads only in its next turn.
+      if (!this.hasBeenQuietFor(socket, SILENT_MS, socket.bytesRead)) return
+      if (isSilent) socket.destroy()
+      else this.linger(socket)
+    } else if (!isDoneWith(socket)) this.quiet.delete(socket)
+    else if (this.hasBeenQuietFor(socket, DONE_MS, -1)) socket.destroy()
   }
 
-  private dropAfter(socket: Socket, ms: number): void {
-    const since = this.quietSince.get(socket) ?? performance.now()
-    this.quietSince.set(socket, since)
-    if (performance.now() - since >= ms) socket.destroy()
+  /** The time begins again whenever `bytesRead` has changed. */
+  private hasBeenQuietFor(socket: Socket, ms: number, bytesRead: number): boolean {
+    const known = this.quiet.get(socket)
+    if (known?.bytesRead === bytesRead) return performance.now() - known.since >= ms
+    this.quiet.set(socket, { since: performance.now(), bytesRead })
+    return false
+  }
+
+  /**
+   * Closes only the sending side, and goes on reading. If a client is still sending when its connection is
+   * closed whole, it gets a reset, and loses the replies that it has not read yet.
+   */
+  private linger(socket: Socket): void {
+    this.lingering.set(socket, undefined)
+    socket.end()
+  }
+
+  private advanceLingering(socket: Socket): void {
+    if (!socket.writableFinished) return
+    const since = this.lingering.get(socket) ?? performance.now()
+    this.lingering.set(socket, since)
+    if (performance.now() - since >= DONE_MS) socket.destroy()
   }
 
   private endWith(socket: Socket, response: ServerResponse): void {
     if (this.lastResponses.get(socket) === response) return
     this.lastResponses.set(socket, response)
+    replaceLastClose(socket, () => this.linger(socket))
     // At the last moment, since the application may set or remove that header.
     const writeHead = response.writeHead.bind(response) as (...args: unknown[]) => ServerResponse
     response.writeHead = (...args: unknown[]) => {
@@ -146,6 +184,7 @@ export class DrainingServer {
   /** Headers that are passed to `writeHead` can still keep it alive. */
   private isEnding(socket: Socket): boolean {
     const last = this.lastResponses.get(socket)
+    if (this.lingering.has(socket)) return true
     return !!last && !/^connection: keep-alive/im.test(headOf(last) ?? '')
   }
 
@@ -157,7 +196,7 @@ export class DrainingServer {
     return (event, ...args: unknown[]) => {
       const [request, response] = args as [IncomingMessage, ServerResponse]
       if (event === 'request' && request.httpVersionMajor === 1) {
-        if (this.isEnding(request.socket)) return true
+        if (this.isEnding(request.socket)) return !!request.resume()
         this.endWith(request.socket, response)
       }
       return emit(event, ...args)

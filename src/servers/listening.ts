@@ -19,8 +19,9 @@ import type {
 import { TimeLimit } from '../jobs/time-limit.js'
 import { socketsOf, watch } from './connections.js'
 import { DEFAULT_TIMEOUT, drain, drains } from './drain.js'
+import { addressOf, asClosable, isNative, type NativeServer } from './native-server.js'
 import { serverListsOf } from './own-servers.js'
-import { isFastify, type Server } from './server.js'
+import { isFastify, type Closable, type Server } from './server.js'
 
 /** Where to listen: a port, where 0 takes any that is free, or the path of a socket. */
 export type ListenAddress =
@@ -34,27 +35,61 @@ export interface Listening {
   readonly url: string | undefined
 }
 
+/** Where a client on the same machine reaches it. */
+function urlOf(scheme: string, host: string, port: number): string {
+  const isEverywhere = host === '::' || host === '0.0.0.0'
+  return `${scheme}://${isEverywhere ? 'localhost' : host.includes(':') ? `[${host}]` : host}:${port}`
+}
+
+function checkNodeServer(server: Server, address: ListenAddress | undefined): void {
+  if (typeof (server as Partial<NetServer> | undefined)?.listen !== 'function' || !server.close)
+    refuse(
+      undefined,
+      'Expected a server or a Fastify instance. For Express, use createServer(app).',
+    )
+  if (!('port' in Object(address) || 'path' in Object(address)))
+    refuse(undefined, 'Expected an address with a port or a path.')
+}
+
 class Listener implements Listening {
   port: number | undefined
   url: string | undefined
   readonly #server: Server
-  readonly #address: ListenAddress
+  readonly #native: NativeServer | undefined
+  readonly #address: ListenAddress | undefined
   readonly #container: Container
 
-  constructor(server: Server, address: ListenAddress, container: Container) {
-    if (typeof (server as Partial<NetServer> | undefined)?.listen !== 'function' || !server.close)
-      refuse(
-        undefined,
-        'Expected a server or a Fastify instance. For Express, use createServer(app).',
-      )
-    if (!('port' in Object(address) || 'path' in Object(address)))
-      refuse(undefined, 'Expected an address with a port or a path.')
-    this.#server = server
+  constructor(
+    server: Server | NativeServer,
+    address: ListenAddress | undefined,
+    container: Container,
+  ) {
+    if (!isNative(server)) checkNodeServer(server, address)
+    this.#server = isNative(server) ? asClosable(server) : server
+    this.#native = isNative(server) ? server : undefined
     this.#address = address
     this.#container = container
   }
 
   async listen(): Promise<void> {
+    if (this.#native) this.#noteAddressOf(this.#native)
+    else await this.#bind()
+    for (const servers of serverListsOf(this.#container)) servers.add(this.#server)
+  }
+
+  #noteAddressOf(server: NativeServer): void {
+    const { scheme, host, port } = addressOf(server)
+    const asked = (this.#address as ListenOptions | undefined)?.port
+    if (asked && asked !== port)
+      refuse(
+        undefined,
+        `Its server already listens on port ${port}, and not on ${asked}. Give the address to serve() instead.`,
+      )
+    this.port = port
+    this.url = port === undefined ? undefined : urlOf(scheme, host, port)
+  }
+
+  async #bind(): Promise<void> {
     const server = this.#server
     const inner = (isFastify(server) ? server.server : server) as NetServer
     const { port, host, path } = this.#address as ListenOptions
@@ -63,16 +98,13 @@ class Listener implements Listening {
     drains.delete(server)
     const begun = (server as NetServer).listen(options) as unknown
     await (isFastify(server) ? begun : once(inner, 'listening'))
-    for (const servers of serverListsOf(this.#container)) servers.add(server)
 
     const bound = inner.address() as AddressInfo | string
     if (typeof bound === 'string') return
-    const isEverywhere = bound.address === '::' || bound.address === '0.0.0.0'
-    const name = bound.family === 'IPv6' ? `[${bound.address}]` : bound.address
     // Loading node:tls to ask would take a tenth of a small service's start.
     const scheme = 'setSecureContext' in inner ? 'https' : 'http'
     this.port = bound.port
-    this.url = `${scheme}://${isEverywhere ? 'localhost' : name}:${bound.port}`
+    this.url = urlOf(scheme, bound.address, bound.port)
   }
 
   /** A shutdown drains all servers at once, and reports on that itself. */
@@ -94,6 +126,7 @@ class Listener implements Listening {
     const sockets = socketsOf(isFastify(server) ? server.server : server)
     for (const servers of serverListsOf(this.#container)) servers.delete(server)
     for (const socket of sockets) socket.destroy()
+    if (this.#native) (server as Closable).closeAllConnections?.()
   }
 }
 
@@ -109,6 +142,11 @@ const allThatRun = /* @__PURE__ */ injection({
   },
 })
 
+/** For a server from `Bun.serve` or `Deno.serve`, which listens as soon as it is made. It drains before the stop hooks. */
+export function listening<N extends string, T extends NativeServer>(
+  server: Key<T, N>,
+  address?: ListenAddress,
+): Definition<`${N}.listening`, Listening, 'singleton', Needs<N, T>, Listening, Mark<'runs'>>
 /**
  * The bean `name.listening`, for a server of node:http, node:https or node:http2, or a Fastify instance.
  * It listens after the other beans' start hooks, and drains before their stop hooks. The address may be
@@ -125,11 +163,14 @@ export function listening<N extends string, T extends Server, D extends Dependen
   Listening,
   Mark<'runs'>
 >
-export function listening(server: Key<Server>, address: ListenAddress | Dependency): unknown {
+export function listening(
+  server: Key<Server | NativeServer>,
+  address?: ListenAddress | Dependency,
+): unknown {
   const isDependency = isKey(address) || 'link' in Object(address)
   const where = isDependency ? address : inner(bean('address').value(address))
   return bean(`${nameOf(server)}.listening`)
-    .needs(server, where as Key<ListenAddress>, ownContainer)
+    .needs(server, where as Key<ListenAddress | undefined>, ownContainer)
     .construct(Listener)
     .dependsOn(allThatRun)
     .onStart((it) => it.listen())

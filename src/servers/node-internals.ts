@@ -28,6 +28,11 @@ export const speaksHttp1 = (socket: HttpSocket): boolean => !!socket.parser
 export const headOf = (response: ServerResponse): string | undefined =>
   (response as { _header?: string | null })._header ?? undefined
 
+/** Node closes a connection with `destroySoon` after a response that says `Connection: close`. */
+export function replaceLastClose(socket: Socket, close: () => void): void {
+  if (speaksHttp1(socket)) socket.destroySoon = close
+}
+
 function fieldOf(server: object, name: string): unknown {
   const symbol = Object.getOwnPropertySymbols(server).find((each) => each.description === name)
   return symbol && Reflect.get(server, symbol)

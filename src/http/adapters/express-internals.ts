@@ -1,37 +1,38 @@
 // All that Haricot knows of Express 4 and 5 beyond their public API.
 //
 // A middleware runs wherever the one before it called `next`, which may be in a pool's callback that
-// belongs to another request. Express has no hook around each, so its layers' prototype is changed.
+// belongs to another request. And Express does not show what a handler returns. It has no hook around each
+// handler, so the prototype of its layers is changed.
 import { refuse } from '../../errors/error.js'
 import { LEASE, type Scoped } from '../lease.js'
-
-type Method = (this: Layer, ...args: unknown[]) => unknown
+import { holdingScope, type Handler } from './express-handler.js'
 
 interface Router {
   readonly stack?: readonly Layer[]
   /** By name, the callbacks from `param`. */
-  readonly params?: Readonly<Record<string, Method[]>>
+  readonly params?: Readonly<Record<string, Handler[]>>
 }
 
 interface Layer {
-  readonly handle?: Router
+  handle: Handler & Router
+  /** Before Express 4.6, the stack of a route with one handler is that function. */
+  readonly route?: { stack?: Layer[] | Handler }
 }
 
 /** In each version, the methods that call a layer's function: with a request first, and with an error. */
-const METHODS = [
-  ['handleRequest', 'handleError'],
-  ['handle_request', 'handle_error'],
+const VERSIONS = [
+  { methods: ['handleRequest', 'handleError'], passesRejectionsOn: true },
+  { methods: ['handle_request', 'handle_error'], passesRejectionsOn: false },
 ]
 
 /** The prototypes that have been changed, and the functions that were put in. */
 const scoped = /* @__PURE__ */ new WeakSet<object>()
 
-function inRequestScope(method: Method, requestAt: number): Method {
-  const inScope: Method = function (...args) {
+function inRequestScope(method: Handler, requestAt: number): Handler {
+  const inScope: Handler = function (...args) {
     const request = args[requestAt] as (Scoped & { app?: unknown }) | undefined
     const lease = request?.[LEASE]
     if (!lease) return method.apply(this, args)
-    if (this?.handle?.stack) scopeRouter(this.handle)
     const { app } = request
     const result = lease.run(() => method.apply(this, args))
     // A mounted application shows itself only once the request is in it.
@@ -39,31 +40,78 @@ function inRequestScope(method: Method, requestAt: number): Method {
     return result
   }
   scoped.add(inScope)
-  return inScope
+  return Object.defineProperty(inScope, 'length', { value: method.length })
+}
+
+/** Calls the layer's method on a stand-in whose function holds the scope, so that the layer stays as it is. */
+function withHeldHandler(method: Handler, requestAt: number, passesRejectionsOn: boolean): Handler {
+  const standIns = new WeakMap<Layer, { readonly of: Handler; readonly layer: Layer }>()
+  return function (...args) {
+    const layer = this as Layer
+    const { handle } = layer
+    if (!(args[requestAt] as Scoped | undefined)?.[LEASE]) return method.apply(layer, args)
+    if (handle.stack) scopeRouter(handle)
+    let standIn = standIns.get(layer)
+    if (standIn?.of !== handle) {
+      const value = holdingScope(handle, requestAt, passesRejectionsOn)
+      standIn = { of: handle, layer: Object.create(layer, { handle: { value } }) as Layer }
+      standIns.set(layer, standIn)
+    }
+    return method.apply(standIn.layer, args)
+  }
+}
+
+const wrapOnce = (handler: Handler, requestAt: number, passesRejectionsOn: boolean): Handler =>
+  scoped.has(handler)
+    ? handler
+    : inRequestScope(holdingScope(handler, requestAt, passesRejectionsOn), requestAt)
+
+/** Before 4.6, Express calls each function itself, so each is replaced. */
+function scopeEachLayer(layers: readonly Layer[]): void {
+  const wrap = (handler: Handler): Handler => wrapOnce(handler, handler.length === 4 ? 1 : 0, false)
+  for (const layer of layers) {
+    const { handle, route } = layer
+    if (handle.stack) scopeRouter(handle)
+    else if (typeof route?.stack === 'function') route.stack = wrap(route.stack)
+    else if (route) scopeEachLayer((route.stack as Layer[] | undefined) ?? [])
+    else layer.handle = wrap(handle)
+  }
 }
 
 /** A router may come from another copy of Express. False if its layers are not known. */
 function scopeRouter({ stack = [], params = {} }: Router): boolean {
+  const [first] = stack
+  const layers = first && (Reflect.getPrototypeOf(first) as Record<string, Handler>)
+  const version = layers && VERSIONS.find(({ methods }) => methods.every((name) => name in layers))
+  const passesRejectionsOn = !!version?.passesRejectionsOn
   // On each request, since `param` may be called after the first.
   for (const callbacks of Object.values(params))
-    callbacks.forEach((each, at) => {
-      if (!scoped.has(each)) callbacks[at] = inRequestScope(each, 0)
-    })
-  const layers = stack[0] && (Reflect.getPrototypeOf(stack[0]) as Record<string, Method>)
+    callbacks.forEach((each, at) => (callbacks[at] = wrapOnce(each, 0, passesRejectionsOn)))
   if (!layers || scoped.has(layers)) return !!layers
-  const names = METHODS.find((pair) => pair.every((name) => name in layers))
-  names?.forEach((name, requestAt) => {
-    layers[name] = inRequestScope(layers[name] as Method, requestAt)
-    scoped.add(layers)
+  if (!version) {
+    const isOldLayer = typeof first.handle === 'function' && 'match' in layers
+    if (isOldLayer) scopeEachLayer(stack)
+    return isOldLayer
+  }
+  scoped.add(layers)
+  version.methods.forEach((name, requestAt) => {
+    const method = withHeldHandler(layers[name] as Handler, requestAt, passesRejectionsOn)
+    layers[name] = inRequestScope(method, requestAt)
   })
-  return !!names
+  return true
 }
 
-/** Makes the later middleware and handlers of the request's application run in its scope. */
-export function scopeLayers(request: object): void {
+/**
+ * Makes the later middleware and handlers of the request's application run in its scope, and hold that open.
+ * False if the application is an Express whose layers are not known.
+ */
+export function scopeLayers(request: object): boolean {
   // Connect and its like have no application here.
   const { app } = request as { app?: { set?: unknown; _router?: Router; router?: Router } }
-  if (!app?.set || scopeRouter(app._router ?? app.router ?? {})) return
+  return !app?.set || scopeRouter(app._router ?? app.router ?? {})
+}
+
+export function refuseUnknownExpress(): never {
   refuse(
     undefined,
     "expressScope cannot find this Express's layers. Use Express 4 or 5, or a later Haricot.",

@@ -4,9 +4,10 @@ import type { Container } from '../../index.js'
 import { enclosingLeaseOf, LEASE, type Lease, type Scoped } from '../lease.js'
 import { leasing } from '../leasing.js'
 import type { RequestScopeOptions } from '../options.js'
+import { isRedirect } from '../redirect.js'
 import { attach } from '../streams.js'
 import { startTimer } from '../timer.js'
-import { Exchange } from './fetch.js'
+import { Exchange } from './exchange.js'
 import { afterOuterMiddleware, onError, outerMiddlewareOf } from './hono-internals.js'
 
 /** The part of Hono's context that is used, so that these types need no Hono installed. */
@@ -34,7 +35,7 @@ function executionContextOf(context: object): unknown {
 /** Hono turns an error into a response, and keeps it here. */
 function noteError<C extends object>(context: C, lease: Lease<C>): void {
   const { error } = context as { error?: unknown }
-  if (error) lease.fail(error)
+  if (error && !isRedirect(error)) lease.fail(error)
 }
 
 async function respond<C extends HonoContext>(
@@ -47,16 +48,22 @@ async function respond<C extends HonoContext>(
   if (response && response !== context.res) context.res = response
 }
 
-/** The reply is what the middleware around the adapter make of it. One that never ends has the grace. */
+/**
+ * The reply is what the middleware around the adapter make of it. If `fetchScope` wraps the application, that
+ * sees the final reply. Otherwise the context is watched, and if that middleware never finishes, the scope closes
+ * after `hangUpGrace`.
+ */
 function respondLater<C extends HonoContext>(
   context: C,
   lease: Lease<C>,
   exchange: Exchange<C>,
   outer: number,
 ): void {
+  const around = lease.all().find(({ innerExchanges }) => innerExchanges)?.innerExchanges
+  if (around && context.res.status < 400) return void around.push(exchange)
   const timer = startTimer(() => lease.hungUp(false), lease.graceMs)
   // If the error handler throws too, Hono gives no reply at all.
-  onError(context, (error) => startTimer(() => void exchange.fail(error), 0))
+  onError(context, (error) => isRedirect(error) || startTimer(() => void exchange.fail(error), 0))
   afterOuterMiddleware(context, outer, () => {
     clearTimeout(timer)
     return respond(context, lease, exchange)
@@ -81,7 +88,7 @@ export function honoScope<C extends HonoContext = HonoContext>(
     const opened = open({ request: context, message })
     const { lease, isNew } = opened instanceof Promise ? await opened : opened
     const platform = (): unknown[] => [context.env, executionContextOf(context)]
-    const exchange = isNew && !isOnNode ? new Exchange(lease, raw, platform()) : undefined
+    const exchange = isNew && !isOnNode ? Exchange.of(lease, raw, platform()) : undefined
     try {
       if (isNew && isOnNode) attach(lease, incoming, outgoing)
       const setVariable = context.set as (name: string, value: unknown) => void
@@ -93,7 +100,7 @@ export function honoScope<C extends HonoContext = HonoContext>(
       if (exchange && outer > 0 && !lease.hasFailed) respondLater(context, lease, exchange, outer)
       else if (exchange) await respond(context, lease, exchange)
     } catch (error) {
-      lease.fail(error)
+      if (!isRedirect(error)) lease.fail(error)
       await exchange?.fail(error)
       throw error
     }

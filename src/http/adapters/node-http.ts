@@ -1,13 +1,14 @@
 // The adapters for node:http, node:http2 and Express.
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2'
+import { checkFunction } from '../../definition/bean.js'
 import { statusOf } from '../../errors/status.js'
 import type { Container, Scope } from '../../index.js'
 import type { Lease } from '../lease.js'
 import { leasing, type Opened } from '../leasing.js'
 import { report, type RequestScopeOptions } from '../options.js'
 import { attach } from '../streams.js'
-import { scopeLayers } from './express-internals.js'
+import { refuseUnknownExpress, scopeLayers } from './express-internals.js'
 
 function answerWithError(response: ServerResponse, error: unknown): void {
   if (!response.headersSent) {
@@ -32,6 +33,7 @@ export function httpScope(
   options: RequestScopeOptions<IncomingMessage> = {},
 ): (request: IncomingMessage, response: ServerResponse) => void {
   const open = leasing(container, options)
+  checkFunction(handler, 'httpScope')
   return (request, response) => {
     let leases: Lease[] = []
     const fail = (error: unknown): void => {
@@ -68,7 +70,7 @@ export function expressScope<R extends IncomingMessage = IncomingMessage>(
       if (isNew) attach(lease, request, response)
       lease.run(next)
     }
-    if (options.current !== false) scopeLayers(request)
+    if (!scopeLayers(request) && options.current !== false) refuseUnknownExpress()
     const opened = open({ request, message: request })
     if (opened instanceof Promise) opened.then(carryOn).catch((error) => next(asError(error)))
     else carryOn(opened)

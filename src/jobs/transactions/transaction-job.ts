@@ -29,12 +29,12 @@ function openScopesOf(context: Context | undefined, { scope }: Caller): Scope[] 
 export class TransactionJob implements Job {
   readonly holder: Link
   isAtomic = false
+  private isAwaitedByClose = false
   private readonly caller: Caller
   private readonly scopes: readonly Scope[]
   private readonly unlist: () => void
   private rollBack: (() => void) | undefined = undefined
   private releases: (() => void)[] = []
-  private isCutOff = false
   private ended: Latch | undefined = undefined
 
   /** Lists the job, until `end` is called. */
@@ -59,7 +59,7 @@ export class TransactionJob implements Job {
 
   /** A plain close does not wait for callbacks, unless it came during the commit and is waiting already. */
   noteCommit(): void {
-    if (!this.isCutOff) this.letClose()
+    if (!this.isAwaitedByClose) this.letClose()
   }
 
   describe(): string {
@@ -67,7 +67,7 @@ export class TransactionJob implements Job {
   }
 
   cutOff(): void {
-    this.isCutOff = true
+    this.isAwaitedByClose = true
     this.rollBack?.()
   }
 
