@@ -23,6 +23,7 @@ const repository = bean('repository')
   .needs(Db)
   .factory((db) => ({
     add: async (id, part) => execute(db, `insert into parts values (${id}, '${part}')`),
+    disconnect: async () => execute(db, 'select pg_terminate_backend(pg_backend_pid())'),
     breakSql: async () => execute(db, 'select 1 / 0'),
   }))
 
@@ -33,7 +34,7 @@ const stock = bean('stock')
   }))
 
 /** What each kind of order does once its first row is written. The check knows the parts that each must leave. */
-const kindsOf = ({ add, breakSql }, stock, { run, afterCommit }, mail) => {
+const kindsOf = ({ add, breakSql, disconnect }, stock, { run, afterCommit }, mail) => {
   const extra = (id, part, then) =>
     run(async () => {
       await add(id, part)
@@ -47,6 +48,7 @@ const kindsOf = ({ add, breakSql }, stock, { run, afterCommit }, mail) => {
     // The constraint is deferred, so only the commit fails.
     failingCommit: (id) => stock.take(id).then(() => add(id, 'stock')),
     caughtSql: (id) => stock.take(id).then(() => breakSql().catch(ignore)),
+    lostConnection: (id) => stock.take(id).then(() => (id < 100 ? disconnect() : fail('work'))),
     caughtJoined: (id) => stock.take(id, () => fail('joined')).catch(ignore),
     failingSibling: (id) =>
       Promise.all([

@@ -1,6 +1,14 @@
 // A stand-in for a database driver with a pool, callback transactions and savepoints.
 import { sleep } from './clock.js'
 
+/** Like a query builder, it acts only some microtasks after it is awaited. */
+export const lazily = (act) => ({
+  async then(resolve) {
+    for (let step = 0; step < 20; step++) await null
+    resolve(act())
+  },
+})
+
 /** One connection. Outside a transaction it writes straight to the table, as a released one does. */
 class Connection {
   #table
@@ -13,6 +21,10 @@ class Connection {
 
   insert(row) {
     ;(this.pending ?? this.#table).push(row)
+  }
+
+  lazyInsert(row) {
+    return lazily(() => this.insert(row))
   }
 
   async savepoint(use) {

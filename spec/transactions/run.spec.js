@@ -2,6 +2,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks'
 import { sleep, timed } from '../support/clock.js'
 import { boom, gate, rejection, thrown } from '../support/helpers.js'
+import { lazily } from '../support/pool.js'
 import { shop } from '../support/shop.js'
 
 const SAVEPOINT = { nested: 'savepoint' }
@@ -312,4 +313,25 @@ timed('each misuse names the bean, the cause and the fix', async (t) => {
   let late
   t.equal(await refusal((_, use) => ((late = use), boom('no connection')())), 'no connection')
   t.match((await rejection(late({}))).message, /called use after it had ended/)
+})
+
+timed('a query that was awaited beside a savepoint or a failure is sent before it', async (t) => {
+  const { db, run, rows } = await shop([], {
+    savepoint: (tx, use) => {
+      const mark = tx.pending.length
+      return use(tx).catch((error) => ((tx.pending.length = mark), Promise.reject(error)))
+    },
+  })
+  await run(() => Promise.all([db.lazyInsert('kept'), run(boom(), SAVEPOINT).catch(ignore)]))
+  t.strictSame(rows, ['kept'])
+
+  const log = []
+  const connection = { lazyQuery: () => lazily(() => log.push('query')) }
+  const logged = await shop([], {
+    begin: (_, use) => use(connection).catch(() => log.push('rollback')),
+  })
+  await rejection(
+    logged.run(() => Promise.all([logged.db.lazyQuery(), Promise.reject(new Error())])),
+  )
+  t.strictSame(log, ['query', 'rollback'])
 })

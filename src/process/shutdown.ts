@@ -88,7 +88,7 @@ class Shutdown {
     const step = (): Promise<Drain> =>
       drain(container, [...servers, ...serversOf(container)], this.limit(ENDS_BY.requests))
     const drained = control.addStep(STOPPING, () => activityOf(container).requests.names(), step)
-    // With no listener to wait for, the servers stop accepting before `shutDown` returns.
+    // With no listener to wait for, the drain begins before `shutDown` returns.
     const stopping = this.runStage(DRAINING, this.limit(ENDS_BY.requests))
     if (stopping) await stopping
     // Fastify's close hooks are no part of the step, since one of them may close the container.

@@ -44,6 +44,23 @@ export function socketsOf(server: object): Socket[] {
 
 export const sessionsOf = (server: object): Http2Session[] => watch(server)[1].open()
 
+/** Node's default limit for the connections that wait to be accepted. */
+const BACKLOG = 511
+
+/**
+ * Waits for a whole turn of the event loop in which no connection arrives. Node accepts one in each turn, and
+ * closing the server would reset the others, though their requests have already been received.
+ */
+export async function acceptBacklog(server: EventEmitter): Promise<void> {
+  const nextTurn = (): Promise<unknown> => new Promise((resolve) => setImmediate(resolve))
+  let arrived = 0
+  const count = (): number => arrived++
+  server.on('connection', count)
+  await nextTurn()
+  for (let before = -1; arrived > before && arrived <= BACKLOG; await nextTurn()) before = arrived
+  server.off('connection', count)
+}
+
 // `shutDown` is told of its servers only at the end, so every server is watched from when it listens.
 subscribe('tracing:net.server.listen:asyncStart', (message) => {
   watch((message as { server: object }).server)

@@ -3,7 +3,7 @@ import type { EventEmitter } from 'node:events'
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Socket } from 'node:net'
 import { ignore, latch } from '../common/wait.js'
-import { sessionsOf, socketsOf } from './connections.js'
+import { acceptBacklog, sessionsOf, socketsOf } from './connections.js'
 import {
   headOf,
   lastRequestOn,
@@ -52,6 +52,7 @@ function replaceMembers(object: object, members: object): () => void {
 export class DrainingServer {
   hasClosed = false
   private readonly server: Closable
+  private isBacklogEmpty: boolean
   private stopAccepting: (() => void) | undefined
   private readonly closeIdle: (() => void) | undefined
   private readonly closeAll: (() => void) | undefined
@@ -88,13 +89,19 @@ export class DrainingServer {
         closed.open()
       })
     }
+    this.isBacklogEmpty = !emit || (server as { listening?: boolean }).listening !== true
+    if (!this.isBacklogEmpty)
+      void acceptBacklog(server as unknown as EventEmitter).then(() => {
+        this.isBacklogEmpty = true
+        if (this.stopAccepting) this.advance()
+      })
   }
 
   /** Whether a request may be on its way in, which the server must still serve. */
   get isReceiving(): boolean {
     const mayReceive = (socket: Socket): boolean =>
       speaksHttp1(socket) && !responseOn(socket) && !this.isEnding(socket)
-    return socketsOf(this.server).some(mayReceive)
+    return !this.isBacklogEmpty || socketsOf(this.server).some(mayReceive)
   }
 
   /** Stops accepting, and drops the connections that carry no work. A server does not say when one falls idle. */
@@ -103,7 +110,7 @@ export class DrainingServer {
     const sockets = socketsOf(server)
     const isAnySending = sockets.some(isSending)
     // Bun's `close` drops a reply that is still being sent, and cannot be kept from that.
-    if (!(isAnySending && 'Bun' in globalThis)) this.stopAccepting?.()
+    if (this.isBacklogEmpty && !(isAnySending && 'Bun' in globalThis)) this.stopAccepting?.()
     for (const session of sessionsOf(server)) if (!session.closed) session.close()
     const idle = listedBy(server, 'idle')
     const betweenRequests = new Set(idle)

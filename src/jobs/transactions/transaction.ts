@@ -23,6 +23,12 @@ export interface SavepointCall {
 /** It is `ending` from when the library is told to commit or to roll back, until the library has answered. */
 type State = 'open' | 'ending' | 'committed' | 'rolledBack'
 
+/**
+ * A query builder sends its SQL a few microtasks after it is awaited. Such a query must reach the connection
+ * before a savepoint or a rollback that was asked for beside it. Called from a microtask, this waits for all others.
+ */
+const afterQueuedQueries = (): Promise<void> => new Promise((resolve) => process.nextTick(resolve))
+
 /** One call of `use`. A driver that retries makes a new one each time. */
 export class Transaction {
   /** The library's object for it. */
@@ -98,7 +104,8 @@ export class Transaction {
   inSavepoint<T>(newCall: () => SavepointCall): Promise<T> {
     const before = this.savepointQueue
     const done = this.keepOpenFor(async () => {
-      if (before) await before
+      await before
+      await afterQueuedQueries()
       this.checkOpen()
       const call = (this.openSavepoint = newCall())
       try {
@@ -186,9 +193,9 @@ export class Transaction {
     this.state = 'ending'
     this.failure = { error }
     this.result = undefined
-    if (!openSavepoint) return settleUse?.reject(error)
-    // The savepoint must end first, or its rollback would reach a connection that somebody else has by then.
-    openSavepoint.cutOff(hasEnded(this.name, this.failure))
-    void savepointQueue?.then(() => settleUse?.reject(error))
+    // A savepoint must end first, or its rollback would reach a connection that somebody else has by then.
+    openSavepoint?.cutOff(hasEnded(this.name, this.failure))
+    const untilQuiet = (openSavepoint && savepointQueue) ?? Promise.resolve()
+    void untilQuiet.then(afterQueuedQueries).then(() => settleUse?.reject(error))
   }
 }

@@ -121,11 +121,11 @@ const sourceFor = (
 export function transactional<
   N extends string,
   T extends object,
-  D extends Dependency,
+  D extends Dependency & { readonly '~type': NoInfer<T> },
   Settings = unknown,
 >(
   key: Key<T, N>,
-  pool: D & { readonly '~type': NoInfer<T> },
+  pool: D,
   begin: (
     pool: D['~type'],
     use: (transaction: NoInfer<T>) => Promise<void>,
