@@ -19,6 +19,14 @@ import { Hono } from 'hono'
 import t from 'tap'
 import { boom, gate, listen, thrown, tick, until } from '../support/helpers.js'
 
+/** Express 4.0 has no body parser of its own. */
+const readText =
+  express.text ??
+  (() => (request, _, next) => {
+    request.body = ''
+    request.on('data', (chunk) => (request.body += chunk)).on('end', next)
+  })
+
 /** Each serves `handle(request, body)`, which gives text or a stream, in its framework's own way. */
 const FRAMEWORKS = {
   'node:http': (container, options, handle) =>
@@ -42,11 +50,14 @@ const FRAMEWORKS = {
     createServer(
       express()
         .set('env', 'test')
-        .use(expressScope(container, options), express.text(), async (request, response) => {
-          const result = await handle(request, request.body)
-          if (result.pipe) result.pipe(response)
-          else response.send(result)
-        }),
+        .use(expressScope(container, options))
+        .use(readText())
+        .use((request, response, next) =>
+          handle(request, request.body).then(
+            (result) => void (result.pipe ? result.pipe(response) : response.send(result)),
+            next,
+          ),
+        ),
     ),
   async Fastify(container, options, handle) {
     const app = Fastify()
@@ -238,7 +249,9 @@ t.test('Express: after a hang-up, a handler that never replies has only so long'
   const address = await listen(
     t,
     createServer(
-      express().use(expressScope(container, { hangUpGrace: 10 }), () => controller.abort(cart.id)),
+      express()
+        .use(expressScope(container, { hangUpGrace: 10 }))
+        .use(() => controller.abort(cart.id)),
     ),
   )
   await post(address, 'x', { signal: controller.signal }).catch(() => {})

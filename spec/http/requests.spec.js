@@ -98,12 +98,16 @@ t.test("Hono: a bean's HTTPException is the reply", async (t) => {
     .init(() => {
       throw new HTTPException(401, { message: 'no token' })
     })
-  const { container } = shop(auth)
-  const response = await new Hono()
+  const { container } = shop(auth, listing('guard', web.fromRequest(auth)))
+  const app = new Hono()
     .use(web.honoScope(container))
-    .get('/', () => container.get(auth))
-    .request('/')
-  t.same([response.status, await response.text()], [401, 'no token'])
+    .get('/own', (c) => container.get('guard')[0](c))
+    .get('/wrapped', () => container.get(auth))
+  // Before 4.5, Hono answers only with an instance of its own class.
+  for (const path of process.env.VERSIONS?.includes('hono-4.0') ? ['/own'] : ['/own', '/wrapped']) {
+    const response = await app.request(path)
+    t.same([response.status, await response.text()], [401, 'no token'])
+  }
 })
 
 t.test(
@@ -138,7 +142,8 @@ t.test('Express: each later step is in its own scope, whoever calls next', async
   const router = express.Router().param('id', step('param')).param('id', step('second param'))
   router.get('/:id', step('route'), step('handler', new Error('boom')))
   const app = express()
-    .use(web.expressScope(container, options), step('first'))
+    .use(web.expressScope(container, options))
+    .use(step('first'))
     .use('/:part', express().param('at', step('one')).param('at', step('two')).use('/:at', router))
     .use((_, request, response, next) => step('error')(request, response, next))
     .use((_, response) => response.status(404).send(container.get(user)))
@@ -308,9 +313,11 @@ t.test('a tenant that a middleware makes current is seen by a further adapter', 
   )
   const enter = (_, __, next) => runInScope(container.openScope('tenant'), next)
   const scoped = web.expressScope(container, options)
-  const app = express().use(scoped, enter, scoped, (request, response) =>
-    response.send(request.scope.get('name')),
-  )
+  const app = express()
+    .use(scoped)
+    .use(enter)
+    .use(scoped)
+    .use((request, response) => response.send(request.scope.get('name')))
   t.equal(await (await fetch(await listen(t, createServer(app)))).text(), 'acme')
 })
 

@@ -156,15 +156,13 @@ t.test('an adapter that is mounted again shares the scope, and may add to it', a
   const as = (name) => web.expressScope(container, { supply: () => [supply(user, { name })] })
   const reply = (_, response) => response.json(container.get(user))
   const app = express()
-    .use(
-      web.expressScope(container),
-      note,
-      web.expressScope(container),
-      note,
-      as('ann'),
-      as('ann'),
-      note,
-    )
+    .use(web.expressScope(container))
+    .use(note)
+    .use(web.expressScope(container))
+    .use(note)
+    .use(as('ann'))
+    .use(as('ann'))
+    .use(note)
     .get('/same', reply)
     .get('/other', as('bob'), note, reply)
   const address = await listen(t, createServer(app))
@@ -178,7 +176,7 @@ t.test('an adapter that is mounted again shares the scope, and may add to it', a
 t.test('two containers each serve one request, and middleware can supply later', async (t) => {
   const [one, two] = [shop(), shop()]
   const work = gate()
-  const app = express().use(web.expressScope(one.container), web.expressScope(two.container))
+  const app = express().use(web.expressScope(one.container)).use(web.expressScope(two.container))
   app.post('/', (request, response) => {
     h.supplyTo(web.scopeOf(one.container, request), supply(user, 'ann'))
     web.keepScopeOpen(request, work)
@@ -259,7 +257,8 @@ t.test(
       runInScope(current.openScope('request'), () => container.get(cart))
       const app = express()
         .set('env', 'test')
-        .use((_, __, next) => pool.query(next), web.expressScope(container))
+        .use((_, __, next) => pool.query(next))
+        .use(web.expressScope(container))
         .use((request, response) => response.json([request.scope.get(cart)]))
       t.equal((await fetch(await listen(t, createServer(app)))).status, 500, name)
     }

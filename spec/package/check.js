@@ -4,9 +4,6 @@ import { createServer } from 'node:http'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { build } from 'esbuild'
-import express4 from 'express-4'
-import fastify50 from 'fastify-5.0'
-import fastify511 from 'fastify-5.11'
 import t from 'tap'
 import { folderWith, listen, ROOT } from '../support/helpers.js'
 import { importReleased } from '../support/released.js'
@@ -15,7 +12,18 @@ import { exercise } from './every-kind.js'
 import { checkRecipes } from './recipes.js'
 import { checkReport } from './report.js'
 import { checkToolchains } from './toolchains.js'
-import { HERE, openPage, run, serveOnBun, serveOnWorkerd, tool } from './tools.js'
+import {
+  BUN,
+  DENO,
+  HERE,
+  openPage,
+  run,
+  serveOnBun,
+  serveOnDeno,
+  serveOnWorkerd,
+  tool,
+} from './tools.js'
+import { checkWeb } from './web.js'
 
 t.setTimeout(30 * 60_000)
 // ONLY=regex runs the checks whose titles match.
@@ -130,26 +138,8 @@ test("consumers' types check, and their declarations emit, on each compiler", as
 })
 
 test('Node 22 and 24, Bun and Deno', async (t) => {
-  for (const [name, ...args] of [
-    ['node-22/bin/node'],
-    ['node-24/bin/node'],
-    ['.bin/bun', '--no-install'],
-    ['.bin/deno', 'run', '-A', '--no-lock', '--node-modules-dir=manual'],
-  ])
-    t.equal(
-      run(
-        project,
-        'env',
-        'DO_NOT_TRACK=1',
-        'DENO_NO_UPDATE_CHECK=1',
-        'NO_COLOR=1',
-        tool(name),
-        ...args,
-        'server-smoke.js',
-      ),
-      `${WORKS} generated served true`,
-      name,
-    )
+  for (const runtime of [[tool('node-22/bin/node')], [tool('node-24/bin/node')], BUN, DENO])
+    t.equal(run(project, ...runtime, 'server-smoke.js'), `${WORKS} generated served true`)
 })
 
 test('on Node and Bun, a shutdown sends a reply whole or says that it cut it', async (t) => {
@@ -163,50 +153,6 @@ test('on Node and Bun, a shutdown sends a reply whole or says that it cut it', a
       'whole clean,cut reported,whole clean,cut reported',
       command,
     )
-})
-
-/** The installed package's adapters, and a function that calls back in the scope of Bob's request. */
-async function withBobsRequest() {
-  const [h, adapters, { bindScope, runInScope }] = await Promise.all(
-    ['index', 'http/index', 'node/index'].map(
-      (name) => import(pathToFileURL(join(project, `node_modules/haricot/dist/${name}.js`))),
-    ),
-  )
-  const container = h.startSync(h.registry(h.bean('user').supplied('request')))
-  const as = (name) => h.supply(h.key('user').of(), name)
-  const asBob = runInScope(container.openScope('request', as('bob')), () =>
-    bindScope((callback) => callback()),
-  )
-  return { ...adapters, container, as, asBob }
-}
-
-test("older Fastify 5: each hook is in its own scope after another request's callback", async (t) => {
-  const { fastifyScope, container, as, asBob } = await withBobsRequest()
-  const hooks = ['onRequest', 'preParsing', 'preValidation', 'preHandler', 'onSend']
-  for (const Fastify of [fastify50, fastify511]) {
-    const seen = []
-    const app = Fastify().register(fastifyScope(container, { supply: () => [as('ann')] }))
-    for (const name of hooks)
-      app.addHook(name, (...args) => {
-        seen.push(`${name} ${container.get('user')}`)
-        asBob(args.at(-1))
-      })
-    app.get('/', async () => container.get('user'))
-    t.equal((await app.inject('/')).body, 'ann', app.version)
-    t.strictSame(
-      seen,
-      hooks.map((name) => `${name} ann`),
-    )
-  }
-})
-
-test("Express 4: a handler is in its own scope after another request's callback", async (t) => {
-  const { expressScope, container, as, asBob } = await withBobsRequest()
-  const app = express4()
-    .use(expressScope(container, { supply: () => [as('ann')] }))
-    .use((_, __, next) => asBob(next))
-    .get('/', (_, response) => response.send(container.get('user')))
-  t.equal(await (await fetch(await listen(t, createServer(app)))).text(), 'ann')
 })
 
 async function bundle(code) {
@@ -249,7 +195,7 @@ test('workerd', async (t) => {
   }
 })
 
-test('Hono and fetchScope on Bun and workerd leave responses as they are, and finish destroy hooks', async (t) => {
+test('Hono and fetchScope on Bun, Deno and workerd leave responses as they are, and finish destroy hooks', async (t) => {
   const folder = folderWith(t, { 'file.txt': '0123456789' })
   const outfile = join(folder, 'worker.js')
   await build({
@@ -260,19 +206,25 @@ test('Hono and fetchScope on Bun and workerd leave responses as they are, and fi
     format: 'esm',
     outfile,
   })
-  for (const serve of [serveOnBun, serveOnWorkerd]) {
+  for (const serve of [serveOnBun, serveOnDeno, serveOnWorkerd]) {
     const address = await serve(t, folder)
     const ask = async (path) => {
       const response = await fetch(address + path, { headers: { range: 'bytes=0-3' } })
+      t.ok(response.ok, path)
       const headers = ['content-type', 'content-length'].map((name) => response.headers.get(name))
       return [response.status, ...headers, await response.text()]
     }
     const kinds = ['text', 'json', 'bytes', 'file', 'empty', 'stream']
-    for (const mode of ['scoped', 'nested', 'fetch'])
+    const bare = { scoped: 'plain', nested: 'plain', fetch: 'plain', cors: 'onlyCors' }
+    for (const [mode, without] of Object.entries(bare))
       for (const kind of kinds)
-        t.same(await ask(`/${mode}/${kind}`), await ask(`/plain/${kind}`), `${mode} ${kind}`)
+        t.same(
+          await ask(`/${mode}/${kind}`),
+          await ask(`/${without}/${kind}`),
+          `${serve.name} ${mode} ${kind}`,
+        )
     let log = []
-    const expected = Array(3)
+    const expected = Array(4)
       .fill(['streamed in scope', ...kinds.map(() => 'succeeded')])
       .flat()
     while (log.length < expected.length) log = await (await fetch(`${address}/log`)).json()
@@ -315,6 +267,7 @@ test('Chromium, under a strict policy', async (t) => {
 
 checkReport(test)
 checkRecipes(test, project)
+checkWeb(test, project)
 checkToolchains(test, project)
 
 test("a second copy's keys and definitions work in this one's container", async (t) => {

@@ -2,6 +2,7 @@
 import { bean, registry, scopeOutcome, start } from 'haricot'
 import { fetchScope, honoScope } from 'haricot/http'
 import { Hono } from 'hono'
+import { cors } from 'hono/cors'
 
 const log = []
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
@@ -37,10 +38,13 @@ const app = new Hono()
   .get('/log', (c) => c.json(log))
   .use('/nested/*', async (_, next) => void (await next()))
   .use('/nested/*', honoScope(container))
+  .use('/onlyCors/*', cors())
+  .use('/cors/*', cors(), honoScope(container))
   .use('/scoped/*', honoScope(container))
   .get('/:mode/:kind', (c) => (scopeOf(c)?.get(tx), REPLIES[c.req.param('kind')](c)))
 const scoped = fetchScope(container, app.fetch)
 
 export default {
-  fetch: (...args) => (args[0].url.includes('/fetch/') ? scoped : app.fetch)(...args),
+  fetch: (request, ...rest) =>
+    (request.url.includes('/fetch/') ? scoped : app.fetch)(request, ...rest),
 }

@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import pg from 'pg'
 import { folderWith, until } from '../support/helpers.js'
-import { begin, freePort, HERE, HOST, tool } from './tools.js'
+import { begin, BUN, freePort, HERE, HOST } from './tools.js'
 
 /** Debian keeps the server's programs off the PATH. */
 function program(name) {
@@ -125,7 +125,7 @@ export function checkPostgres(test, folder) {
   test('PostgreSQL: 200 nested orders at once on a pool of two', async (t) => {
     const env = await startServer(t)
     cpSync(join(HERE, 'orders.js'), join(folder, 'orders.js'))
-    const [node, bun] = [[process.execPath], [tool('.bin/bun'), '--no-install']]
+    const [node, bun] = [[process.execPath], BUN]
     const cases = [
       ...['drizzle', 'kysely', 'pg', 'typeorm'].map((it) => [it, node, it]),
       ['drizzle on Bun', bun, 'drizzle'],

@@ -10,6 +10,19 @@ export const HOST = '127.0.0.1'
 export const HERE = join(ROOT, 'spec/package')
 export const tool = (path) => join(HERE, 'node_modules', path)
 
+const QUIETLY = ['env', 'DO_NOT_TRACK=1', 'DENO_NO_UPDATE_CHECK=1', 'NO_COLOR=1']
+
+/** The commands that run a script on the other runtimes. */
+export const BUN = [...QUIETLY, tool('.bin/bun'), '--no-install']
+export const DENO = [
+  ...QUIETLY,
+  tool('.bin/deno'),
+  'run',
+  '-A',
+  '--no-lock',
+  '--node-modules-dir=manual',
+]
+
 /** What the command prints. If it fails, the error holds all of that. */
 export function run(cwd, command, ...args) {
   try {
@@ -81,6 +94,15 @@ export function serveOnBun(t, folder) {
   const source = `const { fetch } = (await import('./worker.js')).default
     console.log(JSON.stringify({ port: Bun.serve({ fetch, port: 0, hostname: '127.0.0.1' }).port }))`
   return serve(t, folder, 1, tool('.bin/bun'), '--no-install', '-e', source)
+}
+
+export function serveOnDeno(t, folder) {
+  writeFileSync(
+    join(folder, 'serve.js'),
+    `const onListen = ({ port }) => console.log(JSON.stringify({ port }))
+    Deno.serve({ port: 0, hostname: '127.0.0.1', onListen }, (await import('./worker.js')).default.fetch)`,
+  )
+  return serve(t, folder, 1, ...DENO, 'serve.js')
 }
 
 export function serveOnWorkerd(t, folder) {

@@ -14,7 +14,7 @@ import websocket from '@fastify/websocket'
 import express from 'express'
 import Fastify from 'fastify'
 import * as h from 'haricot'
-import { expressScope, fastifyScope, httpScope, keepScopeOpen } from 'haricot/http'
+import { expressScope, fastifyScope, fetchScope, httpScope, keepScopeOpen } from 'haricot/http'
 import { shutDown } from 'haricot/node'
 import t from 'tap'
 import WebSocket from 'ws'
@@ -107,9 +107,9 @@ t.test(
   'work that was kept open is never given up early, and the error names its request',
   async (t) => {
     const [container, leaving, entered] = [await empty(), new AbortController(), gate()]
-    const app = express().use(expressScope(container), (request) =>
-      entered.open(void keepScopeOpen(request, gate())),
-    )
+    const app = express()
+      .use(expressScope(container))
+      .use((request) => entered.open(void keepScopeOpen(request, gate())))
     const server = http.createServer(app)
     fetch(`http://${HOST}:${await listenOn(server)}/import`, { signal: leaving.signal }).catch(
       () => {},
@@ -297,5 +297,60 @@ t.test(
       ])
       t.equal(response.resume().headers.connection, expected)
     }
+  },
+)
+
+const post = (path, length = 0) =>
+  `POST ${path} HTTP/1.1\r\nhost: a\r\ncontent-length: ${length}\r\n\r\n`
+const echoing = () =>
+  http.createServer(({ url }, response) => setTimeout(() => response.end(`<${url}>`), 10))
+
+t.test("a request in a kept-alive connection's buffer is answered", async (t) => {
+  const [container, server] = [await empty(), echoing()]
+  const client = net.connect(await listenOn(server), HOST)
+  client.write(post('/first'))
+  await once(client, 'data')
+  client.write(post('/second'))
+  const [reply] = await Promise.all([text(client), shutDown(container, { servers: [server] })])
+  t.match(reply, /connection: close[^]*<.second>/i)
+})
+
+t.test('so are those of the connections that have not been accepted yet', async (t) => {
+  const [container, server] = [await empty(), echoing()]
+  const port = await listenOn(server)
+  const clients = Array.from({ length: 20 }, () => net.connect(port, HOST))
+  for (const each of clients) each.write(post('/waiting'))
+  const replies = Promise.all(clients.map(text))
+  await once(server, 'connection')
+  await shutDown(container, { servers: [server] })
+  for (const reply of await replies) t.match(reply, /<.waiting>/)
+})
+
+t.test('a client that is still sending is not reset before it has read its reply', async (t) => {
+  const [container, server] = [await empty(), echoing()]
+  const client = net.connect(await listenOn(server), HOST).pause()
+  client.write(post('/handled'))
+  await once(server, 'request')
+  const stopping = shutDown(container, { servers: [server] })
+  client.write(post('/pipelined', 5e6))
+  for (let part = 0; part < 5; part++) await sleep(10, client.write(Buffer.alloc(1e6)))
+  t.match(await text(client), /<.handled>$/)
+  await stopping
+})
+
+t.test(
+  'a server that only its stop hook ends does not hold the drain up with new requests',
+  async (t) => {
+    const log = []
+    const server = listing('server', h.ownContainer).onStop(() => (isStopped = true))
+    const producer = listing('producer').onStop(() => log.push('producer stopped'))
+    const container = await h.start(h.registry(server, producer))
+    const serve = fetchScope(container, () => sleep(30).then(() => void log.push('answered')))
+    let isStopped = false
+    const traffic = (async () => {
+      for (; !isStopped; await sleep(5)) void serve(new Request('http://localhost/'))
+    })()
+    await Promise.all([shutDown(container, { timeout: 5000 }), traffic])
+    t.strictSame([...new Set(log.slice(0, -1)), log.at(-1)], ['answered', 'producer stopped'])
   },
 )

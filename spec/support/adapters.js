@@ -38,7 +38,7 @@ const plain =
     createServer(httpScope(container, (...args) => answer(args[0], args[1], handle, see), options))
 
 const fastify = (settings) => (container, options, handle, see) => {
-  const app = Fastify(settings)
+  const app = Fastify({ ...settings })
   app.register(fastifyScope(container, options))
   app.addContentTypeParser('*', ({ raw }) => readBody(raw, see))
   app.addHook('onRequest', async ({ raw }, reply) => watch(raw, reply.raw, see))
@@ -51,6 +51,10 @@ const fastify = (settings) => (container, options, handle, see) => {
   })
 }
 
+/** Express 4.0, which lacks `express.text`, reads an error's `status` and not its `statusCode`. */
+const withStatus = (error) =>
+  express.text ? error : Object.assign(error, { status: error.statusCode })
+
 export const ADAPTERS = {
   'node:http': plain(http),
   'node:http2': plain(http2),
@@ -58,8 +62,9 @@ export const ADAPTERS = {
     http.createServer(
       express()
         .set('env', 'test')
-        .use(expressScope(container, options), (request, response) =>
-          answer(request, response, handle, see),
+        .use(expressScope(container, options))
+        .use((request, response, next) =>
+          answer(request, response, handle, see).catch((error) => next(withStatus(error))),
         ),
     ),
   Fastify: fastify({}),

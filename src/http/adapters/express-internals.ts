@@ -66,16 +66,26 @@ const wrapOnce = (handler: Handler, requestAt: number, passesRejectionsOn: boole
     ? handler
     : inRequestScope(holdingScope(handler, requestAt, passesRejectionsOn), requestAt)
 
-/** Before 4.6, Express calls each function itself, so each is replaced. */
-function scopeEachLayer(layers: readonly Layer[]): void {
+/** Before 4.6, Express calls each function itself, so the functions of a layer are replaced. */
+function replaceHandlers(layer: Layer): void {
   const wrap = (handler: Handler): Handler => wrapOnce(handler, handler.length === 4 ? 1 : 0, false)
-  for (const layer of layers) {
-    const { handle, route } = layer
-    if (handle.stack) scopeRouter(handle)
-    else if (typeof route?.stack === 'function') route.stack = wrap(route.stack)
-    else if (route) scopeEachLayer((route.stack as Layer[] | undefined) ?? [])
-    else layer.handle = wrap(handle)
+  const { handle, route } = layer
+  if (handle.stack) scopeRouter(handle)
+  else if (typeof route?.stack === 'function') route.stack = wrap(route.stack)
+  else if (route) (route.stack as Layer[] | undefined)?.forEach(replaceHandlers)
+  else layer.handle = wrap(handle)
+}
+
+/** Those versions call `match` on a layer just before its function. False if the layers have no such method. */
+function scopeOldLayers(layers: Record<string, Handler>): boolean {
+  const { match } = layers
+  if (!match) return false
+  scoped.add(layers)
+  layers.match = function (...args) {
+    replaceHandlers(this as Layer)
+    return match.apply(this, args)
   }
+  return true
 }
 
 /** A router may come from another copy of Express. False if its layers are not known. */
@@ -88,11 +98,7 @@ function scopeRouter({ stack = [], params = {} }: Router): boolean {
   for (const callbacks of Object.values(params))
     callbacks.forEach((each, at) => (callbacks[at] = wrapOnce(each, 0, passesRejectionsOn)))
   if (!layers || scoped.has(layers)) return !!layers
-  if (!version) {
-    const isOldLayer = typeof first.handle === 'function' && 'match' in layers
-    if (isOldLayer) scopeEachLayer(stack)
-    return isOldLayer
-  }
+  if (!version) return scopeOldLayers(layers)
   scoped.add(layers)
   version.methods.forEach((name, requestAt) => {
     const method = withHeldHandler(layers[name] as Handler, requestAt, passesRejectionsOn)

@@ -30,7 +30,10 @@ export function fetchScope(
 ): (request: Request, ...rest: unknown[]) => Promise<Response | undefined> {
   const open = leasing(container, options)
   checkFunction(handler, 'fetchScope')
-  return async (request: Request & Scoped, ...rest) => {
+  const scoped = async (
+    request: Request & Scoped,
+    ...rest: unknown[]
+  ): Promise<Response | undefined> => {
     if (!isObject(request)) refuseArgument('fetchScope', 'a Request', request)
     request[LEASE] = enclosingLeaseOf(request)
     let exchange: Exchange<Request> | undefined
@@ -50,4 +53,6 @@ export function fetchScope(
       return new Response(null, { status })
     }
   }
+  // Deno passes only as many arguments as a handler declares.
+  return Object.defineProperty(scoped, 'length', { value: Math.max(handler.length, 1) })
 }
