@@ -196,3 +196,24 @@ timed('a listener that hangs is named, and the destroy hooks keep their time', a
   )
   t.strictSame(log, ['-smtp 1900'])
 })
+
+timed('a stream of jobs that nothing stops leaves the destroy hooks their time', async (t) => {
+  const { log, say } = timeline()
+  let isTicking = true
+  const ticker = listing('ticker', inScope('request', h.scopeOutcome)).destroy(
+    () => (isTicking = false),
+  )
+  const container = await start(
+    registry(
+      listing('db').destroy(() => sleep(400).then(say('-db'))),
+      ticker,
+      // New jobs begin while this listener runs, after the first ones were cut off.
+      listing('slow').on(h.closing, () => sleep(20)),
+    ),
+  )
+  const [inJob] = container.get(ticker)
+  const tick = () => isTicking && (inJob(() => sleep(50)).catch(() => {}), setTimeout(tick, 10))
+  tick()
+  const { problems } = await rejection(shutDown(container, { timeout: 1000 }))
+  t.strictSame([problems.length, log], [1, ['-db 1900']])
+})

@@ -24,6 +24,8 @@ export class BeansInUse implements ShutdownGate {
   private readonly newLimit: () => TimeLimit
   /** Begins when the first stop hook is due. */
   private stopLimit: TimeLimit | undefined
+  /** Begins when the first container is about to close. */
+  private closeLimit: TimeLimit | undefined
 
   /** `newLimit` gives the time limit of a stage that begins at the call. */
   constructor(newLimit: () => TimeLimit) {
@@ -60,13 +62,17 @@ export class BeansInUse implements ShutdownGate {
     }
   }
 
-  /** For a job that began after the shutdown's own wait for jobs, as from a listener of `closing`. */
+  /**
+   * For a job that began after the shutdown's own wait for jobs, as from a listener of `closing`. Such jobs get
+   * half the time in all, since a timer may begin one after another, and the destroy hooks need the rest.
+   */
   beforeCutOff(container: Container): Hold | undefined {
-    const jobs = (): Task[] => this.jobsIn(container)
-    if (jobs().length === 0) return undefined
+    const limit = (this.closeLimit ??= this.newLimit())
+    const mayClose = (): boolean => isHalfOver(limit) || this.jobsIn(container).length === 0
+    if (mayClose()) return undefined
     return {
-      wait: () => untilTrue(container, () => jobs().length === 0),
-      waitsIn: () => jobs().map((job) => ({ name: job.describe(), step: '' })),
+      wait: () => untilTrue(container, mayClose),
+      waitsIn: () => this.jobsIn(container).map((job) => ({ name: job.describe(), step: '' })),
     }
   }
 

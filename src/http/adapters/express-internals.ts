@@ -72,7 +72,7 @@ function replaceHandlers(layer: Layer): void {
   const { handle, route } = layer
   if (handle.stack) scopeRouter(handle)
   else if (typeof route?.stack === 'function') route.stack = wrap(route.stack)
-  else if (route) (route.stack as Layer[] | undefined)?.forEach(replaceHandlers)
+  else if (route) route.stack?.forEach(replaceHandlers)
   else layer.handle = wrap(handle)
 }
 
