@@ -11,6 +11,7 @@ import {
   profiles,
   registry,
   start,
+  startSync,
 } from 'haricot'
 import { app, cart, Clock, Db, db, system } from './definitions.js'
 
@@ -105,3 +106,18 @@ start(registry(who, greeting.scoped('request')).pipe(override(greeting)))
 
 // An original stays while its override's profile is off.
 start(registry(needy, log).pipe(override(log.when(profile('test'))), profiles('prod')))
+
+// A pipe has up to twelve steps, and each sees the result of the one before.
+const one = bean('one').value(1)
+const two = override(bean(one).value(2))
+const test = profiles('test')
+expectTypeOf(
+  startSync(registry(one).pipe(test, two, two, two, two, two, two, two, two, two, two, two)).get(
+    one,
+  ),
+).toEqualTypeOf<number>()
+const typo = override(bean('typo').value(2))
+// @ts-expect-error there is no bean 'typo' to override
+registry(one).pipe(test, two, two, two, two, two, two, typo)
+// @ts-expect-error a pipe takes at most twelve steps: split it
+registry(one).pipe(test, two, two, two, two, two, two, two, two, two, two, two, two)

@@ -1,12 +1,13 @@
 // The registry: an immutable set of definitions, and how registries compose.
 import { checkFunction } from '../definition/bean.js'
-import { refuseArgument, type Key } from '../definition/key.js'
 import type { Definition } from '../definition/builder.js'
+import { refuseArgument, type Key } from '../definition/key.js'
 import type { Alternatives, HasMark, Noting } from '../definition/marks.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import type { WiringProblem } from '../errors/problem.js'
-import type { Names, OverrideProblems } from './table.js'
+import type { Pipeable } from './pipe.js'
+import type { Names } from './table.js'
 
 /** One of a module's needs or exports, with its name on either side of the border. */
 export interface FaceName {
@@ -85,70 +86,15 @@ export type Declaration =
       readonly lacksProfiles?: boolean
     }
 
-/** What a pipe gives after a mistake, so that the one error causes no more. */
-export type Unchecked = BeanDefinitionRegistry
-
 /** An immutable set of definitions. `W` is what the compiler knows of them. */
-export interface BeanDefinitionRegistry<W = Wiring> extends Iterable<Definition> {
+export interface BeanDefinitionRegistry<W = Wiring> extends Iterable<Definition>, Pipeable<W> {
   readonly kind: 'registry'
   /** In the order in which they were first added. */
   readonly definitions: readonly Definition[]
   readonly declarations: readonly Declaration[]
-  /** Applies post-processors, from left to right. */
-  pipe<A = Unchecked>(a: (registry: BeanDefinitionRegistry<W>) => A): A
-  pipe<A = Unchecked, B = Unchecked>(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-  ): B
-  pipe<A = Unchecked, B = Unchecked, C = Unchecked>(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-  ): C
-  pipe<A = Unchecked, B = Unchecked, C = Unchecked, D = Unchecked>(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-    d: (c: C) => D,
-  ): D
-  pipe<A = Unchecked, B = Unchecked, C = Unchecked, D = Unchecked, E = Unchecked>(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-    d: (c: C) => D,
-    e: (d: D) => E,
-  ): E
-  pipe<A = Unchecked, B = Unchecked, C = Unchecked, D = Unchecked, E = Unchecked, F = Unchecked>(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-    d: (c: C) => D,
-    e: (d: D) => E,
-    f: (e: E) => F,
-  ): F
-  pipe(...postProcessors: readonly PostProcessor[]): BeanDefinitionRegistry<W>
-  // No call fits these two. Where more than three overloads fail, the compiler shows only the last.
-  /** For the compiler only. */
-  pipe<P extends readonly unknown[]>(...steps: WrongSteps<W, P>): never
-  /** For the compiler only. */
-  pipe<P extends readonly unknown[]>(...steps: WrongSteps<W, P>): never
   /** For the compiler only. */
   readonly '~wiring': W
 }
-
-/** What is wrong with a step of a pipe, where that can be told from the step alone. */
-export type StepProblems<W, Step> = Step extends (registry: never) => unknown
-  ? Step extends { readonly '~overrides'?: infer O }
-    ? OverrideProblems<W, O>
-    : never
-  : 'a post-processor is a function from a registry to a registry'
-
-/** The steps, with a message in place of each wrong one. Without any, it fits no call. */
-export type WrongSteps<W, P extends readonly unknown[]> = [StepProblems<W, P[number]>] extends [
-  never,
-]
-  ? [never, never, never, never, never, never, never, never]
-  : { [At in keyof P]: [StepProblems<W, P[At]>] extends [never] ? P[At] : StepProblems<W, P[At]> }
 
 /** A pure transform of a registry, which leaves the compiler's knowledge of it as it is. */
 export type PostProcessor = <W>(registry: BeanDefinitionRegistry<W>) => BeanDefinitionRegistry<W>
