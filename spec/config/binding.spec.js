@@ -446,3 +446,16 @@ t.test('a default that is still text is refused', async (t) => {
   t.match(thrown(() => property('wait', c.duration, '30s')).message, "'wait' is not decoded")
   t.equal(valueOf(property('wait', io.string, '30s'), {}), '30s')
 })
+
+t.test('an optional group is undefined if none of it is set, and otherwise checked', async (t) => {
+  const codecs = [
+    io.union([io.type({ host: io.string, port: io.number }), io.undefined]),
+    ...[z, v].map((s) => s.optional(s.object({ host: s.string(), port: s.number() }))),
+  ]
+  for (const Smtp of codecs) {
+    const smtp = properties('smtp', Smtp)
+    t.equal(valueOf(smtp, { other: 1 }), undefined)
+    t.strictSame(valueOf(smtp, { smtp: { host: 'a', port: '25' } }), { host: 'a', port: 25 })
+    t.throws(() => valueOf(smtp, { smtp: { host: 'a' } }), /'smtp.port' is not set/)
+  }
+})

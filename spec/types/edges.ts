@@ -61,3 +61,16 @@ runInScope(container.openScope('request'), () => F.lookup(db)(container))
 F.start(registry(reader))
 // @ts-expect-error the factory does not give the key's type
 F.eitherFactory(() => E.right(1))(bean(Clock))
+
+// A group of settings may be optional.
+bean('smtp')
+  .needs(
+    properties('a', t.union([t.type({ host: t.string }), t.undefined])),
+    properties('b', z.object({ port: z.number() }).optional()),
+  )
+  .factory((a, b) => {
+    expectTypeOf(a).toEqualTypeOf<{ host: string } | undefined>()
+    expectTypeOf(b).toEqualTypeOf<{ port: number } | undefined>()
+  })
+// @ts-expect-error 'string' is not assignable
+properties('c', t.string)

@@ -73,8 +73,8 @@ export function property(
   return binding(nameOf(name), decoder, fallback)
 }
 
-/** The settings below a prefix, as one object. The prefix may be empty. */
-export const properties = <T extends object>(
+/** The settings below a prefix, as one object. The prefix may be empty, and the codec may be optional. */
+export const properties = <T extends object | null | undefined>(
   prefix: string,
   decoder: Decoder<T>,
 ): Injection<T, never> => binding(nameOf(prefix).replace(/\.$/, ''), decoder, [])
