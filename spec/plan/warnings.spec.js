@@ -97,3 +97,33 @@ t.test('neither a scoped proxy nor current can await', async (t) => {
   for (const kind of ['scopedProxy', 'current'])
     t.match(reasons(slow, listing('holder', h[kind](slow))), [`Its ${kind}() cannot await 'slow'`])
 })
+
+t.test('a contract that is collected outside a module which does not export it', async (t) => {
+  const Route = h.key('route').of()
+  const page = bean('page').value('/page').provides(Route)
+  const router = (group = h.all) => listing('router', group(Route))
+  const feature = (face, ...more) => defineModule('feature', face, registry(page, more))
+  const warning = (collector, module) => [
+    `It provides 'route', but '${collector}', which collects that contract, does not get it. Add 'route' to the exports of the module '${module}'.`,
+  ]
+  t.same(reasons(feature({}), router()), warning('router', 'feature'))
+  t.same(reasons(feature({}), router(h.allByName)), warning('router', 'feature'))
+  t.same(reasons(feature({ exports: [page] }), router()), warning('router', 'feature'))
+  t.same(reasons(h.mount(feature({}), 'copy'), router()), warning('router', 'copy'))
+  const web = defineModule('web', { needs: [h.all(Route)] }, registry(router()))
+  t.same(reasons(feature({}), web), warning('web/router', 'feature'))
+
+  const outer = (...items) => defineModule('outer', {}, registry(items))
+  t.same(reasons(outer(feature({ exports: [Route] })), router()), warning('router', 'outer'))
+  t.same(reasons(outer(feature({}), router())), warning('outer/router', 'outer/feature'))
+
+  t.same(reasons(feature({ exports: [Route] }), router()), [], 'exported')
+  t.same(reasons(feature({})), [], 'nobody collects it')
+  t.same(reasons(feature({}, listing('own', Route)), router()), [], 'the module uses it')
+  t.same(reasons(feature({}, router()), router()), [], 'the module collects it')
+  const sibling = defineModule('sibling', {}, registry(page, router()))
+  t.same(reasons(feature({}), sibling), [], "another module's private contract")
+
+  const container = await h.start(h.strict(registry(feature({}), router())))
+  t.same(container.get('router'), [[]], 'a strict registry still starts')
+})

@@ -22,7 +22,7 @@ const STRICT: Declaration = { kind: 'strict', problemsIn }
 
 /**
  * The same beans, with more checks. The compiler then also refuses duplicates, ambiguity, cycles, captives, and
- * getting a bean that needs awaiting, an open scope or a supplied value. Each of `warningsOf` stops the start.
+ * getting a bean that needs awaiting, an open scope or a supplied value. Most of `warningsOf` stop the start.
  */
 export function strict<W>(registry: BeanDefinitionRegistry<W>): BeanDefinitionRegistry<W | Strict> {
   if (registry?.kind !== 'registry') refuseArgument('strict', 'a registry', registry)

@@ -6,6 +6,7 @@ import { nestingSlipsIn } from '../registry/nesting.js'
 import type { BeanDefinitionRegistry } from '../registry/registry.js'
 import { slipsIn } from '../registry/slips.js'
 import { dependenciesWithin } from '../registry/traverse.js'
+import { unexportedContractsIn } from '../registry/unexported.js'
 import { buildPlan } from './build-plan.js'
 import { reach, search } from './graph.js'
 import { allEdges, isAsync, isEager, namesOf, type LinkedPlan, type Node } from './node.js'
@@ -63,6 +64,7 @@ function providersOfAwaited(plan: LinkedPlan): WiringProblem[] {
   )
 }
 
+/** The warnings that stop the start of a strict registry. Adding one would break programs that start today. */
 export const warningsIn = (
   registry: BeanDefinitionRegistry<unknown>,
   plan: LinkedPlan,
@@ -75,7 +77,10 @@ export const warningsIn = (
 
 /**
  * Unfinished definitions, needs for a definition whose name another one has, events that are declared twice,
- * modules that are nested by mistake, and providers of what needs awaiting. Only under `strict` do they stop a start.
+ * modules that are nested by mistake, providers of what needs awaiting, and contracts that a module forgot to
+ * export. Under `strict`, all but the last kind stop a start.
  */
-export const warningsOf = (registry: BeanDefinitionRegistry<unknown>): WiringProblem[] =>
-  warningsIn(registry, buildPlan(registry, undefined))
+export const warningsOf = (registry: BeanDefinitionRegistry<unknown>): WiringProblem[] => [
+  ...warningsIn(registry, buildPlan(registry, undefined)),
+  ...unexportedContractsIn(registry),
+]
