@@ -1,6 +1,6 @@
 // No error vanishes, a thrown redirect is no failure, and a wrong argument leaves no scope open.
 import { once } from 'node:events'
-import { createServer, IncomingMessage } from 'node:http'
+import { createServer, get, IncomingMessage } from 'node:http'
 import websocket from '@fastify/websocket'
 import Fastify from 'fastify'
 import * as h from 'haricot'
@@ -120,6 +120,23 @@ t.test("Fastify: an injected WebSocket's scope lasts until the socket closes", a
   socket.terminate()
   t.equal(await outcome(), 'open,succeeded')
 })
+
+t.test(
+  'Fastify: a WebSocket that a hook refuses has failed, and was not interrupted',
+  async (t) => {
+    const { container, options, outcome } = shop()
+    const app = Fastify()
+    t.teardown(() => app.close())
+    await app.register(web.fastifyScope(container, options)).register(websocket)
+    const preHandler = async (_, reply) => reply.code(401).send()
+    app.get('/', { websocket: true, preHandler }, () => {})
+    const url = await app.listen({ port: 0, host: '127.0.0.1' })
+    const headers = { connection: 'upgrade', upgrade: 'websocket' }
+    const [reply] = await once(get(url, { headers }), 'response')
+    t.equal(reply.resume().statusCode, 401)
+    t.equal(await outcome(), 'open,failed')
+  },
+)
 
 t.test('Hono within fetchScope leaves its context alone, and sees the final reply', async (t) => {
   const [outer, inner] = [shop(), shop()]

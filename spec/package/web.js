@@ -117,6 +117,18 @@ function checkNativeServers(test, project) {
   })
 }
 
+function checkNativeOutcomes(test, project) {
+  test('on Bun and Deno, a whole reply arrives unchanged and has succeeded', async (t) => {
+    cpSync(join(HERE, 'native-replies.js'), join(project, 'native-replies.js'))
+    for (const runtime of [BUN, DENO])
+      t.strictSame(run(project, ...runtime, 'native-replies.js').split('\n'), [
+        '/proxied as without Haricot, succeeded',
+        '/sized as without Haricot, succeeded',
+        '/socket as without Haricot, succeeded',
+      ])
+  })
+}
+
 /** Next.js compiles only what lies within its root, so the application stands beside its installation. */
 function writeNextApp(t, project) {
   const folder = join(HERE, 'next-app')
@@ -128,6 +140,12 @@ function writeNextApp(t, project) {
   files['next.config.mjs'] = `export default { turbopack: { root: ${JSON.stringify(ROOT)} } }`
   files['app/layout.tsx'] =
     'export default ({ children }: { children: React.ReactNode }) => <html><body>{children}</body></html>'
+  files['app/slow/page.tsx'] = `export const dynamic = 'force-dynamic'
+    export default async function Page() {
+      console.log('rendering')
+      await new Promise((resolve) => setTimeout(resolve, 1000))
+      return <p>rendered</p>
+    }`
   const remove = () => rmSync(folder, { recursive: true, force: true })
   remove()
   t.teardown(remove)
@@ -164,7 +182,10 @@ function checkNext(test, project) {
     t.match(await (await call('/', { headers: { 'x-user': 'ann' } })).text(), /Notes of ann: milk/)
     const about = await call('/about')
     t.strictSame([await about.json(), about.headers.get('x-nextjs-cache')], [{ notes: 0 }, 'HIT'])
+    const slow = call('/slow').then((it) => it.text())
+    await service.says('rendering')
     t.equal(await service.stop(), 0)
+    t.match(await slow, /<p>rendered/, 'a page that has no scope is drained too')
     t.strictSame(service.out.match(/^(opened|closed|request).*/gm), [
       'opened the store',
       'request of guest succeeded',
@@ -178,5 +199,6 @@ export function checkWeb(test, project) {
   checkVersions(test)
   checkStandIns(test, project)
   checkNativeServers(test, project)
+  checkNativeOutcomes(test, project)
   checkNext(test, project)
 }

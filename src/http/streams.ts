@@ -64,8 +64,10 @@ function onClose<R>(
   const wasUpgraded =
     !response.headersSent && !!request.headers?.upgrade && socket?.bytesWritten !== 0
   const hasLeft = stream ? stream.aborted || !!stream.rstCode : socket?.destroyed
-  if (wasUpgraded && (request as { upgrade?: boolean }).upgrade !== false) lease.answered(101)
-  else if (response.writableEnded && !hasLeft) lease.answered(response.statusCode)
+  // A server that refuses an upgrade closes the socket itself, so that is no sign of a hang-up.
+  const { upgrade } = request as { upgrade?: boolean }
+  if (wasUpgraded && upgrade !== false) lease.answered(101)
+  else if (response.writableEnded && (!hasLeft || upgrade)) lease.answered(response.statusCode)
   else if (wasDelivered(response, socket, writtenBefore)) lease.answered(response.statusCode)
   else if (lease.hungUp(!response.headersSent)) awaitReply(lease, response)
 }

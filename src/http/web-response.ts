@@ -16,6 +16,10 @@ async function isSplitByClone(response: Response): Promise<boolean> {
   return Promise.race([ofClone, new ReadableStream().cancel().then(() => true)])
 }
 
+/** Deno's `fetch` may decode a body and keep its old headers. Only the original response knows whether it did. */
+const mayBeDecodedByDeno = ({ type, headers }: Response): boolean =>
+  'Deno' in globalThis && type !== 'default' && headers.has('content-encoding')
+
 /**
  * Whether the body may be a stream that the application writes. Any other must be left as it is, because Bun,
  * Deno and workerd take its type, length and ranges from the original.
@@ -25,7 +29,7 @@ export function isStreamed(response: Response): boolean | Promise<boolean> {
   if (response.status === 101) return false
   // On Deno, merely reading `body` loses the length.
   if ('Bun' in globalThis || 'Deno' in globalThis)
-    return response instanceof Response && isSplitByClone(response)
+    return response instanceof Response && !mayBeDecodedByDeno(response) && isSplitByClone(response)
   if (!response.body) return false
   // workerd has no public way to tell a stream's length, but shows it when inspected.
   return (
@@ -35,15 +39,17 @@ export function isStreamed(response: Response): boolean | Promise<boolean> {
 
 /** The same body, which gives up the response's hold when it has been read or given up on. Its end waits for `last`. */
 export function watchedBody<C>(
-  { body, status }: Response,
+  { body, headers, status }: Response,
   lease: Lease<C>,
   signal: AbortSignal,
   last: Promise<void> | undefined,
 ): ReadableStream<Uint8Array> {
   const reader = (body as ReadableStream<Uint8Array>).getReader()
+  let bytesToCome = Number(headers.get('content-length') ?? Infinity)
   let hasLeft = false
   const cancel = (reason?: unknown): Promise<void> => {
-    hasLeft = true
+    // Deno cancels a body as soon as it has the stated length, without waiting for its end.
+    hasLeft = bytesToCome !== 0
     // The source hears of it first, and may still use its beans.
     return lease
       .run(() => reader.cancel(reason))
@@ -66,9 +72,12 @@ export function watchedBody<C>(
         await last
         throw error
       })
-    if (next.done) await last
-    if (next.done) controller.close()
-    else controller.enqueue(next.value)
+    if (next.done) {
+      await last
+      return controller.close()
+    }
+    bytesToCome -= next.value.byteLength
+    controller.enqueue(next.value)
   }
   // Reading ahead finds the end of a body that is all there, even if nobody ever reads it.
   return new ReadableStream({ pull, cancel }, { highWaterMark: 2 })

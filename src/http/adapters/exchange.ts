@@ -26,11 +26,16 @@ function isFreezing(platform: readonly (Platform | undefined)[]): boolean {
   return hasFreezingVariable || platform.some((each) => each?.lambdaContext ?? each?.event)
 }
 
-/** Next.js gives a static route a proxy of the request, which cannot read its signal. No client is there to leave. */
+/** Deno aborts a request's signal when it is upgraded, though the client is still there. */
+const isUpgradeOnDeno = (request: Request): boolean =>
+  'Deno' in globalThis && request.headers.get('upgrade')?.toLowerCase() === 'websocket'
+
+/** The signal that says that the client has left. */
 function signalOf(request: Request): AbortSignal {
   try {
-    return request.signal ?? new AbortController().signal
+    return (isUpgradeOnDeno(request) ? undefined : request.signal) ?? new AbortController().signal
   } catch {
+    // Next.js gives a static route a proxy of the request, which cannot read its signal. No client is there to leave.
     return new AbortController().signal
   }
 }
