@@ -9,6 +9,7 @@ import type {
   BeanType,
   Indexed,
   Known,
+  NamesIn,
   Offered,
   TypeIn,
   Unfit,
@@ -38,7 +39,7 @@ export interface BeanFactory<W = Wiring>
   /** The bean with that name: `unknown`, unless the registry's type knows the name. */
   get<N extends string, B>(
     this: Indexed<B, never>,
-    name: N,
+    name: N | NamesIn<B>,
     ...args: BeanArguments<B, N>
   ): BeanType<B, N>
   /** The one bean that was declared with that class, or a subclass. */
@@ -56,7 +57,7 @@ export interface BeanFactory<W = Wiring>
   /** Like `get`, for a bean that may need awaiting. */
   getAsync<N extends string, B>(
     this: Indexed<B, never>,
-    name: N,
+    name: N | NamesIn<B>,
     ...args: BeanArguments<B, N>
   ): Promise<BeanType<B, N>>
   getAsync<K extends Key, B, All>(
@@ -71,7 +72,7 @@ export interface BeanFactory<W = Wiring>
   /** A function that returns the bean. It is faster than `get` in a hot loop. */
   resolver<N extends string, B>(
     this: Indexed<B, never>,
-    name: N,
+    name: N | NamesIn<B>,
   ): (...args: BeanArguments<B, N>) => BeanType<B, N>
   resolver<K extends Key, B, All>(
     this: Indexed<B, All>,
@@ -84,7 +85,7 @@ export interface BeanFactory<W = Wiring>
   /** Gets a prototype that the handle owns. */
   acquire<N extends string, B>(
     this: Indexed<B, never>,
-    name: N,
+    name: N | NamesIn<B>,
     ...args: BeanArguments<B, N>
   ): Promise<Handle<BeanType<B, N>>>
   acquire<K extends Key, B, All>(

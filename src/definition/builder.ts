@@ -9,11 +9,17 @@ import type { Provides, Takes, When, Wiring } from './wiring.js'
 // I the type of the instance that hooks get, and A the factory's arguments, or `never` once it is set.
 // M is its mark (see marks.ts). A step that returns `this` adds to that, so the others read it from `this`.
 
-/** `unknown` if `R` is no promise; otherwise a message, which no function is assignable to. */
+/**
+ * A message, which no function is assignable to, if `R` is surely a promise; otherwise `unknown`.
+ * `R` always stands in a tuple. While a function is half typed, its result is the compiler's error type,
+ * and a condition on a bare `R` would then erase the types of its parameters, and with them completion.
+ */
 export type NotAsync<R, Message> = [R] extends [never]
   ? unknown
-  : R extends Promise<unknown>
-    ? Message
+  : [R] extends [Promise<unknown>]
+    ? [unknown] extends [R]
+      ? unknown
+      : Message
     : unknown
 
 /** What a function returns. */

@@ -1,6 +1,7 @@
 // What the compiler knows of a call that gets a bean.
 import type { Key } from '../definition/key.js'
 import type { ArgumentsIn, Literal, Wiring } from '../definition/wiring.js'
+import type { InternalName } from './table.js'
 
 /** The key, if the registry has such a bean; otherwise a message. */
 export type Known<B, All, K extends Key> = K['name'] extends keyof B
@@ -15,6 +16,9 @@ export type Fitting<T, K extends Key> = [T] extends [K['~type']]
   : unknown extends T
     ? K
     : `bean '${K['name']}' has another type than this key`
+
+/** The names in the table `B`, for the editor to offer. */
+export type NamesIn<B> = Exclude<keyof B & string, InternalName>
 
 /** The type of the bean with that name, or `unknown`. */
 export type BeanType<B, N> = N extends keyof B ? B[N]['type' & keyof B[N]] : unknown

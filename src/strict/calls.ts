@@ -2,7 +2,7 @@
 import type { Key } from '../definition/key.js'
 import type { Class, RuntimeType } from '../definition/runtime-type.js'
 import type { ArgumentsOf, Literal } from '../definition/wiring.js'
-import type { BeanArguments, BeanType, Indexed, Known } from '../registry/offers.js'
+import type { BeanArguments, BeanType, Indexed, Known, NamesIn } from '../registry/offers.js'
 import type { Unless } from '../registry/table.js'
 import type { RulesOf } from './checked.js'
 import type { ByStrictness, Told } from './gate.js'
@@ -28,8 +28,23 @@ export type Misspelt<N extends string, All> = N extends `&${string}`
 export type Allowed<Q, B, All, R, Lacks, Await = never> = Q extends Key
   ? Unless<Refusal<R, Literal<Q['name']>, Lacks, Await>, Known<B, All, Q>>
   : Q extends string
-    ? Unless<Or<Misspelt<Q, All>, Refusal<R, Literal<Q>, Lacks, Await>>, Q>
+    ? NameUnless<Or<Misspelt<Q, All>, Refusal<R, Literal<Q>, Lacks, Await>>, Q, B>
     : Q
+
+/** Keeps the editor from offering a message as a name. */
+export interface Refused {
+  readonly '~refused': never
+}
+
+/** Any string. The editor offers the names in the table `B`, which the `& {}` keeps from being absorbed. */
+export type AnyName<B> = NamesIn<B> | (string & {})
+
+/** The name `N` if there is no message. The editor asks with `string` for `N`. */
+export type NameUnless<Message, N extends string, B> = [Message] extends [never]
+  ? string extends N
+    ? AnyName<B>
+    : N
+  : `${Message & string}` & Refused
 
 /** The call-time arguments of what is asked for. */
 export type ArgumentsFor<Q, B> = Q extends Key
