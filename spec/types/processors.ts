@@ -116,6 +116,11 @@ expectTypeOf(
     one,
   ),
 ).toEqualTypeOf<number>()
+expectTypeOf(
+  startSync(registry(one).pipe(test, two, two, two, two, two, two)).get('one'),
+).toBeNumber()
+// @ts-expect-error bean 'needy' needs 'log'
+start(registry(one, needy).pipe(test, two, two, two, two, two, two))
 const typo = override(bean('typo').value(2))
 // @ts-expect-error there is no bean 'typo' to override
 registry(one).pipe(test, two, two, two, two, two, two, typo)

@@ -1,4 +1,4 @@
-// The type of a registry's `pipe`. Each length needs its own overload, so that a step's type can follow from the one before.
+// The type of a registry's `pipe`. Its steps are spelt out, so that each one's type can follow from the one before.
 import type { BeanDefinitionRegistry, PostProcessor } from './registry.js'
 import type { OverrideProblems } from './table.js'
 
@@ -39,6 +39,7 @@ export interface Pipeable<W> {
     e: (d: D) => E,
     f: (e: E) => F,
   ): F
+  // One overload serves seven to twelve steps, since each is compared whenever two registries are.
   pipe<
     A = Unchecked,
     B = Unchecked,
@@ -47,6 +48,11 @@ export interface Pipeable<W> {
     E = Unchecked,
     F = Unchecked,
     G = Unchecked,
+    H = G,
+    I = H,
+    J = I,
+    K = J,
+    L = K,
   >(
     a: (registry: BeanDefinitionRegistry<W>) => A,
     b: (a: A) => B,
@@ -55,122 +61,12 @@ export interface Pipeable<W> {
     e: (d: D) => E,
     f: (e: E) => F,
     g: (f: F) => G,
-  ): G
-  pipe<
-    A = Unchecked,
-    B = Unchecked,
-    C = Unchecked,
-    D = Unchecked,
-    E = Unchecked,
-    F = Unchecked,
-    G = Unchecked,
-    H = Unchecked,
-  >(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-    d: (c: C) => D,
-    e: (d: D) => E,
-    f: (e: E) => F,
-    g: (f: F) => G,
-    h: (g: G) => H,
-  ): H
-  pipe<
-    A = Unchecked,
-    B = Unchecked,
-    C = Unchecked,
-    D = Unchecked,
-    E = Unchecked,
-    F = Unchecked,
-    G = Unchecked,
-    H = Unchecked,
-    I = Unchecked,
-  >(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-    d: (c: C) => D,
-    e: (d: D) => E,
-    f: (e: E) => F,
-    g: (f: F) => G,
-    h: (g: G) => H,
-    i: (h: H) => I,
-  ): I
-  pipe<
-    A = Unchecked,
-    B = Unchecked,
-    C = Unchecked,
-    D = Unchecked,
-    E = Unchecked,
-    F = Unchecked,
-    G = Unchecked,
-    H = Unchecked,
-    I = Unchecked,
-    J = Unchecked,
-  >(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-    d: (c: C) => D,
-    e: (d: D) => E,
-    f: (e: E) => F,
-    g: (f: F) => G,
-    h: (g: G) => H,
-    i: (h: H) => I,
-    j: (i: I) => J,
-  ): J
-  pipe<
-    A = Unchecked,
-    B = Unchecked,
-    C = Unchecked,
-    D = Unchecked,
-    E = Unchecked,
-    F = Unchecked,
-    G = Unchecked,
-    H = Unchecked,
-    I = Unchecked,
-    J = Unchecked,
-    K = Unchecked,
-  >(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-    d: (c: C) => D,
-    e: (d: D) => E,
-    f: (e: E) => F,
-    g: (f: F) => G,
-    h: (g: G) => H,
-    i: (h: H) => I,
-    j: (i: I) => J,
-    k: (j: J) => K,
-  ): K
-  pipe<
-    A = Unchecked,
-    B = Unchecked,
-    C = Unchecked,
-    D = Unchecked,
-    E = Unchecked,
-    F = Unchecked,
-    G = Unchecked,
-    H = Unchecked,
-    I = Unchecked,
-    J = Unchecked,
-    K = Unchecked,
-    L = Unchecked,
-  >(
-    a: (registry: BeanDefinitionRegistry<W>) => A,
-    b: (a: A) => B,
-    c: (b: B) => C,
-    d: (c: C) => D,
-    e: (d: D) => E,
-    f: (e: E) => F,
-    g: (f: F) => G,
-    h: (g: G) => H,
-    i: (h: H) => I,
-    j: (i: I) => J,
-    k: (j: J) => K,
-    l: (k: K) => L,
-  ): L
+    h?: (g: G) => H,
+    i?: (h: H) => I,
+    j?: (i: I) => J,
+    k?: (j: J) => K,
+    l?: (k: K) => L,
+  ): NoInfer<L>
   pipe(...postProcessors: readonly PostProcessor[]): BeanDefinitionRegistry<W>
   // No call fits these two. Where more than three overloads fail, the compiler shows only the last.
   /** For the compiler only. */
@@ -191,7 +87,7 @@ export type WrongSteps<W, P extends readonly unknown[]> = '12' extends keyof P
   ? {
       [At in keyof P]: At extends '12'
         ? 'a pipe takes at most twelve steps: split it into two calls of .pipe()'
-        : unknown
+        : P[At]
     }
   : [StepProblems<W, P[number]>] extends [never]
     ? [never, never, never, never, never, never, never, never, never, never, never, never, never]
