@@ -336,3 +336,18 @@ export const mounted = h.mount(xFromY, 'n', { rename: [[Y, Z]] })
 export const together = strict(registry(shop, baskets, stepping, mounted, flag ? low : high, alias(Db, 'main')))
 export const worker = bean(X).needs(supplyingDb, provider(Db), all(Rate), fromRequest(Y)).factory(make).named('worker')
 export const opened = withScope(container, 'session', (it) => it)
+
+// A private bean's scope must be known too, in a module at any depth.
+const inBatch = bean('inBatch').factory(make).scoped('batch')
+const batches = defineModule('batches', {}, strict(registry(inBatch)))
+export const aroundBatches = defineModule('around', {}, strict(registry(batches)))
+// @ts-expect-error module 'batches': bean 'inBatch' has the unknown scope 'batch'
+start(strict(registry(batches)))
+// @ts-expect-error module 'around': bean 'inBatch' has the unknown scope 'batch'
+start(strict(registry(aroundBatches)))
+// @ts-expect-error module 'copy': bean 'inBatch' has the unknown scope 'batch'
+start(strict(registry(h.mount(batches, 'copy'))))
+start(strict(registry(batches, scope('batch'))))
+start(strict(registry(batches)), { parent: startSync(scope('batch')) })
+start(strict(registry(defineModule('own', {}, strict(registry(inBatch, scope('batch')))))))
+start(strict(registry(defineModule('absent', {}, strict(registry(inBatch.when(h.profile('x'))))))))

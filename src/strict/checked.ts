@@ -14,7 +14,7 @@ import type { Jobs } from './jobs.js'
 import type { Misfits } from './misfits.js'
 import type { OwnNames, Renamed, Visible } from './parent.js'
 import type { Rules } from './rules.js'
-import type { IsOrderKnown, UnknownScopes } from './scopes.js'
+import type { IsOrderKnown, UnknownPrivateScopes, UnknownScopes } from './scopes.js'
 import type { At, OneOf, Or } from './sets.js'
 
 /** The graph of what a container of the wirings has. */
@@ -33,7 +33,7 @@ export type Mistake<G extends AnyGraph, IsKnown> = Or<
 
 /** The same for an application, which must declare all the scopes. */
 export type MistakeInApplication<G extends AnyGraph, Scopes> = Or<
-  UnknownScopes<G, Scopes>,
+  Or<UnknownScopes<G, Scopes>, OneOf<UnknownPrivateScopes<G, Scopes>>>,
   Mistake<G, IsOrderKnown<G, Scopes>>
 >
 

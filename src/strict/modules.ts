@@ -7,13 +7,15 @@
 // - `within request`: it holds a private bean of that scope.
 // - `holds db`: it holds that name of its border, itself or through private beans that the start leaves unbuilt.
 // - `via db`: it cannot be constructed before that name of its border.
+//
+// The module as a whole has `awaits`, and `hides 'cart' in batch` for a private bean whose scope may be unknown.
 import type { Key } from '../definition/key.js'
 import type { Kept, Mark } from '../definition/marks.js'
 import type { Needs } from '../definition/wiring.js'
 import type { Ambiguous } from './ambiguity.js'
 import type { AnyGraph, Living, With } from './graph.js'
 import type { DeclaredNestings } from './scopes.js'
-import type { At, Spread } from './sets.js'
+import type { After, At, Spread } from './sets.js'
 
 /** The names of the border that those lead to. */
 export type BorderOf<Table, Names, Private> = Exclude<At<Table, Names>, Private> & string
@@ -84,9 +86,9 @@ export interface Reaching<Facts> {
 export type Whole<Words extends string, Facts> = Key<never, never> & Mark<Words> & Reaching<Facts>
 
 /** The key for the whole, if there is anything to say. */
-export type WholeIfAny<Awaits extends string, Later> = [Awaits | Later] extends [never]
+export type WholeIfAny<Words extends string, Later> = [Words | Later] extends [never]
   ? never
-  : Whole<Awaits, Later>
+  : Whole<Words, Later>
 
 /** The private async beans that the start builds for the sake of a private one, and the nested modules that have such. */
 export type AwaitedInside<G extends AnyGraph, Private> =
@@ -108,11 +110,21 @@ export type KeptNeeds<G extends AnyGraph, S, Private> = S extends string
     >
   : never
 
+/** A word for each private bean of the scopes `S` that is sure to exist. */
+export type HiddenIn<G extends AnyGraph, S, Private> = S extends string
+  ? `hides '${Exclude<With<G, `in ${S}`> & Private, With<G, 'conditional'>> & string}' in ${S}`
+  : never
+
+/** Those words for all but the built-in scopes, and those of the nested modules. The application checks them. */
+export type HiddenScopes<G extends AnyGraph, Private> =
+  | HiddenIn<G, Exclude<G['scopes'], 'request' | 'session'>, Private>
+  | `hides ${After<keyof G['byTrait'], 'hides'> & string}`
+
 /** What is to be said of the module as a whole. Where all its private beans are singletons, its needs say what they hold. */
 export type WholeOf<G extends AnyGraph, Private> = [G['unusual']] extends [never]
   ? never
   : WholeIfAny<
-      IfShared<AwaitedInside<G, Private>, string, 'awaits'>,
+      IfShared<AwaitedInside<G, Private>, string, 'awaits'> | HiddenScopes<G, Private>,
       | DeclaredNestings<G>
       | LaterNeeds<G, At<G['described'], 'facts'>, Private>
       | KeptNeeds<G, IfShared<With<G, 'shorter'>, Private, G['scopes'] | 'singleton'>, Private>

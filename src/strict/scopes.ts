@@ -1,8 +1,8 @@
 // Which scope outlives which, as far as the declarations among the wirings tell.
 import type { WordsOf } from '../definition/marks.js'
 import type { Literal } from '../definition/wiring.js'
-import type { Reached } from './beans.js'
-import type { AnyGraph } from './graph.js'
+import type { Called, Reached } from './beans.js'
+import type { AnyGraph, With } from './graph.js'
 import type { After, At, Index, OneOf, Spread } from './sets.js'
 
 /** One scope lies directly within the others. */
@@ -48,3 +48,14 @@ export type UnknownScopes<
   G extends AnyGraph,
   Known,
 > = `a scope is placed by the unknown scope '${OneOf<Exclude<At<Nestings<G>, 'inner' | 'outer'>, Known | 'singleton'>>}': declare it`
+
+/** A message for each word `Word` of a module that tells of a private bean whose scope there is not. */
+export type UnknownPrivateScopes<
+  G extends AnyGraph,
+  Known,
+  Word = keyof G['byTrait'],
+> = Word extends `hides '${infer Name}' in ${infer S}`
+  ? S extends Known
+    ? never
+    : `${Called<With<G, Word>>}: bean '${Name}' has the unknown scope '${S}'`
+  : never
