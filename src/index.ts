@@ -108,10 +108,26 @@ export type { Problem, RuntimeProblem, WiringProblem } from './errors/problem.js
 export { renderProblems } from './errors/render.js'
 
 // The compiler writes these into the declarations of generic code, so it must be able to name them.
-export type { BuilderOrDefinition, Declared } from './definition/builder.js'
+export type { BuilderOrDefinition, ConditionMark, Declared } from './definition/builder.js'
 export type { FactoryOf } from './definition/factory-bean.js'
-export type { ArgumentsOf } from './definition/wiring.js'
-export type { Along, Exported, Face, FacesOf, Needed, Uses } from './modules/types.js'
+export type { ArgumentsOf, Literal } from './definition/wiring.js'
+export type { StandIns } from './modules/fakes.js'
+export type {
+  Along,
+  Export,
+  ExportChoice,
+  Exported,
+  Face,
+  FacesOf,
+  Flat,
+  ImportsIn,
+  Need,
+  Needed,
+  NeedFor,
+  NewKey,
+  Uses,
+} from './modules/types.js'
+export type { Answering, Closure, NeedsByName } from './processors/prune.js'
 export type { Requiring } from './processors/intercept.js'
 export type { InProfiles } from './registry/checks.js'
 export type {
@@ -128,9 +144,9 @@ export type {
 export type { GetsLater, Later } from './definition/provider.js'
 export type { Giving } from './definition/supply.js'
 export type { AlternativesIn, IfUnion, NotingAlternatives } from './registry/registry.js'
-export type { Names } from './registry/table.js'
+export type { Fixed, Names, ScopeOf } from './registry/table.js'
 export type { Nesting } from './strict/scopes.js'
-export type { ByStrictness } from './strict/gate.js'
+export type { ByStrictness, Reported } from './strict/gate.js'
 export type { Lacking } from './strict/calls.js'
 export type { StartedFrom } from './container/types.js'
 export type { Reaching, Whole } from './strict/modules.js'

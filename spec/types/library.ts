@@ -58,3 +58,49 @@ export const boot = <W>(given: h.Checked<W>) => h.start<W>(given)
 export const booted = (await boot(app)).get(db).close()
 // @ts-expect-error bean 'begun' needs 'db', which no bean provides
 boot(h.registry(begun.value(1)))
+
+// Generic modules, and helpers for them.
+export const forFeature = <N extends string>(name: N) => {
+  const Repository = h.key(name).of<{ find(): string }>()
+  return h.defineModule(
+    name,
+    { exports: [Repository] },
+    h.registry(h.bean(Repository).value({ find: () => name })),
+  )
+}
+const Client = h.key('client').of<string>()
+const client = h.defineModule('client', { exports: [Client] }, h.registry(h.bean(Client).value('')))
+export const renaming = <N extends string>(name: N, as: h.Key<string, N>) =>
+  h.mount(client, name, { rename: [[Client, as]] })
+export const mounting = <M extends string>(name: M) => h.mount(client, name)
+export const moduleOf = <W>(beans: h.BeanDefinitionRegistry<W>) => h.defineModule('of', {}, beans)
+export const exporting = <K extends h.Key, W>(key: K, beans: h.BeanDefinitionRegistry<W>) =>
+  h.defineModule('exporting', { exports: [key] }, beans)
+export const strictly = <N extends string>(name: N) =>
+  h.defineModule(name, { exports: [Client] }, h.strict(h.registry(h.bean(Client).value(''))))
+export const importing = <M extends typeof client>(module: M) =>
+  h.defineModule('importing', { imports: [module] }, h.registry())
+export const nesting = <N extends string>(name: N) =>
+  h.defineModule('nesting', {}, h.registry(forFeature(name)))
+
+// Generic uses of the other steps and post-processors.
+export const providing = <K extends h.Key<1>, L extends string>(key: K, name: L) =>
+  h.bean('one').value(1).alias(name).named(name).dependsOn(key)
+export const conditional = <P extends string>(name: P) => system.when(h.profile(name))
+export const declaring = <S extends string, N extends string>(scope: S, name: N) =>
+  h.registry(h.scope(scope, { inside: 'request' }), h.alias(db, name))
+export const overriding = <W>(base: h.BeanDefinitionRegistry<W>) =>
+  base.pipe(h.lazyByDefault, h.fillNeeds(), h.prune(db))
+export const wrapping = <T extends object, N extends string>(key: h.Key<T, N>) =>
+  [h.decorate(key, (it) => it), h.override(h.fake(key)), h.prune(key)] as const
+export const grouping = <K extends h.Key>(key: K) =>
+  [
+    h.all(key),
+    h.allByName(key),
+    h.optional(key),
+    h.asyncProvider(key),
+    h.current(key),
+    h.struct({ key }),
+  ] as const
+export const starting = <W>(base: h.BeanDefinitionRegistry<W>) =>
+  h.startSync(h.strict(base)).openScope('request')
