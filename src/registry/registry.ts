@@ -6,7 +6,7 @@ import type { Alternatives, HasMark, Noting } from '../definition/marks.js'
 import type { DefinitionRecord } from '../definition/record.js'
 import type { Wiring } from '../definition/wiring.js'
 import type { WiringProblem } from '../errors/problem.js'
-import type { Pipeable } from './pipe.js'
+import type { WrongSteps } from './pipe.js'
 import type { Names } from './table.js'
 
 /** One of a module's needs or exports, with its name on either side of the border. */
@@ -86,12 +86,81 @@ export type Declaration =
       readonly lacksProfiles?: boolean
     }
 
+/** What a pipe gives after a mistake, so that the one error causes no more. */
+export type Unchecked = BeanDefinitionRegistry
+
 /** An immutable set of definitions. `W` is what the compiler knows of them. */
-export interface BeanDefinitionRegistry<W = Wiring> extends Iterable<Definition>, Pipeable<W> {
+export interface BeanDefinitionRegistry<W = Wiring> extends Iterable<Definition> {
   readonly kind: 'registry'
   /** In the order in which they were first added. */
   readonly definitions: readonly Definition[]
   readonly declarations: readonly Declaration[]
+  /** Applies up to twelve post-processors, from left to right. */
+  pipe<A = Unchecked>(a: (registry: BeanDefinitionRegistry<W>) => A): A
+  pipe<A = Unchecked, B = Unchecked>(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+  ): B
+  pipe<A = Unchecked, B = Unchecked, C = Unchecked>(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+    c: (b: B) => C,
+  ): C
+  pipe<A = Unchecked, B = Unchecked, C = Unchecked, D = Unchecked>(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+    c: (b: B) => C,
+    d: (c: C) => D,
+  ): D
+  pipe<A = Unchecked, B = Unchecked, C = Unchecked, D = Unchecked, E = Unchecked>(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+    c: (b: B) => C,
+    d: (c: C) => D,
+    e: (d: D) => E,
+  ): E
+  pipe<A = Unchecked, B = Unchecked, C = Unchecked, D = Unchecked, E = Unchecked, F = Unchecked>(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+    c: (b: B) => C,
+    d: (c: C) => D,
+    e: (d: D) => E,
+    f: (e: E) => F,
+  ): F
+  // One overload serves seven to twelve steps, since each is compared whenever two registries are.
+  pipe<
+    A = Unchecked,
+    B = Unchecked,
+    C = Unchecked,
+    D = Unchecked,
+    E = Unchecked,
+    F = Unchecked,
+    G = Unchecked,
+    H = G,
+    I = H,
+    J = I,
+    K = J,
+    L = K,
+  >(
+    a: (registry: BeanDefinitionRegistry<W>) => A,
+    b: (a: A) => B,
+    c: (b: B) => C,
+    d: (c: C) => D,
+    e: (d: D) => E,
+    f: (e: E) => F,
+    g: (f: F) => G,
+    h?: (g: G) => H,
+    i?: (h: H) => I,
+    j?: (i: I) => J,
+    k?: (j: J) => K,
+    l?: (k: K) => L,
+  ): NoInfer<L>
+  pipe(...postProcessors: readonly PostProcessor[]): BeanDefinitionRegistry<W>
+  // No call fits these two. Where more than three overloads fail, the compiler shows only the last.
+  /** For the compiler only. */
+  pipe<P extends readonly unknown[]>(...steps: WrongSteps<W, P>): never
+  /** For the compiler only. */
+  pipe<P extends readonly unknown[]>(...steps: WrongSteps<W, P>): never
   /** For the compiler only. */
   readonly '~wiring': W
 }
