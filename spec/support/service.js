@@ -1,6 +1,7 @@
 // A service for the shutdown tests. Its one request ends when a line arrives on stdin.
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { bean, registry, start } from 'haricot'
 import { httpScope, sessionScopes } from 'haricot/http'
 import { closeOnSignals } from 'haricot/node'
@@ -32,6 +33,10 @@ if (mode === 'idle') {
   )
   closeOnSignals(container, { servers: [server], timeout: mode === 'hasty' ? 50 : 60_000 })
   closeOnSignals(await start(registry())) // quick to close, but it must not end the process
-  process.on('SIGINT', () => console.log('interrupted'))
+  process.on('SIGINT', async () => {
+    // The server first accepts the connections that are waiting, which takes a few turns.
+    while (server.listening) await nextTurn()
+    console.log('interrupted')
+  })
   server.listen(0, '127.0.0.1', () => console.log(server.address().port))
 }
